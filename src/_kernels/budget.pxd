@@ -1,0 +1,22 @@
+cdef class Deadline:
+    cdef double end  # on the monotonic clock; infinite without a time limit
+    cdef bint cancelled
+
+    cdef bint passed(self) noexcept nogil
+
+
+cdef class Budget:
+    cdef readonly Deadline deadline
+    cdef readonly long long spent
+    cdef long long allowance
+    cdef long long next_poll  # the value of `spent` at which the clock is read again
+    cdef double last_signal_check
+    cdef readonly bint exhausted
+
+    cdef int poll(self) except -1 nogil
+
+
+cdef inline int spend(Budget budget, long long work) except -1 nogil:
+    """Charges `work` (about nanoseconds). Returns 1 if the kernel must stop; raises on Ctrl-C."""
+    budget.spent += work
+    return budget.poll() if budget.spent >= budget.next_poll else 0

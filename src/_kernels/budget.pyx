@@ -1,0 +1,66 @@
+"""How kernels learn that they must stop: a deadline, a work allowance, or Ctrl-C."""
+
+from cpython.exc cimport PyErr_CheckSignals
+from libc.limits cimport LLONG_MAX
+from libc.math cimport INFINITY
+from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
+
+cdef long long WORK_BETWEEN_POLLS = 50_000
+cdef double SECONDS_BETWEEN_SIGNAL_CHECKS = 0.05
+
+
+cdef double now() noexcept nogil:
+    cdef timespec moment
+    clock_gettime(CLOCK_MONOTONIC, &moment)
+    return moment.tv_sec + 1e-9 * moment.tv_nsec
+
+
+cdef int check_signals() except -1 with gil:
+    return PyErr_CheckSignals()
+
+
+cdef class Deadline:
+    """A moment `seconds` from now, shared by all the threads of one call."""
+
+    def __init__(self, seconds=None):
+        self.end = INFINITY if seconds is None else now() + seconds
+
+    cdef bint passed(self) noexcept nogil:
+        return self.cancelled or (self.end != INFINITY and now() >= self.end)
+
+    def expired(self):
+        return self.passed()
+
+    def remaining(self):
+        return 0.0 if self.cancelled else max(0.0, self.end - now())
+
+    def cancel(self):
+        """Makes the deadline pass at once, which stops the kernels in other threads."""
+        self.cancelled = True
+
+
+cdef class Budget:
+    """One thread's allowance of work under a deadline.
+
+    Work is counted, not timed, so a result cut short by the allowance is reproducible.
+    """
+
+    def __init__(self, Deadline deadline=None, work=None):
+        self.deadline = Deadline() if deadline is None else deadline
+        self.allowance = LLONG_MAX if work is None else min(work, LLONG_MAX)
+
+    cdef int poll(self) except -1 nogil:
+        cdef double moment = now()
+        if moment - self.last_signal_check > SECONDS_BETWEEN_SIGNAL_CHECKS:
+            if self.last_signal_check:
+                check_signals()
+            self.last_signal_check = moment
+        if self.spent >= self.allowance or self.deadline.passed():
+            self.exhausted = True
+        else:
+            self.next_poll = min(self.allowance, self.spent + WORK_BETWEEN_POLLS)
+        return self.exhausted
+
+    def charge(self, long long work):
+        """Charges work done in Python. Returns True if the caller must stop."""
+        return spend(self, work) == 1

@@ -1,0 +1,97 @@
+"""Valid inequalities, in coprime integers."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Self
+
+from gmpy2 import mpq
+
+from knapcut._numbers import (
+    Exact,
+    Number,
+    clear_denominators,
+    to_exact,
+    to_fraction,
+    to_rational,
+)
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Cut:
+    """The inequality `coefficients · x <= rhs`, scaled to coprime integers.
+
+    >>> Cut([0.5, 0, "3/2"], 2)
+    Cut(x0 + 3 x2 <= 4)
+
+    `indices` and `values` hold the nonzero coefficients, by increasing index.
+    """
+
+    size: int
+    indices: tuple[int, ...]
+    values: tuple[int, ...]
+    rhs: int
+    family: str = field(compare=False)
+    """The name of the family that found the cut in a closure, else empty."""
+    _origin: object = field(compare=False)
+    """Why the cut is valid, in the terms of its family."""
+
+    def __init__(self, coefficients: Iterable[Number], rhs: Number) -> None:
+        exact = to_exact(coefficients, "coefficients")
+        self._fill(len(exact), enumerate(exact), to_rational(rhs, "rhs"))
+
+    @classmethod
+    def _from_terms(cls, size: int, terms: Iterable[tuple[int, Exact]], rhs: Exact) -> Self:
+        """Builds a cut from (index, coefficient) pairs with distinct indices, unchecked."""
+        cut = cls.__new__(cls)
+        cut._fill(size, terms, rhs)
+        return cut
+
+    def _fill(self, size: int, terms: Iterable[tuple[int, Exact]], rhs: Exact) -> None:
+        nonzero = sorted(term for term in terms if term[1])
+        integers, _ = clear_denominators([*(value for _, value in nonzero), rhs])
+        divisor = math.gcd(*integers)
+        if divisor > 1:
+            integers = [value // divisor for value in integers]
+        vars(self).update(
+            size=size,
+            indices=tuple(index for index, _ in nonzero),
+            values=tuple(integers[:-1]),
+            rhs=integers[-1],
+            family="",
+            _origin=None,
+        )
+
+    def _labelled(self, family: str, origin: object) -> Self:
+        cut = type(self).__new__(type(self))
+        vars(cut).update(vars(self), family=family, _origin=origin)
+        return cut
+
+    @property
+    def coefficients(self) -> tuple[int, ...]:
+        """One coefficient per variable."""
+        dense = [0] * self.size
+        for index, value in zip(self.indices, self.values, strict=True):
+            dense[index] = value
+        return tuple(dense)
+
+    def violation(self, point: Iterable[Number]) -> Fraction:
+        """`coefficients · point - rhs`, exactly: positive if the cut removes the point."""
+        return to_fraction(self._violation(to_exact(point, "point", self.size)))
+
+    def _violation(self, point: Sequence[Exact]) -> mpq:
+        terms = zip(self.indices, self.values, strict=True)
+        return sum((value * point[index] for index, value in terms), mpq(-self.rhs))
+
+    def format(self, names: Sequence[str] | None = None) -> str:
+        """The inequality as text, with the given variable names or x0, x1, ..."""
+        text = ""
+        for index, value in zip(self.indices, self.values, strict=True):
+            sign = (" - " if value < 0 else " + ") if text else ("-" if value < 0 else "")
+            factor = "" if abs(value) == 1 else f"{mpq(abs(value))} "
+            text += f"{sign}{factor}{names[index] if names else f'x{index}'}"
+        return f"{text or 0} <= {mpq(self.rhs)}"
+
+    def __repr__(self) -> str:
+        return f"Cut({self.format()})"

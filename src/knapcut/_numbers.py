@@ -1,0 +1,194 @@
+"""The one boundary where numbers come in and go out."""
+
+import math
+import numbers
+import re
+from collections.abc import Iterable, Mapping, Set
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+import numpy as np
+from gmpy2 import lcm, mpq, mpz
+
+from knapcut._errors import InputError
+from knapcut._kernels.budget import Deadline
+
+Number: TypeAlias = int | float | str | Fraction | Decimal | mpz | mpq | np.number[Any]
+"""What callers may pass for one number."""
+
+Exact: TypeAlias = int | mpq
+"""An exact number. Divide these with `mpq(a) / b`: two ints would give a float."""
+
+Bound: TypeAlias = mpq | float
+"""A rational, or one of the two float infinities."""
+
+MAX_NUMBER_LENGTH = 100_000
+MAX_EXPONENT = 10_000
+
+_DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eEdD]([+-]?[0-9]+))?")
+_RATIO = re.compile(r"([+-]?)([0-9]+)\s*/\s*([0-9]+)")
+_INFINITY = re.compile(r"[+-]?inf(inity)?", re.IGNORECASE)
+
+
+def parse_number(text: str) -> Bound:
+    """Reads a decimal, a ratio p/q or an infinity exactly. The error names only the cause."""
+    if len(text) > MAX_NUMBER_LENGTH:
+        raise InputError(f"a number is longer than the limit of {MAX_NUMBER_LENGTH} characters")
+    if decimal := _DECIMAL.fullmatch(text):
+        sign, whole, fraction, exponent_text = decimal.groups("")
+        exponent = mpz(exponent_text.lstrip("+") or "0", 10)
+        if abs(exponent) > MAX_EXPONENT:
+            raise InputError(f"the exponent of {text[:40]} is past the limit of {MAX_EXPONENT}")
+        shift = int(exponent) - len(fraction)
+        digits = mpz(whole + fraction, 10)
+        value = mpq(digits * 10**shift) if shift >= 0 else mpq(digits, 10**-shift)
+        return -value if sign == "-" else value
+    if ratio := _RATIO.fullmatch(text):
+        sign, numerator, denominator = ratio.groups()
+        if not denominator.strip("0"):
+            raise InputError(f"{text[:40]} divides by zero")
+        value = mpq(mpz(numerator, 10), mpz(denominator, 10))
+        return -value if sign == "-" else value
+    if _INFINITY.fullmatch(text):
+        return -math.inf if text[0] == "-" else math.inf
+    if text.lstrip("+-").lower() in ("nan", "snan"):
+        raise InputError("NaN is not a number")
+    raise InputError(f"{text[:40]!r} is not a number")
+
+
+def _convert(value: object, infinite: bool) -> Bound:
+    if type(value) is mpq:
+        return value
+    if type(value) is float and value.is_integer() and abs(value) < 1e15:
+        return mpq(int(value))
+    if isinstance(value, int | np.integer | np.bool_):
+        return mpq(int(value))
+    if isinstance(value, numbers.Rational):
+        return mpq(int(value.numerator), int(value.denominator))
+    if not isinstance(value, float | str | Decimal | np.floating):
+        raise InputError(f"expected a number, got {type(value).__name__}")
+    converted = parse_number(str(value).strip())  # str gives a float's shortest decimal
+    if isinstance(converted, float) and not infinite:
+        raise InputError(f"must be finite, got {value}")
+    return converted
+
+
+def to_bound(value: object, name: str, *, infinite: bool = True) -> Bound:
+    """Converts one number, which may be infinite. An error names the argument `name`."""
+    try:
+        return _convert(value, infinite)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def to_rational(value: object, name: str) -> mpq:
+    """Converts one finite number."""
+    return mpq(to_bound(value, name, infinite=False))
+
+
+def is_scalar(value: object) -> bool:
+    if isinstance(value, np.ndarray):
+        return value.ndim == 0
+    return isinstance(value, str | bytes) or not isinstance(value, Iterable)
+
+
+def to_list(values: Any, name: str, length: int | None = None) -> list[Any]:
+    """The entries of a one-dimensional sequence, with their number checked."""
+    if type(values) is list:
+        entries = values
+    elif is_scalar(values) or isinstance(values, Mapping | Set):
+        raise InputError(f"{name}: expected a sequence of numbers, got {type(values).__name__}")
+    elif isinstance(values, np.ndarray):
+        if values.ndim != 1:
+            raise InputError(f"{name}: expected one dimension, got shape {values.shape}")
+        # tolist would widen a float32, and so change its shortest decimal.
+        other_float = values.dtype.kind == "f" and values.dtype != np.float64
+        entries = list(values) if other_float else values.tolist()
+    else:
+        entries = list(values)
+    if length is not None and len(entries) != length:
+        raise InputError(f"{name}: expected {length} values, got {len(entries)}")
+    return entries
+
+
+def _convert_each(entries: list[Any], name: str, infinite: bool) -> list[Any]:
+    converted: list[Bound] = []
+    try:
+        for entry in entries:
+            converted.append(_convert(entry, infinite))
+    except InputError as error:
+        raise InputError(f"{name}[{len(converted)}]: {error}") from None
+    return converted
+
+
+def to_rationals(values: object, name: str, length: int | None = None) -> list[mpq]:
+    """Converts a sequence of finite numbers."""
+    return _convert_each(to_list(values, name, length), name, infinite=False)
+
+
+def to_exact(values: object, name: str, length: int | None = None) -> list[Exact]:
+    """Like `to_rationals`, but a sequence of plain ints stays one, which costs next to nothing."""
+    entries = to_list(values, name, length)
+    if set(map(type, entries)) <= {int}:
+        return list(entries)
+    return _convert_each(entries, name, infinite=False)
+
+
+def to_bounds(values: Any, name: str, length: int) -> list[Bound]:
+    """Converts one bound for all variables, or one bound for each."""
+    if is_scalar(values):
+        return [to_bound(values[()] if isinstance(values, np.ndarray) else values, name)] * length
+    return _convert_each(to_list(values, name, length), name, infinite=True)
+
+
+def to_flags(values: Any, name: str, length: int) -> list[bool]:
+    """Converts one truth value for all variables, or one for each."""
+    entries = [values] if is_scalar(values) else to_list(values, name, length)
+    for entry in entries:
+        if not is_scalar(entry) or entry not in (0, 1):
+            raise InputError(f"{name}: expected True or False, got {entry!r}")
+    return [bool(values)] * length if is_scalar(values) else [bool(entry) for entry in entries]
+
+
+def to_count(value: object, name: str, least: int = 0) -> int:
+    """Checks a whole-number option."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
+        raise InputError(f"{name}: expected a whole number of at least {least}, got {value!r}")
+    return int(value)
+
+
+def to_deadline(time_limit: object) -> Deadline:
+    """Starts the clock on a `time_limit` argument, in seconds."""
+    if time_limit is None:
+        return Deadline()
+    seconds = to_bound(time_limit, "time_limit")
+    if seconds < 0:
+        raise InputError(f"time_limit: must not be negative, got {time_limit}")
+    return Deadline(to_float(seconds))
+
+
+def to_float(value: Bound | int | Fraction) -> float:
+    """The nearest double, or an infinity past the range of doubles."""
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf
+
+
+def to_fraction(value: Exact) -> Fraction:
+    return Fraction(int(value.numerator), int(value.denominator))
+
+
+def to_public(value: Exact) -> int | Fraction:
+    """An entry of a result vector: an int where it is one, else a Fraction."""
+    return int(value) if value.denominator == 1 else to_fraction(value)
+
+
+def clear_denominators(values: Iterable[Exact]) -> tuple[list[int], int]:
+    """The values times the least positive integer that makes all whole, and that integer."""
+    entries: list[Any] = list(values)
+    if set(map(type, entries)) <= {int}:
+        return entries, 1
+    scale = lcm(*{entry.denominator for entry in entries})
+    return [int(entry * scale) for entry in entries], int(scale)
