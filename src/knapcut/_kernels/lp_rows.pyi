@@ -1,0 +1,27 @@
+from collections.abc import Iterable
+from typing import TypeAlias
+
+from gmpy2 import mpq
+
+from knapcut._kernels.budget import Budget, Deadline
+
+_Rows: TypeAlias = list[tuple[tuple[int, ...], tuple[int, ...]]]
+_Vector: TypeAlias = dict[int, mpq]
+
+class Interrupter:
+    error: BaseException | None
+    def watch(self, deadline: Deadline) -> None: ...
+    def __call__(
+        self, kind: object, message: object, progress: object, answer: object, context: object
+    ) -> None: ...
+
+def combine_rows(
+    rows: _Rows, multipliers: _Vector, size: int, budget: Budget
+) -> _Vector | None: ...
+def row_activities(
+    rows: _Rows, point: _Vector, size: int, selected: Iterable[int], budget: Budget
+) -> _Vector | None: ...
+def least_value(
+    coefficients: _Vector, lower: list[mpq | float], upper: list[mpq | float]
+) -> mpq | None: ...
+def subtract_multiple(target: _Vector, factor: mpq, vector: _Vector) -> None: ...

@@ -1,0 +1,174 @@
+"""HiGHS as a minimizing simplex solver that can be stopped, with every status checked."""
+
+from functools import cached_property
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+
+from knapcut._kernels.budget import Deadline
+from knapcut._kernels.lp_rows import Interrupter
+from knapcut._lp.basis import BasisGuess
+from knapcut._lp.scaling import Floats, Integers, Matrix
+
+Verdict: TypeAlias = Literal["optimal", "infeasible", "unbounded", "limit"]
+
+DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
+MOST_ENTRIES_TO_PRESOLVE = 300_000  # presolve cannot be interrupted
+
+OPTIONS = {
+    "output_flag": False,
+    "solver": "simplex",
+    "small_matrix_value": 1e-12,
+    "presolve": "off",
+    "simplex_strategy": DUAL_SIMPLEX,
+    "primal_feasibility_tolerance": 1e-9,
+    "dual_feasibility_tolerance": 1e-9,
+}
+_LOOSE = {"primal_feasibility_tolerance": 1e-7, "dual_feasibility_tolerance": 1e-7}
+_LOOSEST = {"primal_feasibility_tolerance": 1e-6, "dual_feasibility_tolerance": 1e-6}
+
+RETRIES: tuple[tuple[bool, dict[str, Any]], ...] = (
+    (False, _LOOSE),
+    (True, _LOOSE),
+    (True, _LOOSEST | {"simplex_strategy": PRIMAL_SIMPLEX}),
+)
+"""Whether to forget the basis, and the options to change."""
+
+_VERDICTS: dict[str, Verdict] = {
+    "kOptimal": "optimal",
+    "kModelEmpty": "optimal",
+    "kInfeasible": "infeasible",
+    "kUnbounded": "unbounded",
+}
+
+
+class Solution:
+    """The vectors of one solve, converted when first read. Missing values are 0."""
+
+    def __init__(self, solution: Any, width: int, height: int) -> None:
+        self._solution, self._width, self._height = solution, width, height
+
+    def _read(self, name: str, length: int) -> Floats:
+        values = getattr(self._solution, name)
+        if len(values) != length:
+            return np.zeros(length)
+        array = np.fromiter(values, np.float64, length)
+        array[~np.isfinite(array)] = 0.0
+        return array
+
+    @cached_property
+    def point(self) -> Floats:
+        return self._read("col_value", self._width)
+
+    @cached_property
+    def reduced_costs(self) -> Floats:
+        return self._read("col_dual", self._width)
+
+    @cached_property
+    def activities(self) -> Floats:
+        return self._read("row_value", self._height)
+
+    @cached_property
+    def duals(self) -> Floats:
+        return self._read("row_dual", self._height)
+
+
+class Highs:
+    def __init__(self, lower: Floats, upper: Floats, matrix: Matrix) -> None:
+        from highspy import _core  # the base class, without the modelling layer's overhead
+
+        self._core: Any = _core
+        self._highs = self._core._Highs()
+        self._set_options(OPTIONS)
+        self._interrupter = Interrupter()
+        self._check(self._highs.setCallback(self._interrupter, None))
+        interrupt = self._core.cb.HighsCallbackType.kCallbackSimplexInterrupt
+        self._check(self._highs.startCallback(interrupt))
+        # HiGHS ignores the rows of a model without columns, so such a model gets a fixed one.
+        self._width, self._height = len(lower), 0
+        bounds = (lower, upper) if self._width else (np.zeros(1), np.zeros(1))
+        self._check(self._highs.addVars(len(bounds[0]), *bounds))
+        self.add_rows(matrix)
+        self._presolve_next = len(matrix.values) <= MOST_ENTRIES_TO_PRESOLVE
+
+    def _check(self, status: object) -> None:
+        if status == self._core.HighsStatus.kError:
+            raise RuntimeError("HiGHS refused a change to the linear relaxation")
+
+    def _set_options(self, options: dict[str, Any]) -> None:
+        for name, value in options.items():
+            self._check(self._highs.setOptionValue(name, value))
+
+    def add_rows(self, matrix: Matrix) -> None:
+        lengths, columns, values, lower, upper = matrix
+        starts = (np.cumsum(lengths) - lengths).astype(np.int32)
+        entries = (len(values), starts, columns.astype(np.int32), values)
+        self._check(self._highs.addRows(len(lengths), lower, upper, *entries))
+        self._height += len(lengths)
+
+    def remove_rows(self, rows: Integers) -> None:
+        self._check(self._highs.deleteRows(len(rows), rows.astype(np.int32)))
+        self._height -= len(rows)
+
+    def set_bounds(self, columns: Integers, lower: Floats, upper: Floats) -> None:
+        indices = columns.astype(np.int32)
+        self._check(self._highs.changeColsBounds(len(indices), indices, lower, upper))
+
+    def set_costs(self, costs: Floats) -> None:
+        indices = np.arange(len(costs), dtype=np.int32)
+        self._check(self._highs.changeColsCost(len(costs), indices, costs))
+
+    def solve(self, deadline: Deadline) -> Verdict:
+        self._interrupter.watch(deadline)
+        if self._presolve_next and not deadline.expired():
+            self._presolve_next = False
+            # Any other verdict of presolve comes without a basis, and is not always right.
+            if self._run_with({"presolve": "on"}, deadline) == "optimal":
+                return "optimal"
+        verdict = self._run(deadline)
+        for afresh, options in RETRIES:
+            if verdict != "limit" or deadline.expired():
+                break
+            if afresh:
+                self._highs.clearSolver()
+            verdict = self._run_with(options, deadline)
+        return verdict
+
+    def _run_with(self, options: dict[str, Any], deadline: Deadline) -> Verdict:
+        self._set_options(options)
+        try:
+            return self._run(deadline)
+        finally:
+            self._set_options({name: OPTIONS[name] for name in options})
+
+    def _run(self, deadline: Deadline) -> Verdict:
+        if deadline.expired():
+            return "limit"
+        self._highs.run()
+        if self._interrupter.error is not None:
+            raise self._interrupter.error
+        return _VERDICTS.get(self._highs.getModelStatus().name, "limit")
+
+    def solution(self) -> Solution:
+        return Solution(self._highs.getSolution(), self._width, self._height)
+
+    def objective_value(self) -> float:
+        return float(self._highs.getObjectiveValue())
+
+    def dual_ray(self, deadline: Deadline) -> Floats | None:
+        self._interrupter.watch(deadline)
+        if not self._highs.getDualRayExist()[1]:
+            return None
+        _, exists, ray = self._highs.getDualRay()
+        return np.asarray(ray) if exists and np.isfinite(ray).all() else None
+
+    def basis(self) -> BasisGuess:
+        """The last basis, or the one of all activities. A row's status describes its activity."""
+        basis, kinds = self._highs.getBasis(), self._core.HighsBasisStatus
+        statuses = basis.col_status[: self._width] + basis.row_status
+        count = self._width + self._height
+        if len(statuses) != count:
+            return BasisGuess(set(range(self._width, count)), set())
+        codes = np.fromiter(map(int, statuses), np.int64, count)
+        basic, at_upper = (np.flatnonzero(codes == int(k)) for k in (kinds.kBasic, kinds.kUpper))
+        return BasisGuess(set(basic.tolist()), set(at_upper.tolist()))
