@@ -1,0 +1,59 @@
+"""Numbers as files spell them."""
+
+import math
+import re
+from collections.abc import Iterable
+
+from gmpy2 import mpq
+
+from knapcut._errors import InputError
+from knapcut._numbers import Bound, parse_number
+
+INFINITE_FROM = 10**20
+HUGE_COEFFICIENT = 10**15
+
+_WITH_COMMA = re.compile(r"[+-]?[0-9.]*,[0-9][0-9.,]*([eEdD][+-]?[0-9]+)?")
+
+
+def quoted(text: str) -> str:
+    """A piece of a file, short enough for a message."""
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def parse_field(text: str) -> Bound:
+    if "," in text and _WITH_COMMA.fullmatch(text[:100]):
+        raise InputError(
+            f"{quoted(text)} has a decimal comma or a thousands separator: "
+            "write numbers with a decimal point and without grouping"
+        )
+    return parse_number(text)
+
+
+class FiniteNumbers(dict[str, mpq]):
+    """`numbers[text]` is the value of `text`. Files repeat few values, so each is parsed once."""
+
+    def __missing__(self, text: str) -> mpq:
+        value = parse_field(text)
+        if isinstance(value, float):
+            raise InputError(f"expected a finite number, got {quoted(text)}")
+        self[text] = value
+        return value
+
+
+def parse_limit(text: str, direction: int, coefficients: Iterable[mpq] = ()) -> Bound:
+    """Reads an upper (`direction` 1) or a lower (-1) limit on a variable or a row.
+
+    Floating-point solvers write 1e20 or 1e30 for "no limit". A number written out in full, or
+    beside coefficients that no such solver accepts, is not theirs and means what it says.
+    """
+    value = parse_field(text)
+    if isinstance(value, float):
+        if value * direction < 0:
+            raise InputError(f"{'an upper' if direction > 0 else 'a lower'} limit cannot be {text}")
+    elif (
+        value * direction >= INFINITE_FROM
+        and re.search("[eEdD]", text)
+        and all(abs(coefficient) < HUGE_COEFFICIENT for coefficient in coefficients)
+    ):
+        return direction * math.inf
+    return value

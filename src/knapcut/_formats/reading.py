@@ -1,0 +1,66 @@
+"""Tells the format of a file, and hands the file to its reader."""
+
+import re
+from collections.abc import Callable
+
+from knapcut._errors import InputError
+from knapcut._formats.mps import read_mps
+from knapcut._formats.orlib import read_gap, read_mknap, read_mknap2
+from knapcut._formats.source import PathLike, Source, extension
+from knapcut._model import Model
+from knapcut._numbers import to_count
+
+_READERS: dict[str, Callable[[Source], Model]] = {"mps": read_mps}
+_COLLECTION_READERS: dict[str, Callable[[Source, int | None], Model]] = {
+    "mknap": read_mknap,
+    "mknap2": read_mknap2,
+    "gap": read_gap,
+}
+FORMATS = (*_READERS, *_COLLECTION_READERS, "tsplib")
+
+_EXTENSIONS = {".mps": "mps", ".lp": "lp", ".tsp": "tsplib", ".gap": "gap"}
+_FIRST_LINES = {
+    "tsplib": re.compile(r"(name|type|comment|dimension|edge_weight_type)\s*:", re.IGNORECASE),
+    "mps": re.compile(r"(name|rows|objsense?|objname)(\s|$)", re.IGNORECASE),
+    "lp": re.compile(r"(min|max)(imi[sz]e|imum)?\b", re.IGNORECASE),
+}
+
+
+def read(path: PathLike, *, format: str | None = None, index: int | None = None) -> Model:
+    """Reads a model exactly from an MPS, LP or OR-Library file, which may be compressed.
+
+    `format` is "mps", "lp", "mknap", "mknap2" or "gap"; by default the file decides. `index`,
+    counted from 1, picks a problem from an OR-Library file that holds several.
+    """
+    if format is not None and (not isinstance(format, str) or format.lower() not in FORMATS):
+        raise InputError(f"format: expected one of {', '.join(FORMATS)}, got {format!r}")
+    if index is not None:
+        index = to_count(index, "index", least=1)
+    source = Source(path)
+    with source.locating_errors():
+        format = format.lower() if format else _detect(source)
+        if format == "tsplib":
+            raise InputError("is a TSPLIB file, which holds distances and no linear model")
+        if format in _COLLECTION_READERS:
+            return _COLLECTION_READERS[format](source, index)
+        if index not in (None, 1):
+            raise InputError(f"index {index} is past the one model of an {format.upper()} file")
+        return _READERS[format](source)
+
+
+def detect_format(path: PathLike) -> str:
+    """The member of FORMATS that a file is in, by its content or else its extension."""
+    source = Source(path)
+    with source.locating_errors():
+        return _detect(source)
+
+
+def _detect(source: Source) -> str:
+    lines = map(str.strip, source.lines())
+    first = next((line for line in lines if line and line[0] not in "*\\#"), "")
+    found = next((name for name, start in _FIRST_LINES.items() if start.match(first)), None)
+    found = found or _EXTENSIONS.get(extension(source.path))
+    source.line = 0
+    if found is None:
+        raise InputError(f"cannot tell the format: name one of {', '.join(FORMATS)}")
+    return found
