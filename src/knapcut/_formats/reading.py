@@ -4,13 +4,14 @@ import re
 from collections.abc import Callable
 
 from knapcut._errors import InputError
+from knapcut._formats.lp import read_lp
 from knapcut._formats.mps import read_mps
 from knapcut._formats.orlib import read_gap, read_mknap, read_mknap2
 from knapcut._formats.source import PathLike, Source, extension
 from knapcut._model import Model
 from knapcut._numbers import to_count
 
-_READERS: dict[str, Callable[[Source], Model]] = {"mps": read_mps}
+_READERS: dict[str, Callable[[Source], Model]] = {"mps": read_mps, "lp": read_lp}
 _COLLECTION_READERS: dict[str, Callable[[Source, int | None], Model]] = {
     "mknap": read_mknap,
     "mknap2": read_mknap2,

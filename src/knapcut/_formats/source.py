@@ -70,6 +70,13 @@ class Source:
         except InputError as error:
             raise InputError(f"{self._place()}: {error}") from None
 
+    @contextmanager
+    def at_line(self, line: int) -> Iterator[None]:
+        """Lays an error raised inside to an earlier line, for a reader that has looked ahead."""
+        current, self.line = self.line, line
+        yield
+        self.line = current
+
     def warn(self, message: str) -> None:
         warnings.warn(f"{self._place()}: {message}", UserWarning, stacklevel=2)
 

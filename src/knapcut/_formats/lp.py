@@ -1,0 +1,204 @@
+"""Reads files in CPLEX's LP format."""
+
+import math
+from collections.abc import Callable, Collection
+from typing import NamedTuple
+
+from gmpy2 import mpq
+
+from knapcut._errors import InputError
+from knapcut._formats.draft import ONE, ZERO, Draft, refuse
+from knapcut._formats.fields import FiniteNumbers, parse_field, parse_limit, quoted
+from knapcut._formats.lp_tokens import Kind, Tokens
+from knapcut._formats.source import Source
+from knapcut._model import Model
+from knapcut._numbers import Bound
+
+_Limits = dict[int, Bound]
+"""The lower limit under the key -1 and the upper one under 1, where they are stated."""
+
+
+class _Sum(NamedTuple):
+    terms: dict[int, mpq]
+    constants: list[str]
+
+
+def read_lp(source: Source) -> Model:
+    return _Reader(source).read()
+
+
+class _Reader:
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.draft = Draft(source.stem)
+        self.tokens = Tokens(source, self.draft.columns)
+        self.numbers = FiniteNumbers()
+        self.binaries: set[int] = set()
+
+    def read(self) -> Model:
+        tokens = self.tokens
+        self._objective()
+        statements: dict[str, Callable[[], None]] = {
+            "rows": self._row,
+            "bounds": self._bound,
+            "generals": lambda: self.draft.integer.add(self._variable()),
+            "binaries": lambda: self.binaries.add(self._variable()),
+        }
+        while (section := tokens.take()) != "end":
+            while tokens.kind is not Kind.SECTION:
+                statements.get(section, tokens.refuse_entries)()
+        if tokens.text:
+            raise tokens.unexpected("nothing after End")
+        self._finish_bounds()
+        self._name_rows()
+        return self.draft.to_model()
+
+    def _objective(self) -> None:
+        tokens = self.tokens
+        if tokens.kind is not Kind.SECTION or tokens.text not in ("min", "max"):
+            raise tokens.unexpected("Minimize or Maximize")
+        self.draft.sense = "max" if tokens.take() == "max" else "min"
+        self._label()
+        self.draft.objective, constants = self._sum()
+        self.draft.offset = self._total(constants)
+        if tokens.kind is not Kind.SECTION:
+            raise tokens.unexpected("+, - or a section such as Subject To")
+
+    def _label(self) -> str:
+        return self.tokens.take() if self.tokens.kind is Kind.LABEL else ""
+
+    def _variable(self) -> int:
+        if self.tokens.kind is not Kind.NAME:
+            raise self.tokens.unexpected("a variable")
+        column = self.draft.column(self.tokens.text)
+        self.tokens.take()
+        return column
+
+    def _sign(self) -> str:
+        negative = False
+        while self.tokens.kind is Kind.SIGN:
+            negative ^= self.tokens.take() == "-"
+        return "-" if negative else ""
+
+    def _number(self, sign: str) -> str:
+        """A number's text, checked while the source is still at its line."""
+        if self.tokens.kind is not Kind.NUMBER:
+            raise self.tokens.unexpected("a number")
+        text = sign + self.tokens.text
+        if text not in self.numbers and not isinstance(value := parse_field(text), float):
+            self.numbers[text] = value
+        self.tokens.take()
+        return text
+
+    def _total(self, constants: list[str]) -> mpq:
+        return sum((self.numbers[text] for text in constants), ZERO)
+
+    def _sum(self, may_end_row: bool = False) -> _Sum:
+        """With `may_end_row`, a lone number at the end of its line is the whole sum."""
+        tokens, result = self.tokens, _Sum({}, [])
+        more = tokens.kind in (Kind.SIGN, Kind.NUMBER, Kind.NAME)
+        while more:
+            sign = self._sign()
+            has_number = tokens.kind is not Kind.NAME
+            text = self._number(sign) if has_number else sign + "1"
+            if may_end_row and has_number and tokens.starts_line:
+                return _Sum({}, [text])
+            may_end_row = False
+            if tokens.kind is Kind.TIMES or tokens.kind is Kind.NAME:
+                self._add_term(result.terms, self.numbers[text])
+            else:
+                result.constants.append(text)
+            more = tokens.kind is Kind.SIGN
+        return result
+
+    def _add_term(self, terms: dict[int, mpq], coefficient: mpq) -> None:
+        if self.tokens.kind is Kind.TIMES:
+            self.tokens.take()
+        column = self._variable()
+        if self.tokens.kind is Kind.TIMES:
+            refuse("quadratic terms")
+        terms[column] = terms[column] + coefficient if column in terms else coefficient
+
+    def _relation(self) -> int:
+        """1 if what follows is an upper limit, -1 if a lower one, and 0 if both."""
+        if self.tokens.kind is not Kind.RELATION:
+            raise self.tokens.unexpected("+, -, <=, >= or =")
+        text = self.tokens.take()
+        return ("<" in text) - (">" in text)
+
+    def _limits(self, relation: int, text: str, coefficients: Collection[mpq] = ()) -> _Limits:
+        if relation == 0:
+            return dict.fromkeys((-1, 1), self.numbers[text])
+        return {relation: parse_limit(text, relation, coefficients)}
+
+    def _add_right_limit(self, limits: _Limits, coefficients: Collection[mpq] = ()) -> None:
+        relation = self._relation()
+        sign, line = self._sign(), self.source.line
+        text = self._number(sign)
+        with self.source.at_line(line):
+            right = self._limits(relation, text, coefficients)
+            if limits.keys() & right.keys():
+                raise InputError("a range needs <= on both sides, or >= on both sides")
+        limits.update(right)
+
+    def _row(self) -> None:
+        tokens, name = self.tokens, self._label()
+        body, limits, line = self._sum(), _Limits(), self.source.line
+        if not body.terms and len(body.constants) == 1:  # a limit on the left
+            text, relation = body.constants[0], -self._relation()
+            if tokens.kind not in (Kind.SIGN, Kind.NUMBER, Kind.NAME):
+                raise tokens.unexpected("a number or a variable")
+            body = self._sum(may_end_row=True)
+            with self.source.at_line(line):
+                limits = self._limits(relation, text, body.terms.values())
+        if not limits or tokens.kind is Kind.RELATION:
+            self._add_right_limit(limits, body.terms.values())
+        if not tokens.starts_line and tokens.kind is not Kind.LABEL:
+            raise tokens.unexpected("the end of the line after the right-hand side")
+        with self.source.at_line(line):
+            shift = self._total(body.constants)
+        lower, upper = limits.get(-1, -math.inf), limits.get(1, math.inf)
+        sides = [side if isinstance(side, float) else side - shift for side in (lower, upper)]
+        self.draft.add_row(name, body.terms, *sides)
+
+    def _bound(self) -> None:
+        tokens, limits = self.tokens, _Limits()
+        if tokens.kind is not Kind.NAME:
+            text = self._number(self._sign())
+            limits = self._limits(-self._relation(), text)
+        column = self._variable()
+        if not limits and tokens.kind is Kind.NAME and tokens.text.lower() == "free":
+            tokens.take()
+            limits = {-1: -math.inf, 1: math.inf}
+        elif not limits and tokens.kind is not Kind.RELATION:
+            raise tokens.unexpected("<=, >=, = or free")
+        elif tokens.kind is Kind.RELATION:
+            self._add_right_limit(limits)
+        for direction, limit in limits.items():
+            (self.draft.upper if direction > 0 else self.draft.lower)[column] = limit
+
+    def _finish_bounds(self) -> None:
+        draft, self.source.line = self.draft, 0
+        crossed = [j for j, upper in draft.upper.items() if upper < 0 and j not in draft.lower]
+        if crossed:
+            self.source.warn(
+                f"variable {quoted(list(draft.columns)[crossed[0]])} has a negative upper bound "
+                "and the default lower bound 0, so the model is infeasible"
+            )
+        for column in self.binaries:
+            draft.integer.add(column)
+            draft.lower[column] = max(draft.lower.get(column, ZERO), ZERO)
+            draft.upper[column] = min(draft.upper.get(column, ONE), ONE)
+
+    def _name_rows(self) -> None:
+        """A row with no name, or with that of an earlier row, is named by its position."""
+        rows = self.draft.rows
+        taken, seen = {row.name for row in rows}, {""}
+        for i, row in enumerate(rows):
+            if row.name in seen:
+                name = f"{row.name}_{i + 1}" if row.name else f"c{i + 1}"
+                while name in taken:
+                    name += "_"
+                taken.add(name)
+                rows[i] = row._replace(name=name)
+            seen.add(row.name)
