@@ -12,8 +12,9 @@ cdef Py_ssize_t COLUMNS_SEARCHED = 4
 
 cdef long long operation_cost(value) except -1:
     """The work of a multiplication and a subtraction on fractions as long as `value`."""
-    cdef long long words = (value.numerator.bit_length() + value.denominator.bit_length()) // 64
-    return 300 + words * (400 + 3 * words)
+    cdef long long length = value.numerator.bit_length() // 64
+    cdef long long words = value.denominator.bit_length() // 64
+    return 300 + 10 * length + words * (800 + 8 * words)
 
 
 cdef class Step:
@@ -28,9 +29,10 @@ cdef int subtract(dict target, factor, dict vector, Budget budget) except -1:
     return spend(budget, 100 + len(vector) * operation_cost(factor))
 
 
-cdef object remainder(value, dict coefficients, dict known, Budget budget):
-    """`value - coefficients · known`."""
+cdef object remainder(side, scale, dict coefficients, dict known, Budget budget):
+    """`side * scale - coefficients · known`, where a side of None is 0."""
     cdef long long terms = 0
+    value = ZERO if side is None else side * scale
     for index, coefficient in coefficients.items():
         other = known.get(index)
         if other is not None:
@@ -38,6 +40,16 @@ cdef object remainder(value, dict coefficients, dict known, Budget budget):
             terms += 1
     spend(budget, 40 + 30 * len(coefficients) + (terms * operation_cost(value) if terms else 0))
     return value
+
+
+cdef dict divide(dict vector, divisor, Budget budget):
+    cdef long long cost = operation_cost(mpq(1, divisor)) // 2
+    if divisor != 1:
+        for index in vector:
+            vector[index] = vector[index] / divisor
+            if spend(budget, cost):
+                return None
+    return vector
 
 
 cdef class RationalLU:
@@ -137,39 +149,39 @@ cdef class RationalLU:
             self.singleton_rows.append(row)
         return spend(budget, (1 + len(step.rest)) * operation_cost(factor))
 
-    def solve(self, dict right_side, Budget budget, solve_rest=None):
+    def solve(self, dict right_side, Budget budget, solve_rest):
         """The nonzeros of x, by column, with `matrix · x = right_side`; None if stopped.
 
-        After a partial elimination, `solve_rest` does the same for the matrix left in `rows`.
+        `solve_rest` does the same for the matrix left in `rows`, and returns numerators and their
+        denominator. Substitution goes on with numerators, which spares it long gcds.
         """
-        cdef dict side = dict(right_side)
+        cdef dict side = dict(right_side), solution
         cdef Step step
         for step in self.steps:
             if step.factors and (value := side.get(step.row)):
                 if subtract(side, value, step.factors, budget):
                     return None
-        cdef dict solution = {} if solve_rest is None else solve_rest(side, budget)
+        solution, scale = solve_rest(side, budget)
         for step in reversed(self.steps):
-            if budget.exhausted:
-                break
-            if value := remainder(side.get(step.row, ZERO), step.rest, solution, budget):
+            if value := remainder(side.get(step.row), scale, step.rest, solution, budget):
                 solution[step.column] = value / step.pivot
-        return None if budget.exhausted else solution
+            if budget.exhausted:
+                return None
+        return divide(solution, scale, budget)
 
-    def solve_transposed(self, dict right_side, Budget budget, solve_rest=None):
+    def solve_transposed(self, dict right_side, Budget budget, solve_rest):
         """The nonzeros of y, by row, with `y · matrix = right_side`; None if stopped."""
-        cdef dict side = dict(right_side)
-        cdef dict forward = {}
+        cdef dict side = dict(right_side), forward = {}, solution
         cdef Step step
         for step in self.steps:
             if value := side.get(step.column):
                 value = forward[step.row] = value / step.pivot
                 if subtract(side, value, step.rest, budget):
                     return None
-        cdef dict solution = {} if solve_rest is None else solve_rest(side, budget)
+        solution, scale = solve_rest(side, budget)
         for step in reversed(self.steps):
-            if budget.exhausted:
-                break
-            if value := remainder(forward.get(step.row, ZERO), step.factors, solution, budget):
+            if value := remainder(forward.get(step.row), scale, step.factors, solution, budget):
                 solution[step.row] = value
-        return None if budget.exhausted else solution
+            if budget.exhausted:
+                return None
+        return divide(solution, scale, budget)

@@ -6,16 +6,14 @@ from gmpy2 import mpq
 from knapcut._kernels.budget import Budget
 
 _Vector: TypeAlias = dict[int, mpq]
-_Solver: TypeAlias = Callable[[_Vector, Budget], _Vector | None]
+_Solver: TypeAlias = Callable[[_Vector, Budget], tuple[_Vector, int]]
 
 class RationalLU:
     rows: dict[int, _Vector]
     def __init__(self, rows: dict[int, _Vector]) -> None: ...
     def eliminate(self, budget: Budget, most_updates: int | None = None) -> bool: ...
     def pivots(self) -> list[tuple[int, int]]: ...
-    def solve(
-        self, right_side: _Vector, budget: Budget, solve_rest: _Solver | None = None
-    ) -> _Vector | None: ...
+    def solve(self, right_side: _Vector, budget: Budget, solve_rest: _Solver) -> _Vector | None: ...
     def solve_transposed(
-        self, right_side: _Vector, budget: Budget, solve_rest: _Solver | None = None
+        self, right_side: _Vector, budget: Budget, solve_rest: _Solver
     ) -> _Vector | None: ...
