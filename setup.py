@@ -32,7 +32,7 @@ def write_generated_sources() -> None:
         write_if_changed(GENERATED / "knapcut" / "_kernels" / source.name, text)
     for source in (KERNELS / "generic").glob("*.pxi"):
         text = source.read_text(encoding="utf-8").replace("with nogil:", "with nogil(False):")
-        text = re.sub(r"( noexcept)? nogil:", ":", text)
+        text = re.sub(r"( noexcept| except\? -1)? nogil:", ":", text)
         write_if_changed(GENERATED / "generic_with_gil" / source.name, text)
 
 

@@ -8,12 +8,14 @@ cdef class Deadline:
 cdef class Budget:
     cdef readonly Deadline deadline
     cdef readonly long long spent
-    cdef long long allowance
+    cdef long long allowance, full_allowance
     cdef long long next_poll  # the value of `spent` at which the clock is read again
     cdef double last_signal_check
     cdef readonly bint exhausted
 
     cdef int poll(self) except -1 nogil
+    cdef void restrict(self, long long work) noexcept nogil
+    cdef void restore(self) noexcept nogil
 
 
 cdef inline int spend(Budget budget, long long work) except -1 nogil:

@@ -48,6 +48,7 @@ cdef class Budget:
     def __init__(self, Deadline deadline=None, work=None):
         self.deadline = Deadline() if deadline is None else deadline
         self.allowance = LLONG_MAX if work is None else min(work, LLONG_MAX)
+        self.full_allowance = self.allowance
 
     cdef int poll(self) except -1 nogil:
         cdef double moment = now()
@@ -60,6 +61,15 @@ cdef class Budget:
         else:
             self.next_poll = min(self.allowance, self.spent + WORK_BETWEEN_POLLS)
         return self.exhausted
+
+    cdef void restrict(self, long long work) noexcept nogil:
+        """Allows at most this much more work, until `restore`."""
+        self.allowance = self.spent + min(work, self.allowance - self.spent)
+        self.next_poll = 0
+
+    cdef void restore(self) noexcept nogil:
+        if self.allowance != self.full_allowance:
+            self.allowance, self.next_poll, self.exhausted = self.full_allowance, 0, False
 
     def charge(self, long long work):
         """Charges work done in Python. Returns True if the caller must stop."""

@@ -1,8 +1,11 @@
 """Exact cutting planes for integer programming."""
 
+from knapcut._closure import Closure, Progress, closure
 from knapcut._cut import Cut
 from knapcut._errors import InputError
+from knapcut._formats import read
+from knapcut._knapsack import Combination, Knapsack, Maximum, Separation
 from knapcut._model import Model
 from knapcut._version import __version__
 
-__all__ = ["Cut", "InputError", "Model", "__version__"]
+__all__ = ["Combination", "Cut", "InputError", "Knapsack", "Maximum", "Model", "Separation", "__version__", "Closure", "Progress", "closure", "read"]

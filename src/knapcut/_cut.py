@@ -63,6 +63,12 @@ class Cut:
             _origin=None,
         )
 
+    def _moved(self, size: int, indices: Sequence[int]) -> Self:
+        """The same cut on other variables, given in increasing order."""
+        cut = self._labelled(self.family, self._origin)
+        vars(cut).update(size=size, indices=tuple(indices))
+        return cut
+
     def _labelled(self, family: str, origin: object) -> Self:
         cut = type(self).__new__(type(self))
         vars(cut).update(vars(self), family=family, _origin=origin)

@@ -3,13 +3,14 @@
 import math
 import numbers
 import re
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable, Mapping, Sequence, Set
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, TypeAlias
 
 import numpy as np
 from gmpy2 import lcm, mpq, mpz
+from numpy.typing import NDArray
 
 from knapcut._errors import InputError
 from knapcut._kernels.budget import Deadline
@@ -22,6 +23,8 @@ Exact: TypeAlias = int | mpq
 
 Bound: TypeAlias = mpq | float
 """A rational, or one of the two float infinities."""
+
+Floats: TypeAlias = NDArray[np.float64]
 
 MAX_NUMBER_LENGTH = 100_000
 MAX_EXPONENT = 10_000
@@ -135,11 +138,15 @@ def to_exact(values: object, name: str, length: int | None = None) -> list[Exact
     return _convert_each(entries, name, infinite=False)
 
 
-def to_bounds(values: Any, name: str, length: int) -> list[Bound]:
-    """Converts one bound for all variables, or one bound for each."""
+def to_bounds(values: Any, name: str, length: int, refuse: float | None = None) -> list[Bound]:
+    """Converts one bound for all variables, or one for each. `refuse` is the wrong infinity."""
     if is_scalar(values):
-        return [to_bound(values[()] if isinstance(values, np.ndarray) else values, name)] * length
-    return _convert_each(to_list(values, name, length), name, infinite=True)
+        bounds = [to_bound(values[()] if isinstance(values, np.ndarray) else values, name)]
+    else:
+        bounds = _convert_each(to_list(values, name, length), name, infinite=True)
+    if any(type(bound) is float and bound == refuse for bound in bounds):
+        raise InputError(f"{name}: must not be {refuse}")
+    return bounds * length if is_scalar(values) else bounds
 
 
 def to_flags(values: Any, name: str, length: int) -> list[bool]:
@@ -176,6 +183,13 @@ def to_float(value: Bound | int | Fraction) -> float:
         return math.inf if value > 0 else -math.inf
 
 
+def to_floats(values: Sequence[Bound | int]) -> Floats:
+    try:
+        return np.fromiter(map(float, values), np.float64, len(values))
+    except OverflowError:
+        return np.fromiter(map(to_float, values), np.float64, len(values))
+
+
 def to_fraction(value: Exact) -> Fraction:
     return Fraction(int(value.numerator), int(value.denominator))
 
@@ -183,6 +197,14 @@ def to_fraction(value: Exact) -> Fraction:
 def to_public(value: Exact) -> int | Fraction:
     """An entry of a result vector: an int where it is one, else a Fraction."""
     return int(value) if value.denominator == 1 else to_fraction(value)
+
+
+def to_public_vector(values: Sequence[Exact]) -> tuple[int | Fraction, ...]:
+    return tuple(values if set(map(type, values)) <= {int} else map(to_public, values))
+
+
+def to_public_bound(value: Bound) -> Fraction | float:
+    return value if isinstance(value, float) else to_fraction(value)
 
 
 def clear_denominators(values: Iterable[Exact]) -> tuple[list[int], int]:

@@ -1,0 +1,103 @@
+"""The model's own rows as knapsacks. An equality or a ranged row gives two."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from knapcut._cut import Cut
+from knapcut._families.rows import RowPoint
+from knapcut._knapsack import Knapsack
+from knapcut._model import Model, Row
+from knapcut._numbers import Floats, clear_denominators, to_floats
+
+FRACTIONAL = 1e-9
+COARSE_ROW = 10**6
+"""In a row of larger whole weights, the LP solver's tolerance can hide an infeasible point."""
+
+
+class FormulationOrigin(NamedTuple):
+    """The cut is valid for the knapsack `sign * row <= sign * side`, with the model's bounds."""
+
+    row: int
+    sign: int
+
+
+class FormulationRow:
+    def __init__(self, model: Model, index: int, sign: int) -> None:
+        self.model, self.origin = model, FormulationOrigin(index, sign)
+        self.columns = np.array(model.rows[index].indices, dtype=np.intp)
+
+    @cached_property
+    def knapsack(self) -> Knapsack:
+        model, (index, sign) = self.model, self.origin
+        row = model.rows[index]
+        return Knapsack._from_exact(
+            row.values if sign > 0 else [-value for value in row.values],
+            row.upper if sign > 0 else -row.lower,
+            [model.lower[j] for j in row.indices],
+            [model.upper[j] for j in row.indices],
+            [model.integer[j] for j in row.indices],
+        )
+
+    def to_model(self, cut: Cut, family: str) -> Cut:
+        indices = self.model.rows[self.origin.row].indices
+        size = len(self.model.objective)
+        return cut._moved(size, [indices[k] for k in cut.indices])._labelled(family, self.origin)
+
+    def costs(self, reduced_costs: Floats) -> Floats:
+        return np.abs(reduced_costs[self.columns])
+
+
+def _is_own_hull(model: Model, row: Row) -> bool:
+    """Whether the row has equal weights on integer variables, and all else is whole in them."""
+    sizes = {abs(value) for j, value in zip(row.indices, row.values, strict=True) if model.integer[j]}
+    if len(sizes) != 1:
+        return not sizes
+    unit = sizes.pop()
+    ends = [row.lower, row.upper]
+    for j, value in zip(row.indices, row.values, strict=True):
+        if not model.integer[j]:
+            ends += [value * end for end in (model.lower[j], model.upper[j]) if type(end) is not float]
+    return all(type(end) is float or (end / unit).denominator == 1 for end in ends)
+
+
+class FormulationRows:
+    """Screens all rows at once: most hold no fractional variable, or have slack to spare."""
+
+    def __init__(self, model: Model) -> None:
+        rows = [i for i, row in enumerate(model.rows) if not _is_own_hull(model, row)]
+        self.sides = [
+            (FormulationRow(model, i, 1), FormulationRow(model, i, -1)) for i in rows
+        ]
+        chosen = [model.rows[i] for i in rows]
+        self.columns = np.array([j for row in chosen for j in row.indices], dtype=np.intp)
+        self.values = to_floats([value for row in chosen for value in row.values])
+        self.starts = np.cumsum([0, *(len(row.indices) for row in chosen)])[:-1]
+        self.lower = to_floats([row.lower for row in chosen])
+        self.upper = to_floats([row.upper for row in chosen])
+        self.has_side = np.array(
+            [(type(row.upper) is not float, type(row.lower) is not float) for row in chosen]
+        )
+        self.integer = np.array(model.integer, dtype=bool)
+        self.is_fine = np.array([_is_fine(row) for row in chosen], dtype=bool)
+
+    def candidates(self, point: Floats) -> list[RowPoint]:
+        if not self.sides:
+            return []
+        fractional = self.integer & (np.abs(point - np.rint(point)) > FRACTIONAL)
+        with np.errstate(all="ignore"):
+            terms = self.values * point[self.columns]
+            activity = np.add.reduceat(terms, self.starts)
+            heaviest = np.maximum.reduceat(np.abs(self.values) * fractional[self.columns], self.starts)
+            needed = heaviest + FRACTIONAL * np.add.reduceat(np.abs(terms), self.starts)
+            slack = np.column_stack([self.upper - activity, activity - self.lower])
+            safe = (slack > needed[:, None]) | ((heaviest == 0) & ~self.is_fine)[:, None]
+        rows = [self.sides[i][side] for i, side in np.argwhere(self.has_side & ~safe).tolist()]
+        return [RowPoint(row, point[row.columns]) for row in rows]
+
+
+def _is_fine(row: Row) -> bool:
+    sides = [side for side in (row.lower, row.upper) if type(side) is not float]
+    whole, _ = clear_denominators([*set(row.values), *sides])
+    return max(map(abs, whole)) > COARSE_ROW

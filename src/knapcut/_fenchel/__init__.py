@@ -1,0 +1,1 @@
+"""Separation from any set that has an optimization oracle."""

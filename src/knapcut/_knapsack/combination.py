@@ -1,0 +1,114 @@
+"""Turns terms that prove a point inside a face into points and rays of the given knapsack."""
+
+import math
+import operator
+from collections.abc import Callable, Sequence
+
+from gmpy2 import mpq
+
+from knapcut._errors import LimitReached
+from knapcut._fenchel.exact_lp import Term
+from knapcut._kernels.budget import Budget
+from knapcut._knapsack.face import Face
+from knapcut._knapsack.results import Combination
+from knapcut._knapsack.standard_form import StandardForm
+from knapcut._numbers import Exact, to_fraction, to_public_vector
+
+WORK_PER_ENTRY = 50
+
+
+def expand_terms(
+    form: StandardForm,
+    face: Face,
+    terms: list[Term],
+    x: Sequence[Exact],
+    z: Sequence[Exact],
+    budget: Budget,
+) -> list[Term]:
+    terms = _replace_unit_rays(face, terms)
+    terms = [_embed(face, term) for term in terms]
+    whole, sink = form.knapsack, face.shape.sink
+    for k in face.followers:
+        if sink is not None and whole.lowers[k] is None:
+            _shift(terms, -z[k], lambda term: -term.vector[sink], {sink: 1, k: -1}, budget)
+
+    def leftover(term: Term) -> Exact:
+        return whole.capacity * term.is_point - sum(map(operator.mul, whole.weights, term.vector))
+
+    for k in face.shape.slacks.nonzero()[0].tolist():
+        _shift(terms, z[k], leftover, {k: 1}, budget)
+    terms = [
+        term._replace(vector=form.from_standard(term.vector, is_point=term.is_point))
+        for term in terms
+    ]
+    for j in form.idle:
+        value = int(math.floor(x[j])) if form.integer[j] else x[j]
+        for term in terms:
+            term.vector[j] = value * term.is_point  # type: ignore[index]
+        _shift(terms, x[j] - value, lambda term: int(term.is_point), {j: 1}, budget)
+    return terms
+
+
+def _replace_unit_rays(face: Face, terms: list[Term]) -> list[Term]:
+    """Lowering a variable is no ray where it has a lower bound: some terms drop it instead."""
+    kept, surplus = [], {}
+    for term in terms:
+        k = None if term.is_point or max(term.vector) > 0 else term.vector.index(min(term.vector))
+        if k is not None and face.knapsack.lowers[k] is not None:
+            surplus[k] = -term.weight * term.vector[k]
+        else:
+            kept.append(term)
+    for k, amount in surplus.items():
+        _shift(kept, amount, lambda term: term.vector[k], {k: -1}, Budget())  # noqa: B023
+    return [term for term in kept if term.is_point or any(term.vector)]
+
+
+def _embed(face: Face, term: Term) -> Term:
+    uppers = face.shape.knapsack.uppers
+    vector: list[Exact] = [0] * len(uppers)
+    if term.is_point:
+        for k in face.full.tolist() + face.followers:
+            vector[k] = uppers[k]
+    for k, value in zip(face.moving, term.vector, strict=True):
+        vector[k] = value
+    return term._replace(vector=vector)
+
+
+def _shift(
+    terms: list[Term],
+    amount: Exact,
+    room: Callable[[Term], Exact],
+    direction: dict[int, int],
+    budget: Budget,
+) -> None:
+    """Moves the sum of the terms by `amount` along a direction.
+
+    Each term moves by all of its `room` or not at all, so whole vectors stay whole. The last one
+    to move is split in two.
+    """
+    for place, term in enumerate(terms):
+        if not amount:
+            return
+        if budget.charge(WORK_PER_ENTRY * len(term.vector)):
+            raise LimitReached
+        if (step := room(term)) > 0:
+            weight = min(term.weight, mpq(amount) / step)
+            vector = list(term.vector)
+            for k, sign in direction.items():
+                vector[k] += sign * step
+            amount -= weight * step
+            terms[place] = Term(weight, vector, term.is_point)
+            if weight < term.weight:
+                terms.append(term._replace(weight=term.weight - weight))
+    assert not amount
+
+
+def to_combination(terms: Sequence[Term]) -> Combination:
+    points = [term for term in terms if term.is_point]
+    rays = [term for term in terms if not term.is_point]
+    return Combination(
+        tuple(to_public_vector(term.vector) for term in points),
+        tuple(to_fraction(term.weight) for term in points),
+        tuple(to_public_vector(term.vector) for term in rays),
+        tuple(to_fraction(term.weight) for term in rays),
+    )

@@ -1,0 +1,162 @@
+"""The public class: a mixed-integer knapsack set."""
+
+import math
+import operator
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, Literal, Self
+
+from knapcut._cut import Cut
+from knapcut._errors import InputError, LimitReached
+from knapcut._fenchel.exact_lp import Term
+from knapcut._kernels.budget import Budget
+from knapcut._knapsack import optimization, separation
+from knapcut._knapsack.combination import to_combination
+from knapcut._knapsack.face import Shape
+from knapcut._knapsack.results import Maximum, Separation
+from knapcut._knapsack.standard_form import StandardForm
+from knapcut._numbers import (
+    Bound,
+    Exact,
+    Number,
+    to_bounds,
+    to_deadline,
+    to_exact,
+    to_flags,
+    to_fraction,
+    to_public_bound,
+    to_rational,
+)
+
+Method = Literal["auto", "branch-and-bound", "dynamic-program"]
+
+
+class Knapsack:
+    """The set of x with `weights · x <= capacity`, `lower <= x <= upper`, and x whole where
+    `integer` says so. The last three take one value, or one per variable.
+
+    >>> knapsack = Knapsack([6, 4], 9, upper=math.inf)
+    >>> knapsack.maximize([5, 3]).x
+    (0, 2)
+    >>> knapsack.separate([1.5, 0]).cut
+    Cut(2 x0 + x1 <= 2)
+
+    A knapsack never changes, and a call leaves nothing behind for the next.
+    """
+
+    def __init__(
+        self,
+        weights: Iterable[Number],
+        capacity: Number,
+        lower: Number | Iterable[Number] = 0,
+        upper: Number | Iterable[Number] = 1,
+        integer: bool | Iterable[bool] = True,
+    ) -> None:
+        self._weights: Sequence[Exact] = to_exact(weights, "weights")
+        self._capacity: Exact = to_rational(capacity, "capacity")
+        self._lower: Sequence[Bound] = to_bounds(lower, "lower", len(self), refuse=math.inf)
+        self._upper: Sequence[Bound] = to_bounds(upper, "upper", len(self), refuse=-math.inf)
+        self._integer: Sequence[bool] = to_flags(integer, "integer", len(self))
+
+    @classmethod
+    def _from_exact(
+        cls,
+        weights: Sequence[Exact],
+        capacity: Exact,
+        lower: Sequence[Bound],
+        upper: Sequence[Bound],
+        integer: Sequence[bool],
+    ) -> Self:
+        """Builds a knapsack from data that are already checked."""
+        knapsack = cls.__new__(cls)
+        knapsack._weights, knapsack._capacity = weights, capacity
+        knapsack._lower, knapsack._upper, knapsack._integer = lower, upper, integer
+        return knapsack
+
+    @cached_property
+    def weights(self) -> tuple[Fraction, ...]:
+        return tuple(map(to_fraction, self._weights))
+
+    @property
+    def capacity(self) -> Fraction:
+        return to_fraction(self._capacity)
+
+    @cached_property
+    def lower(self) -> tuple[Fraction | float, ...]:
+        return tuple(map(to_public_bound, self._lower))
+
+    @cached_property
+    def upper(self) -> tuple[Fraction | float, ...]:
+        return tuple(map(to_public_bound, self._upper))
+
+    @cached_property
+    def integer(self) -> tuple[bool, ...]:
+        return tuple(self._integer)
+
+    def __len__(self) -> int:
+        """The number of variables."""
+        return len(self._weights)
+
+    def __repr__(self) -> str:
+        return f"Knapsack({len(self)} variables, {sum(self._integer)} integer)"
+
+    def __contains__(self, point: Any) -> bool:
+        """Whether a point is in the set itself, exactly."""
+        x = to_exact(point, "point", len(self))
+        variables = zip(x, self._lower, self._upper, self._integer, strict=True)
+        return all(
+            lower <= value <= upper and (value.denominator == 1 or not whole)
+            for value, lower, upper, whole in variables
+        ) and bool(sum(map(operator.mul, self._weights, x)) <= self._capacity)
+
+    def maximize(
+        self,
+        profits: Iterable[Number],
+        time_limit: float | None = None,
+        *,
+        method: Method = "auto",
+        domination: bool = True,
+        reduced_cost_bounds: bool = True,
+    ) -> Maximum:
+        """The greatest `profits · x` over the set, exactly.
+
+        By default branch and bound and the dynamic program take turns. The two switches apply to
+        branch and bound; no choice changes the optimal value.
+        """
+        budget = Budget(to_deadline(time_limit))
+        if method not in ("auto", "branch-and-bound", "dynamic-program"):
+            raise InputError(
+                f"method: expected 'auto', 'branch-and-bound' or 'dynamic-program', got {method!r}"
+            )
+        return optimization.maximize(
+            self._form,
+            to_exact(profits, "profits", len(self)),
+            budget,
+            branch_and_bound=method != "dynamic-program",
+            dynamic_program=method != "branch-and-bound",
+            domination=domination,
+            reduced_cost_bounds=reduced_cost_bounds,
+        )
+
+    def separate(self, point: Iterable[Number], time_limit: float | None = None) -> Separation:
+        """A valid cut that the point violates, or a proof that it is inside the convex hull."""
+        budget = Budget(to_deadline(time_limit))
+        try:
+            found = self._separate(to_exact(point, "point", len(self)), budget)
+        except LimitReached:
+            return Separation("limit")
+        if isinstance(found, Cut):
+            return Separation("cut", cut=found)
+        return Separation("inside", combination=to_combination(found))
+
+    def _separate(self, point: Sequence[Exact], budget: Budget) -> Cut | list[Term]:
+        return separation.separate(self._form, self._shape, point, budget)
+
+    @cached_property
+    def _form(self) -> StandardForm:
+        return StandardForm(self._weights, self._capacity, self._lower, self._upper, self._integer)
+
+    @cached_property
+    def _shape(self) -> Shape:
+        return Shape(self._form.knapsack)

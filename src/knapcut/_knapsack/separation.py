@@ -1,0 +1,136 @@
+"""Algorithm 1 of Fukasawa and Goycoolea: exact separation from a mixed-integer knapsack set."""
+
+import math
+import operator
+from collections.abc import Sequence
+
+import numpy as np
+from gmpy2 import mpq
+
+from knapcut._cut import Cut
+from knapcut._errors import LimitReached
+from knapcut._fenchel.exact_lp import Column, Inequality, Term, generate_rows
+from knapcut._kernels.budget import Budget
+from knapcut._knapsack import kernel
+from knapcut._knapsack.combination import expand_terms
+from knapcut._knapsack.face import LARGEST_SCALE, Face, Proposal, Shape
+from knapcut._knapsack.standard_form import StandardForm
+from knapcut._numbers import Exact
+
+LIFTING_WORK = 2_000_000_000
+"""After this much work, variables at their lower bound keep the coefficient 0 (Proposition 2)."""
+INSIDE_TOLERANCE = 1e-12
+
+
+def separate(
+    form: StandardForm, shape: Shape, x: Sequence[Exact], budget: Budget
+) -> Cut | list[Term]:
+    """A valid cut that x violates, or points and rays that sum to x."""
+    if form.is_empty:
+        return Cut._from_terms(form.size, [], -1)
+    for j, (value, lower, upper) in enumerate(zip(x, form.lower, form.upper, strict=True)):
+        if value < lower:
+            return Cut._from_terms(form.size, [(j, -1)], -lower)
+        if value > upper:
+            return Cut._from_terms(form.size, [(j, 1)], upper)
+    z = form.to_standard(x)
+    if _dot(form.knapsack.weights, z) > form.knapsack.capacity:
+        return form.row_cut()
+    if all(value.denominator == 1 for value, flag in zip(x, form.integer, strict=True) if flag):
+        return [Term(mpq(1), x, True)]
+
+    at_lower = np.array(list(map(operator.eq, z, form.knapsack.lowers)), dtype=bool)
+    at_upper = np.array(list(map(operator.eq, z, form.knapsack.uppers)), dtype=bool)
+    face = Face(shape, at_lower, at_upper)
+    found = _separate_from_face(face, face.restrict(z), z, budget)
+    if isinstance(found, Inequality):
+        return form.to_cut(found)
+    return expand_terms(form, face, found, x, z, budget)
+
+
+def _dot(first: Sequence[Exact], second: Sequence[Exact]) -> Exact:
+    return sum(map(operator.mul, first, second))
+
+
+def _separate_from_face(
+    face: Face, target: list[Exact], z: list[Exact], budget: Budget
+) -> Inequality | list[Term]:
+    """A lifted inequality of the whole knapsack, or terms in the face's variables."""
+    if not target:
+        return [Term(mpq(1), (), True)]
+    proposal = _propose(face, target, budget)
+    if proposal and proposal.status == "cut" and (guess := face.recognize(proposal.coefficients)):
+        lifted = face.lift(guess, budget, optional_work=LIFTING_WORK)
+        if lifted and _dot(lifted.coefficients, z) > lifted.rhs:
+            return lifted
+    found = _generate_exactly(face, target, proposal, budget)
+    if not isinstance(found, Inequality):
+        return found
+    divisor = math.gcd(*found.coefficients)
+    coefficients = [value // divisor for value in found.coefficients]
+    lifted = face.lift(coefficients, budget, optional_work=LIFTING_WORK)
+    assert lifted is not None
+    return lifted
+
+
+def _propose(face: Face, target: list[Exact], budget: Budget) -> Proposal | None:
+    """The floating-point LP's answer, or None where doubles cannot hold the data."""
+    if max(face.fluid_unit, *map(abs, target)) > LARGEST_SCALE:
+        return None
+    scaled = np.array(list(map(float, target))) / face.scales()
+    try:
+        proposal = face.propose(scaled, np.empty((0, len(target))), INSIDE_TOLERANCE, budget)
+    except OverflowError:
+        return None
+    if proposal.status == "limit":
+        raise LimitReached
+    return None if proposal.status == "failed" else proposal
+
+
+def _generate_exactly(
+    face: Face, target: list[Exact], proposal: Proposal | None, budget: Budget
+) -> Inequality | list[Term]:
+    knapsack, size = face.knapsack, len(target)
+    direction = [face.fluid_unit if weight == 1 else 1 for weight in knapsack.weights]
+    columns = [Column([0] * k + [-1] + [0] * (size - k - 1), False) for k in range(size)]
+    columns.append(Column(direction, False, 1))
+
+    # The target lies below any one point plus a multiple of the direction.
+    start = Column(knapsack.any_point(), True)
+    shortfalls = [mpq(t - s) / d for t, s, d in zip(target, start.vector, direction, strict=True)]
+    left_out = shortfalls.index(max(shortfalls)) if max(shortfalls) > 0 else size
+    bases = [[*columns[:left_out], *columns[left_out + 1 :], start]]
+    if proposal:
+        chosen = sorted(proposal.basis.tolist())
+        rows = {k: proposal.generated[k - size - 1].tolist() for k in chosen if k > size}
+        recovered = [_recover(knapsack, row, direction) for row in rows.values()]
+        generated = [column for column in recovered if column]
+        bases.insert(0, [columns[k] for k in chosen if k <= size] + generated)
+        columns += generated
+
+    def oracle(inequality: Inequality) -> Column | None:
+        outcome = kernel.maximize(
+            knapsack, inequality.coefficients, budget, wanted=inequality.rhs + 1
+        )
+        if outcome.status == "limit":
+            raise LimitReached
+        return Column(outcome.vector, outcome.status == "optimal") if outcome.vector else None
+
+    return generate_rows(target, [*columns, start], bases, oracle, budget)
+
+
+def _recover(knapsack: kernel.StandardKnapsack, row: list[float], scales: list[int]) -> Column | None:
+    """The exact point or ray that a floating-point column stands for, if it is feasible."""
+    *coordinates, is_point = row
+    if not all(map(math.isfinite, coordinates)):
+        return None
+    if is_point:
+        point = [round(mpq(value) * scale) for value, scale in zip(coordinates, scales, strict=True)]
+        return Column(point, True) if knapsack.contains(point) else None
+    # The oracle's rays trade one riser against one sinker, at equal weight.
+    riser, sinker = coordinates.index(max(coordinates)), coordinates.index(min(coordinates))
+    if riser == sinker or knapsack.uppers[riser] is not None or knapsack.lowers[sinker] is not None:
+        return None
+    ray = [0] * len(coordinates)
+    ray[riser], ray[sinker] = knapsack.weights[sinker], -knapsack.weights[riser]
+    return Column(ray, False)
