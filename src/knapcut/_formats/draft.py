@@ -2,22 +2,19 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Literal, NoReturn
+from typing import Literal
 
 from gmpy2 import mpq
 
 from knapcut._errors import InputError
 from knapcut._model import Model, Row
+from knapcut._model_arrays import nonzero_terms
 from knapcut._numbers import Bound
 
 MAX_DIMENSION = 50_000_000
 
 ZERO = mpq(0)
 ONE = mpq(1)
-
-
-def refuse(feature: str) -> NoReturn:
-    raise InputError(f"{feature} are not supported: knapcut reads mixed-integer linear models")
 
 
 def check_dimension(size: int, what: str) -> None:
@@ -49,8 +46,7 @@ class Draft:
 
     def add_row(self, name: str, terms: dict[int, mpq], lower: Bound, upper: Bound) -> None:
         check_dimension(len(self.rows) + 1, "rows")
-        indices = tuple(sorted(filter(terms.__getitem__, terms)))
-        self.rows.append(Row(name, indices, tuple(map(terms.__getitem__, indices)), lower, upper))
+        self.rows.append(Row(name, *nonzero_terms(terms), lower, upper))
 
     def to_model(self) -> Model:
         columns = range(len(self.columns))

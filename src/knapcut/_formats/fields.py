@@ -7,9 +7,9 @@ from collections.abc import Iterable
 from gmpy2 import mpq
 
 from knapcut._errors import InputError
+from knapcut._model_arrays import INFINITE_FROM
 from knapcut._numbers import Bound, parse_number
 
-INFINITE_FROM = 10**20
 HUGE_COEFFICIENT = 10**15
 
 _WITH_COMMA = re.compile(r"[+-]?[0-9.]*,[0-9][0-9.,]*([eEdD][+-]?[0-9]+)?")

@@ -7,11 +7,12 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from knapcut._errors import InputError
-from knapcut._formats.draft import ONE, ZERO, Draft, refuse
+from knapcut._formats.draft import ONE, ZERO, Draft
 from knapcut._formats.fields import FiniteNumbers, parse_field, parse_limit, quoted
 from knapcut._formats.lp_tokens import Kind, Tokens
 from knapcut._formats.source import Source
 from knapcut._model import Model
+from knapcut._model_arrays import distinct_names, refuse
 from knapcut._numbers import Bound
 
 _Limits = dict[int, Bound]
@@ -191,14 +192,6 @@ class _Reader:
             draft.upper[column] = min(draft.upper.get(column, ONE), ONE)
 
     def _name_rows(self) -> None:
-        """A row with no name, or with that of an earlier row, is named by its position."""
         rows = self.draft.rows
-        taken, seen = {row.name for row in rows}, {""}
-        for i, row in enumerate(rows):
-            if row.name in seen:
-                name = f"{row.name}_{i + 1}" if row.name else f"c{i + 1}"
-                while name in taken:
-                    name += "_"
-                taken.add(name)
-                rows[i] = row._replace(name=name)
-            seen.add(row.name)
+        names = distinct_names([row.name for row in rows], "c", start=1)
+        rows[:] = [row._replace(name=name) for row, name in zip(rows, names, strict=True)]

@@ -5,9 +5,9 @@ from collections.abc import Container, Iterator
 from enum import Enum, auto
 
 from knapcut._errors import InputError
-from knapcut._formats.draft import refuse
 from knapcut._formats.fields import quoted
 from knapcut._formats.source import Source
+from knapcut._model_arrays import refuse
 
 
 class Kind(Enum):

@@ -7,10 +7,11 @@ from collections.abc import Callable, Iterator
 from gmpy2 import mpq
 
 from knapcut._errors import InputError
-from knapcut._formats.draft import ONE, ZERO, Draft, check_dimension, refuse
+from knapcut._formats.draft import ONE, ZERO, Draft, check_dimension
 from knapcut._formats.fields import FiniteNumbers, parse_field, parse_limit, quoted
 from knapcut._formats.source import Source
 from knapcut._model import Model
+from knapcut._model_arrays import refuse
 from knapcut._numbers import Bound
 
 _UNSUPPORTED = {

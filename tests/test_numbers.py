@@ -1,0 +1,87 @@
+import math
+import random
+import re
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from gmpy2 import mpq, mpz
+
+from knapcut import InputError, _numbers
+
+
+@pytest.mark.parametrize(
+    "value",
+    [
+        *(0.1, np.float64(0.1), np.float32(0.1), Decimal("0.10"), Fraction(1, 10), mpq(1, 10)),
+        *("0.1", " .1 ", "+1e-1", "1.D-01", "1/10", "010/100"),
+    ],
+)
+def test_every_spelling_of_a_tenth(value):
+    converted = _numbers.to_rational(value, "a")
+    assert type(converted) is mpq
+    assert converted == Fraction(1, 10)
+
+
+def test_large_numbers_stay_exact():
+    values = [2**80 + 1, mpz(2**80 + 1), np.uint64(2**64 - 1), 1e23, "9" * 5000]
+    expected = [2**80 + 1, 2**80 + 1, 2**64 - 1, 10**23, 10**5000 - 1]
+    assert _numbers.to_rationals(values, "a") == expected
+
+
+def test_decimals_agree_with_fraction():
+    generator = random.Random(1)
+    for _ in range(2000):
+        whole, fraction = (str(generator.randrange(10**20))[generator.randrange(9) :] for _ in "ab")
+        text = f"{generator.choice('+-')}{whole}.{fraction}e{generator.randint(-400, 400)}"
+        assert _numbers.parse_number(text) == Fraction(text)
+
+
+@pytest.mark.parametrize(
+    ("value", "message"),
+    [
+        *[(value, "NaN") for value in (math.nan, np.float32("nan"), Decimal("NaN"), "-nan")],
+        *[(text, "not a number") for text in ("", ".", "1,5", "1_000", "0x10", "e5", "٣", "--1")],
+        *[(value, "expected a number") for value in (None, 1j, b"1", [1])],
+        (math.inf, "must be finite"),
+        ("1/0", "divides by zero"),
+        ("1e999999999", "past the limit"),
+        pytest.param("1" * 100_001, "longer than the limit", id="long"),
+    ],
+)
+def test_bad_numbers_name_the_entry(value, message):
+    with pytest.raises(InputError, match=rf"^a\[1\]: .*{message}"):
+        _numbers.to_rationals([0, value], "a")
+
+
+@pytest.mark.parametrize(
+    ("values", "message"),
+    [
+        *[(values, "expected a sequence") for values in (3, "12", {1, 2}, {0: 1, 1: 1})],
+        (np.ones((2, 1)), "expected one dimension"),
+        ([1, 2, 3], "expected 2 values, got 3"),
+    ],
+)
+def test_bad_sequences(values, message):
+    with pytest.raises(InputError, match=re.escape(f"a: {message}")):
+        _numbers.to_exact(values, "a", 2)
+
+
+def test_one_bound_or_flag_stands_for_all():
+    assert _numbers.to_bounds("-Infinity", "a", 2) == [-math.inf] * 2
+    assert _numbers.to_bounds(np.array(0.5), "a", 2) == [Fraction(1, 2)] * 2
+    assert _numbers.to_flags(np.array([1, 0]), "a", 2) == [True, False]
+    assert _numbers.to_flags(True, "a", 2) == [True, True]
+
+
+@pytest.mark.parametrize("value", [True, 1.0, "1", 0])
+def test_counts_are_whole_numbers(value):
+    with pytest.raises(InputError, match="a: expected a whole number of at least 1"):
+        _numbers.to_count(value, "a", least=1)
+
+
+def test_numbers_going_out():
+    assert _numbers.to_float(-mpq(10**400)) == -math.inf
+    assert [type(_numbers.to_public(mpq(n, 2))) for n in (1, 2)] == [Fraction, int]
+    assert _numbers.clear_denominators([mpq(1, 4), mpq(-5, 6), 2]) == ([3, -10, 24], 12)
