@@ -1,6 +1,6 @@
 cdef class Deadline:
     cdef double end  # on the monotonic clock; infinite without a time limit
-    cdef bint cancelled
+    cdef readonly bint cancelled
 
     cdef bint passed(self) noexcept nogil
 

@@ -128,7 +128,7 @@ cdef class DenseSimplex:
         return self.duals.at[self.rows - 1]
 
     cdef void keep_cheapest(self, Py_ssize_t fixed, Py_ssize_t wanted) noexcept nogil:
-        """Of the columns from `fixed` on, keeps about `wanted`: those cheapest at the last pricing."""
+        """Of the columns from `fixed` on, keeps about `wanted`: the cheapest when last priced."""
         cdef double threshold = 1e-9
         cdef Py_ssize_t kept = 0, k
         while kept < wanted and threshold < 1e9:

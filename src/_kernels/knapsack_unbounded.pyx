@@ -1,7 +1,7 @@
 """The knapsack algorithms on Python's unbounded integers. They hold the GIL; see setup.py."""
 
 cimport cython
-from libc.math cimport INFINITY, fabs, floor
+from libc.math cimport INFINITY, floor
 
 ctypedef object number
 ctypedef object product

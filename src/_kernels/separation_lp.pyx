@@ -50,7 +50,8 @@ cdef class RowGeneration:
         self.oracle, self.dimension = oracle, oracle.dimension
         if target.shape[0] != self.dimension or self.dimension == 0:
             raise ValueError("the target does not match the oracle")
-        self.lp, self.target, self.objective = DenseSimplex(self.dimension + 1), Doubles(), Doubles()
+        self.lp = DenseSimplex(self.dimension + 1)
+        self.target, self.objective = Doubles(), Doubles()
         self.target.reserve(self.dimension)
         self.objective.reserve(self.dimension)
         memcpy(self.target.at, &target[0], self.dimension * sizeof(double))

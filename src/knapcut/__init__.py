@@ -8,4 +8,17 @@ from knapcut._knapsack import Combination, Knapsack, Maximum, Separation
 from knapcut._model import Model
 from knapcut._version import __version__
 
-__all__ = ["Combination", "Cut", "InputError", "Knapsack", "Maximum", "Model", "Separation", "__version__", "Closure", "Progress", "closure", "read"]
+__all__ = [
+    "Closure",
+    "Combination",
+    "Cut",
+    "InputError",
+    "Knapsack",
+    "Maximum",
+    "Model",
+    "Progress",
+    "Separation",
+    "__version__",
+    "closure",
+    "read",
+]

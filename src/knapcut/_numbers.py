@@ -166,7 +166,9 @@ def to_count(value: object, name: str, least: int = 0) -> int:
 
 
 def to_deadline(time_limit: object) -> Deadline:
-    """Starts the clock on a `time_limit` argument, in seconds."""
+    """Starts the clock on a `time_limit` argument, in seconds. A running clock is kept."""
+    if isinstance(time_limit, Deadline):
+        return time_limit
     if time_limit is None:
         return Deadline()
     seconds = to_bound(time_limit, "time_limit")

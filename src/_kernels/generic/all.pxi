@@ -13,6 +13,7 @@
 # apart. `//` and `%` are used on non-negative numbers only.
 
 from libc.limits cimport LLONG_MAX
+from libc.math cimport fabs
 
 from knapcut._kernels.budget cimport Budget, spend
 from knapcut._kernels.buffers cimport Doubles, Indices

@@ -32,7 +32,9 @@ cdef class States:
     cdef inline Py_ssize_t size(self) noexcept nogil:
         return self.end - self.first
 
-    cdef int add_piece(self, number more_weight, number more_profit, Py_ssize_t mark) except -1 nogil:
+    cdef int add_piece(
+        self, number more_weight, number more_profit, Py_ssize_t mark
+    ) except -1 nogil:
         """Merges the states with their copies that take a piece, whose traces gain `mark`."""
         self.reserve(2 * self.size())
         cdef numbers weight = self.weight.at, profit = self.profit.at

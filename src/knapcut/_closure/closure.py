@@ -9,20 +9,21 @@ from typing import Any
 from knapcut._closure.loop import Loop, Settings
 from knapcut._closure.result import Closure, Progress
 from knapcut._errors import InputError
-from knapcut._families.formulation import FormulationRows
-from knapcut._families.registry import make_families
+from knapcut._families.registry import make_families, make_row_sets
 from knapcut._kernels.budget import Deadline
 from knapcut._model import Model
-from knapcut._numbers import to_count, to_deadline
+from knapcut._numbers import is_scalar, to_count, to_deadline
 
 
 def closure(
     model: Model,
-    rows: str = "formulation",
+    rows: str | Iterable[str] | None = None,
     cuts: str | Iterable[object] = ("knapsack",),
-    time_limit: float | None = None,
+    time_limit: float | Deadline | None = None,
     *,
     rounds: int | None = None,
+    rank: int | None = None,
+    check_cuts: bool = False,
     threads: int = 1,
     progress: Callable[[Progress], object] | None = None,
 ) -> Closure:
@@ -38,12 +39,13 @@ def closure(
     start, deadline = time.perf_counter(), to_deadline(time_limit)
     if not isinstance(model, Model):
         raise InputError(f"model: expected a Model, got {type(model).__name__}; see knapcut.read")
-    if rows != "formulation":
-        raise InputError(f"rows: expected 'formulation', got {rows!r}")
-    families = make_families(model, cuts)
+    cuts = cuts if isinstance(cuts, str) or is_scalar(cuts) else list(cuts)
+    rank = None if rank is None else to_count(rank, "rank", least=1)
+    row_sets = make_row_sets(model, rows, cuts, rank)
+    families = make_families(model, cuts, check_cuts)
     rounds = None if rounds is None else to_count(rounds, "rounds")
     with _mapper(to_count(threads, "threads", least=1), deadline) as mapper:
-        settings = Settings([FormulationRows(model)], families, rounds, deadline, mapper, progress)
+        settings = Settings(row_sets, families, rounds, deadline, mapper, progress)
         loop = Loop(model, settings, start)
         return loop.result(loop.run())
 
@@ -58,5 +60,6 @@ def _mapper(
     with ThreadPoolExecutor(threads) as pool:
         try:
             yield pool.map
-        finally:
-            deadline.cancel()  # after an error or Ctrl-C, the workers must not be waited for
+        except BaseException:
+            deadline.cancel()  # or the pool would wait for the workers to finish
+            raise

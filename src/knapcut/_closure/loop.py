@@ -130,7 +130,11 @@ class Loop:
 
     def _limit(self, cause: str) -> Status:
         expired = self.settings.deadline.expired()
-        self.notes.append("the time limit was reached" if expired else cause)
+        if expired:
+            cause = (
+                "interrupted" if self.settings.deadline.cancelled else "the time limit was reached"
+            )
+        self.notes.append(cause)
         if not self.has_ray:
             self.master.record_bound(self.settings.deadline, thorough=not expired)
         return "limit"

@@ -7,7 +7,9 @@ import numpy as np
 
 from knapcut._cut import Cut
 from knapcut._families.rows import RowPoint
+from knapcut._kernels.budget import Deadline
 from knapcut._knapsack import Knapsack
+from knapcut._lp import Relaxation
 from knapcut._model import Model, Row
 from knapcut._numbers import Floats, clear_denominators, to_floats
 
@@ -51,14 +53,18 @@ class FormulationRow:
 
 def _is_own_hull(model: Model, row: Row) -> bool:
     """Whether the row has equal weights on integer variables, and all else is whole in them."""
-    sizes = {abs(value) for j, value in zip(row.indices, row.values, strict=True) if model.integer[j]}
+    sizes = {
+        abs(value) for j, value in zip(row.indices, row.values, strict=True) if model.integer[j]
+    }
     if len(sizes) != 1:
         return not sizes
     unit = sizes.pop()
     ends = [row.lower, row.upper]
     for j, value in zip(row.indices, row.values, strict=True):
         if not model.integer[j]:
-            ends += [value * end for end in (model.lower[j], model.upper[j]) if type(end) is not float]
+            ends += [
+                value * end for end in (model.lower[j], model.upper[j]) if type(end) is not float
+            ]
     return all(type(end) is float or (end / unit).denominator == 1 for end in ends)
 
 
@@ -67,9 +73,7 @@ class FormulationRows:
 
     def __init__(self, model: Model) -> None:
         rows = [i for i, row in enumerate(model.rows) if not _is_own_hull(model, row)]
-        self.sides = [
-            (FormulationRow(model, i, 1), FormulationRow(model, i, -1)) for i in rows
-        ]
+        self.sides = [(FormulationRow(model, i, 1), FormulationRow(model, i, -1)) for i in rows]
         chosen = [model.rows[i] for i in rows]
         self.columns = np.array([j for row in chosen for j in row.indices], dtype=np.intp)
         self.values = to_floats([value for row in chosen for value in row.values])
@@ -82,14 +86,22 @@ class FormulationRows:
         self.integer = np.array(model.integer, dtype=bool)
         self.is_fine = np.array([_is_fine(row) for row in chosen], dtype=bool)
 
-    def candidates(self, point: Floats) -> list[RowPoint]:
+    def candidates(
+        self, relaxation: Relaxation, point: Floats, deadline: Deadline
+    ) -> list[RowPoint]:
+        return self.near(point)
+
+    def near(self, point: Floats) -> list[RowPoint]:
+        """The rows whose hulls the point may lie outside."""
         if not self.sides:
             return []
         fractional = self.integer & (np.abs(point - np.rint(point)) > FRACTIONAL)
         with np.errstate(all="ignore"):
             terms = self.values * point[self.columns]
             activity = np.add.reduceat(terms, self.starts)
-            heaviest = np.maximum.reduceat(np.abs(self.values) * fractional[self.columns], self.starts)
+            heaviest = np.maximum.reduceat(
+                np.abs(self.values) * fractional[self.columns], self.starts
+            )
             needed = heaviest + FRACTIONAL * np.add.reduceat(np.abs(terms), self.starts)
             slack = np.column_stack([self.upper - activity, activity - self.lower])
             safe = (slack > needed[:, None]) | ((heaviest == 0) & ~self.is_fine)[:, None]

@@ -33,7 +33,11 @@ class Round:
     @cached_property
     def rows(self) -> list[RowPoint]:
         """The source rows whose hulls the point may lie outside."""
-        return [row for row_set in self.row_sets for row in row_set.candidates(self.point)]
+        return [
+            row
+            for row_set in self.row_sets
+            for row in row_set.candidates(self.relaxation, self.point, self.deadline)
+        ]
 
     def budget(self) -> Budget:
         return Budget(self.deadline, self.work)

@@ -3,7 +3,9 @@
 from typing import NamedTuple, Protocol
 
 from knapcut._cut import Cut
+from knapcut._kernels.budget import Deadline
 from knapcut._knapsack import Knapsack
+from knapcut._lp import Relaxation
 from knapcut._numbers import Floats
 
 
@@ -29,6 +31,11 @@ class RowPoint(NamedTuple):
 
 
 class RowSet(Protocol):
-    def candidates(self, point: Floats) -> list[RowPoint]:
-        """Every row whose hull the point may lie outside, in a fixed order."""
+    def candidates(
+        self, relaxation: Relaxation, point: Floats, deadline: Deadline
+    ) -> list[RowPoint]:
+        """Every row whose hull the point may lie outside, in a fixed order.
+
+        The relaxation has just been solved, and has this point as its solution.
+        """
         ...

@@ -79,7 +79,7 @@ class Face:
         self.fluid_unit = max(self.knapsack.weights, default=1)
         """The floating-point LP measures fluids in this many units."""
 
-    def restrict(self, z: Sequence[Any]) -> list[Any]:
+    def restrict(self, z: Sequence[Any] | Floats) -> list[Any]:
         """A point's coordinates in the face."""
         sink, sinkers = self.shape.sink, self.shape.knapsack.lowers
         extra = sum([z[k] for k in self.followers if sinkers[k] is None])
@@ -115,7 +115,9 @@ class Face:
         if 1 not in self.knapsack.weights:
             return [max(value, 0) for value in coefficients]
         pairs = zip(coefficients, self.knapsack.weights, strict=True)
-        scaled = [max(value, 0) * (1 if weight == 1 else self.fluid_unit) for value, weight in pairs]
+        scaled = [
+            max(value, 0) * (1 if weight == 1 else self.fluid_unit) for value, weight in pairs
+        ]
         divisor = math.gcd(*scaled) or 1
         return [value // divisor for value in scaled]
 

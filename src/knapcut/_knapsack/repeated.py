@@ -36,8 +36,10 @@ class RepeatedSeparator:
         self.lower = np.where(self.shape.is_sinker, -math.inf, 0.0)
         self.capacity = to_float(standard.capacity)
         self.nearness = AT_BOUND * np.abs(self.rates)
-        numbers = [self.origin, self.rates, 1 / self.rates, self.weights, [self.capacity]]
-        self.fits_doubles = all(np.all(np.abs(part) < LARGEST_NUMBER) for part in numbers)
+        numbers = np.concatenate([self.origin, self.rates, self.weights, [self.capacity]])
+        self.fits_doubles = bool(
+            np.all(np.abs(numbers) < LARGEST_NUMBER) and np.all(self.nearness > 1 / LARGEST_NUMBER)
+        )
         self.last_inside: tuple[bytes, float] | None = None
         self.known: tuple[Floats, list[int], Floats] | None = None
 
@@ -65,7 +67,7 @@ class RepeatedSeparator:
         at_lower = z <= self.lower + self.nearness
         at_upper = (z >= self.upper - self.nearness) & ~at_lower
         z = np.where(at_lower, 0.0, np.where(at_upper, self.upper, z))
-        slack = self.capacity - self.weights @ z
+        slack = self.capacity - float(self.weights @ z)
         if self.form.is_rounded and -slack > tolerance * self.weights.sum():
             return self.form.row_cut()
         if self._has_room_to_round(z, slack):
@@ -88,7 +90,9 @@ class RepeatedSeparator:
         if proposal.status == "inside":
             return None
         if proposal.status == "cut":
-            ranks = None if costs is None else costs[self.columns] / np.abs(self.rates) / self.weights
+            ranks = (
+                None if costs is None else costs[self.columns] / np.abs(self.rates) / self.weights
+            )
             if inequality := self._complete(face, proposal, z, ranks, budget):
                 return self.form.to_cut(inequality)
         return self._separate_exactly(x, tolerance, budget)
@@ -103,7 +107,7 @@ class RepeatedSeparator:
         needed += AT_BOUND * (self.weights @ np.abs(z))
         fluid = self.shape.is_fluid
         if slack < needed and fluid.any():
-            slack += min((z - self.lower)[fluid].sum(), (self.upper - z)[fluid].sum())
+            slack += np.minimum(z - self.lower, self.upper - z)[fluid].sum()
         return bool(slack >= needed)
 
     def _known_points(self, face: Face) -> Floats:

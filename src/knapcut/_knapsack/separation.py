@@ -119,13 +119,17 @@ def _generate_exactly(
     return generate_rows(target, [*columns, start], bases, oracle, budget)
 
 
-def _recover(knapsack: kernel.StandardKnapsack, row: list[float], scales: list[int]) -> Column | None:
+def _recover(
+    knapsack: kernel.StandardKnapsack, row: list[float], scales: list[int]
+) -> Column | None:
     """The exact point or ray that a floating-point column stands for, if it is feasible."""
     *coordinates, is_point = row
     if not all(map(math.isfinite, coordinates)):
         return None
     if is_point:
-        point = [round(mpq(value) * scale) for value, scale in zip(coordinates, scales, strict=True)]
+        point = [
+            round(mpq(value) * scale) for value, scale in zip(coordinates, scales, strict=True)
+        ]
         return Column(point, True) if knapsack.contains(point) else None
     # The oracle's rays trade one riser against one sinker, at equal weight.
     riser, sinker = coordinates.index(max(coordinates)), coordinates.index(min(coordinates))

@@ -169,7 +169,7 @@ class StandardForm:
         """A point or a ray in the given variables."""
         if self.is_identity:
             return list(z)
-        x = list(self.origin) if is_point else [0] * self.size
+        x: list[Exact] = list(self.origin) if is_point else [0] * self.size
         for j, rate, value in zip(self.columns, self.rates, z, strict=True):
             if value:
                 x[j] += value * rate if self.integer[j] else value / rate

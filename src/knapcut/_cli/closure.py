@@ -1,0 +1,97 @@
+"""Bound a model's optimum by adding cuts to its LP relaxation until none is violated."""
+
+import argparse
+
+from knapcut._cli import common
+from knapcut._closure import Closure, Progress, closure
+from knapcut._families.registry import FAMILIES
+from knapcut._model import Model
+from knapcut._numbers import to_rational
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    common.add_model_arguments(parser)
+    parser.add_argument(
+        "--rows",
+        metavar="A,B",
+        help="the rows to cut from: formulation (the default), tableau, or both",
+    )
+    parser.add_argument(
+        "--rank", type=int, metavar="N", help="take fresh tableau rows, for cuts of up to this rank"
+    )
+    parser.add_argument(
+        "--cuts",
+        default="knapsack",
+        metavar="A,B",
+        help=f"cut families, from: {', '.join(FAMILIES)} (default: knapsack)",
+    )
+    parser.add_argument(
+        "--optimum", metavar="Z", help="report the gap closed towards Z; it steers nothing"
+    )
+    parser.add_argument("--rounds", type=int, metavar="N", help="stop after N rounds of cuts")
+    parser.add_argument("--threads", type=int, default=1, metavar="N", help="(default: 1)")
+    common.add_run_arguments(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if arguments.optimum is not None:
+        to_rational(arguments.optimum, "--optimum")
+    with common.status_line(f"reading {arguments.model}") as show:
+        model = common.read_model(arguments)
+        show("solving the LP relaxation")
+        with common.interruptible(arguments.time_limit) as deadline:
+            result = closure(
+                model,
+                arguments.rows,
+                arguments.cuts,
+                deadline,
+                rounds=arguments.rounds,
+                rank=arguments.rank,
+                threads=arguments.threads,
+                progress=lambda progress: show(_progress_text(progress)),
+            )
+    if arguments.json:
+        common.print_json(_fields(result, arguments.optimum))
+    else:
+        common.print_report(_report(model, result, arguments.optimum))
+    return common.INTERRUPTED if deadline.cancelled else 0
+
+
+def _progress_text(progress: Progress) -> str:
+    return (
+        f"round {progress.round}: about {progress.estimate:.10g} with {progress.cuts} cuts, "
+        f"{progress.seconds:.1f} s"
+    )
+
+
+def _fields(result: Closure, optimum: str | None) -> dict[str, object]:
+    fields: dict[str, object] = {
+        "status": result.status,
+        "lp_bound": common.json_number(result.lp_bound),
+        "bound": common.json_number(result.bound),
+        "bound_exact": common.exact_text(result.bound),
+        "cuts": len(result.cuts),
+        "rounds": result.rounds,
+        "seconds": result.seconds,
+        "notes": result.notes,
+    }
+    if optimum is not None:
+        fields["gap_closed"] = common.json_number(result.gap_closed(optimum))
+    return fields
+
+
+def _report(model: Model, result: Closure, optimum: str | None) -> list[tuple[str, object]]:
+    lines: list[tuple[str, object]] = [
+        ("model", common.describe(model)),
+        ("status", result.status),
+        ("LP bound", common.number_text(result.lp_bound)),
+        ("bound", common.number_text(result.bound)),
+    ]
+    if optimum is not None:
+        lines.append(("gap closed", f"{result.gap_closed(optimum):.2f}%"))
+    lines += [
+        ("cuts", len(result.cuts)),
+        ("rounds", result.rounds),
+        ("seconds", f"{result.seconds:.2f}"),
+    ]
+    return lines + [("note", note) for note in result.notes]

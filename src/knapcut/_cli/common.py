@@ -1,0 +1,112 @@
+"""What the commands share: model arguments, Ctrl-C, the status line and reports."""
+
+import argparse
+import json
+import math
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from fractions import Fraction
+
+from gmpy2 import mpq
+
+from knapcut._formats import FORMATS, read
+from knapcut._kernels.budget import Deadline
+from knapcut._model import Model
+from knapcut._numbers import to_deadline, to_float
+
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+
+def add_model_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("model", metavar="MODEL", help="an MPS or LP file, compressed or not")
+    parser.add_argument("--format", choices=FORMATS, help="if the extension does not tell")
+    parser.add_argument(
+        "--index", type=int, metavar="N", help="which problem of an OR-Library file, from 1"
+    )
+
+
+def add_run_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--time-limit", metavar="S", help="stop after S seconds, reading aside")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def read_model(arguments: argparse.Namespace) -> Model:
+    return read(arguments.model, format=arguments.format, index=arguments.index)
+
+
+@contextmanager
+def interruptible(time_limit: object) -> Iterator[Deadline]:
+    """A deadline that Ctrl-C cancels, so that the work ends with its best result so far.
+
+    Pass it on as `time_limit`. A second Ctrl-C gives up at once.
+    """
+    deadline = to_deadline(time_limit)
+
+    def cancel(*_: object) -> None:
+        if deadline.cancelled:
+            raise KeyboardInterrupt
+        deadline.cancel()
+
+    if threading.current_thread() is not threading.main_thread():
+        yield deadline
+        return
+    earlier = signal.signal(signal.SIGINT, cancel)
+    try:
+        yield deadline
+    finally:
+        signal.signal(signal.SIGINT, earlier)
+
+
+@contextmanager
+def status_line(text: str) -> Iterator[Callable[[str], None]]:
+    """A function that shows progress on standard error, if that is a terminal."""
+    if not sys.stderr.isatty():
+        yield lambda text: None
+        return
+    from rich.console import Console
+    from rich.text import Text
+
+    with Console(stderr=True).status(Text(text)) as status:
+        yield lambda text: status.update(Text(text))
+
+
+def describe(model: Model) -> str:
+    return (
+        f"{model.name or 'unnamed'}: {model.sense}imize, {len(model.objective)} variables "
+        f"({sum(model.integer)} integer), {len(model.rows)} rows"
+    )
+
+
+def exact_text(value: Fraction | float | None) -> str | None:
+    """A finite value as "p/q"."""
+    if value is None or isinstance(value, float):
+        return None
+    return f"{mpq(value.numerator)}/{mpq(value.denominator)}"
+
+
+def number_text(value: Fraction | float) -> str:
+    """Ten digits, followed by the fraction itself where that is short and says more."""
+    text = f"{to_float(value):.10g}"
+    if isinstance(value, float) or max(abs(value.numerator), value.denominator) > 10**12:
+        return text
+    return text if Fraction(text) == value else f"{text} ({value})"
+
+
+def json_number(value: Fraction | float | None) -> float | None:
+    """JSON has no infinities, so they become null."""
+    number = math.nan if value is None else to_float(value)
+    return number if math.isfinite(number) else None
+
+
+def print_json(fields: Mapping[str, object]) -> None:
+    print(json.dumps(fields, allow_nan=False))
+
+
+def print_report(lines: Sequence[tuple[str, object]]) -> None:
+    width = max(len(label) for label, _ in lines)
+    for label, text in lines:
+        print(f"{label:<{width}}  {text}")

@@ -1,0 +1,47 @@
+"""The `knapcut` command."""
+
+import argparse
+import sys
+import warnings
+from collections.abc import Sequence
+
+from knapcut._cli import closure
+from knapcut._cli.common import BAD_INPUT, INTERRUPTED
+from knapcut._errors import InputError
+from knapcut._version import __version__
+
+COMMANDS = {"closure": closure}
+
+
+def make_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="knapcut",
+        description="Exact cutting planes for integer programming.",
+        epilog="Exit codes: 0 a result (a limit too), 1 a rejected certificate, 2 bad input, "
+        "130 interrupted.",
+    )
+    parser.add_argument("--version", action="version", version=f"knapcut {__version__}")
+    commands = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
+    for name, module in COMMANDS.items():
+        command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
+        module.add_arguments(command)
+        command.set_defaults(run=module.run)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = make_parser().parse_args(argv)
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: _complain("warning", message)
+            return int(arguments.run(arguments))
+    except InputError as error:
+        _complain("error", error)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        print("knapcut: interrupted", file=sys.stderr)
+        return INTERRUPTED
+
+
+def _complain(kind: str, message: object) -> None:
+    print(f"knapcut: {kind}: {message}", file=sys.stderr)
