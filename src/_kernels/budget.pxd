@@ -1,4 +1,5 @@
 cdef class Deadline:
+    cdef double seconds
     cdef double end  # on the monotonic clock; infinite without a time limit
     cdef readonly bint cancelled
 

@@ -23,7 +23,12 @@ cdef class Deadline:
     """A moment `seconds` from now, shared by all the threads of one call."""
 
     def __init__(self, seconds=None):
-        self.end = INFINITY if seconds is None else now() + seconds
+        self.seconds = INFINITY if seconds is None else seconds
+        self.restart()
+
+    def restart(self):
+        """Grants the full time again, unless the deadline was cancelled."""
+        self.end = now() + self.seconds
 
     cdef bint passed(self) noexcept nogil:
         return self.cancelled or (self.end != INFINITY and now() >= self.end)

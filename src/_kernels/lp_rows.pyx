@@ -114,3 +114,14 @@ def subtract_multiple(dict target, factor, dict vector):
             target[index] = difference
         else:
             target.pop(index, None)
+
+
+def add_rows(list sums, list rows, factors):
+    """Adds `factor * rows[i]` to a dense vector of integers, for each pair (i, factor)."""
+    cdef tuple indices, values
+    cdef Py_ssize_t entry, column
+    for row, factor in factors:
+        indices, values = rows[row]
+        for entry in range(len(indices)):
+            column = indices[entry]
+            sums[column] += factor * values[entry]

@@ -10,7 +10,7 @@ cdef object ZERO = mpq(0)
 cdef Py_ssize_t COLUMNS_SEARCHED = 4
 
 
-cdef long long operation_cost(value) except -1:
+cpdef long long operation_cost(value) except -1:
     """The work of a multiplication and a subtraction on fractions as long as `value`."""
     cdef long long length = value.numerator.bit_length() // 64
     cdef long long words = value.denominator.bit_length() // 64

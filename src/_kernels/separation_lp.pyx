@@ -38,13 +38,40 @@ cdef class Oracle:
 
 
 @cython.final
+cdef class CallbackOracle(Oracle):
+    """Asks `maximize(objective)` for a best vector and whether it is a point, not a ray."""
+
+    cdef object maximize
+    cdef const double[::1] start
+
+    def __init__(self, maximize, const double[::1] start):
+        self.maximize, self.start, self.dimension = maximize, start, start.shape[0]
+
+    cdef int exceed(
+        self, const double* objective, double level, double* found, Budget budget
+    ) except -1 nogil:
+        cdef Py_ssize_t j
+        with gil:
+            vector, is_point = self.maximize([objective[j] for j in range(self.dimension)])
+            for j in range(self.dimension):
+                found[j] = vector[j]
+            if not is_point:
+                return FOUND_RAY
+        return FOUND_POINT if dot(objective, found, self.dimension) > level else FOUND_NONE
+
+    cdef int repair(self, double* point) except -1 nogil:
+        memcpy(point, &self.start[0], self.dimension * sizeof(double))
+        return 1
+
+
+@cython.final
 cdef class RowGeneration:
     cdef Oracle oracle
     cdef DenseSimplex lp
     cdef Doubles target, objective
     cdef Py_ssize_t dimension
     cdef Py_ssize_t fixed  # the columns before this one do not come from the oracle
-    cdef long long calls
+    cdef bint cube
 
     def __cinit__(self, Oracle oracle, const double[::1] target):
         self.oracle, self.dimension = oracle, oracle.dimension
@@ -94,6 +121,36 @@ cdef class RowGeneration:
             self.lp.basis.at[binding] = self.fixed - 1
         return self.lp.invert()
 
+    cdef int begin_in_norm(self, bint cube) except -1 nogil:
+        """Starts from any point and a unit direction for each coordinate.
+
+        These directions limit each coefficient to 1 in size. With `cube`, the corners of the unit
+        cube become directions too, as they are needed, which limits the sum of the sizes.
+        """
+        cdef Py_ssize_t j
+        for j in range(2 * self.dimension):
+            self.lp.new_column()[j // 2] = 1 if j % 2 else -1
+            self.fixed = self.lp.add_column(1) + 1
+        self.cube = cube
+        self.add_known_point(self.target.at)
+        if self.lp.count == self.fixed:
+            return 0
+        for j in range(self.dimension):
+            self.lp.basis.at[j] = 2 * j + (self.lp.columns.at[self.fixed * self.lp.rows + j] < 0)
+        self.lp.basis.at[self.dimension] = self.fixed
+        return self.lp.invert()
+
+    cdef int add_corner(self) except -1 nogil:
+        """Returns 0 if the coefficients are within the norm."""
+        cdef double* column = self.lp.new_column()
+        cdef Py_ssize_t j
+        for j in range(self.dimension):
+            column[j] = (self.lp.duals.at[j] > 1e-12) - (self.lp.duals.at[j] < -1e-12)
+        if dot(column, self.lp.duals.at, self.dimension) <= 1 + ORACLE_TOLERANCE:
+            return 0
+        self.lp.add_column(1)
+        return 1
+
     cdef int run(self, double tolerance, Budget budget) except -1 nogil:
         cdef Py_ssize_t rows = self.lp.rows, column
         cdef long long pivot_limit = 2000 + 400 * rows + 4 * rows * rows
@@ -103,7 +160,7 @@ cdef class RowGeneration:
             if column < 0:
                 if self.lp.count - self.fixed > 6 * rows + 20:
                     self.lp.keep_cheapest(self.fixed, 3 * rows + 10)
-                found = self.generate(budget)
+                found = FOUND_RAY if self.cube and self.add_corner() else self.generate(budget)
                 if found == FOUND_NONE:
                     return SEPARATED if self.lp.invert() else FAILED
                 if found == GAVE_UP:
@@ -124,7 +181,6 @@ cdef class RowGeneration:
             self.objective.at[j] = self.lp.duals.at[j]
             largest = max(largest, fabs(self.objective.at[j]))
         level = dot(self.objective.at, self.target.at, self.dimension) - self.lp.objective()
-        self.calls += 1
         found = self.oracle.exceed(
             self.objective.at, level + ORACLE_TOLERANCE * largest, column, budget
         )
@@ -136,6 +192,8 @@ cdef class RowGeneration:
 
     cdef export(self, int status):
         cdef Py_ssize_t rows = self.lp.rows, k, j
+        if status == FAILED:
+            return "failed", np.zeros(rows - 1), 0.0, np.empty(0, np.intp), np.empty((0, rows))
         coefficients, basis = np.empty(self.dimension), np.empty(rows, dtype=np.intp)
         generated = np.empty((self.lp.count - self.fixed, rows))
         cdef double[::1] coefficient_view = coefficients
@@ -178,10 +236,20 @@ def separate_down_closed(
             for k in range(known_points.shape[0]):
                 generation.add_known_point(&known_points[k, 0])
             status = generation.run(tolerance, budget)
-    if status == FAILED:
-        return "failed", np.zeros(oracle.dimension), 0.0, np.empty(0, np.intp), np.empty(
-            (0, oracle.dimension + 1)
-        )
+    return generation.export(status)
+
+
+def separate_in_norm(
+    Oracle oracle, const double[::1] target, bint cube, double tolerance, Budget budget
+):
+    """Like `separate_down_closed`, for any set. The first columns are -e0, e0, -e1, ...
+    and a generated column that ends in 0 is a ray or a corner of the cube.
+    """
+    cdef RowGeneration generation = RowGeneration(oracle, target)
+    cdef int status = FAILED
+    with nogil:
+        if generation.begin_in_norm(cube):
+            status = generation.run(tolerance, budget)
     return generation.export(status)
 
 

@@ -19,11 +19,8 @@ from knapcut._numbers import (
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class Cut:
+class SparseInequality:
     """The inequality `coefficients · x <= rhs`, scaled to coprime integers.
-
-    >>> Cut([0.5, 0, "3/2"], 2)
-    Cut(x0 + 3 x2 <= 4)
 
     `indices` and `values` hold the nonzero coefficients, by increasing index.
     """
@@ -48,6 +45,26 @@ class Cut:
         cut._fill(size, terms, rhs)
         return cut
 
+    @classmethod
+    def _from_whole(
+        cls, size: int, indices: Iterable[int], values: Iterable[int], rhs: int
+    ) -> Self:
+        """Builds a cut from increasing indices and coprime integers, unchecked."""
+        cut = cls.__new__(cls)
+        vars(cut).update(
+            size=size,
+            indices=tuple(indices),
+            values=tuple(values),
+            rhs=rhs,
+            family="",
+            _origin=None,
+        )
+        return cut
+
+    def __getstate__(self) -> dict[str, object]:
+        """Origins can form chains too long for pickle, so `Closure` stores them in a flat list."""
+        return vars(self) | {"_origin": None}
+
     def _fill(self, size: int, terms: Iterable[tuple[int, Exact]], rhs: Exact) -> None:
         nonzero = sorted(term for term in terms if term[1])
         integers, _ = clear_denominators([*(value for _, value in nonzero), rhs])
@@ -62,12 +79,6 @@ class Cut:
             family="",
             _origin=None,
         )
-
-    def _moved(self, size: int, indices: Sequence[int]) -> Self:
-        """The same cut on other variables, given in increasing order."""
-        cut = self._labelled(self.family, self._origin)
-        vars(cut).update(size=size, indices=tuple(indices))
-        return cut
 
     def _labelled(self, family: str, origin: object) -> Self:
         cut = type(self).__new__(type(self))
@@ -100,4 +111,22 @@ class Cut:
         return f"{text or 0} <= {mpq(self.rhs)}"
 
     def __repr__(self) -> str:
-        return f"Cut({self.format()})"
+        return f"{type(self).__name__}({self.format()})"
+
+
+class Cut(SparseInequality):
+    """An inequality `coefficients · x <= rhs` that removes no feasible point.
+
+    >>> Cut([0.5, 0, "3/2"], 2)
+    Cut(x0 + 3 x2 <= 4)
+    """
+
+
+class CutoffCut(SparseInequality):
+    """An inequality that may remove feasible points, but none as good as a cutoff. It is no Cut."""
+
+    @classmethod
+    def _of(cls, cut: Cut) -> Self:
+        copy = cls.__new__(cls)
+        vars(copy).update(vars(cut))
+        return copy

@@ -127,6 +127,11 @@ class Model:
         return f"Model({self.name!r}, {self.sense}, {variables} ({integers} integer), {rows})"
 
 
+def require_model(model: object) -> None:
+    if not isinstance(model, Model):
+        raise InputError(f"model: expected a Model, got {type(model).__name__}; see knapcut.read")
+
+
 def _counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
 

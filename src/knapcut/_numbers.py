@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import operator
 import re
 from collections.abc import Iterable, Mapping, Sequence, Set
 from decimal import Decimal
@@ -209,6 +210,10 @@ def to_public_bound(value: Bound) -> Fraction | float:
     return value if isinstance(value, float) else to_fraction(value)
 
 
+def dot(first: Iterable[Exact], second: Iterable[Exact]) -> Exact:
+    return sum(map(operator.mul, first, second))
+
+
 def clear_denominators(values: Iterable[Exact]) -> tuple[list[int], int]:
     """The values times the least positive integer that makes all whole, and that integer."""
     entries: list[Any] = list(values)
@@ -216,3 +221,11 @@ def clear_denominators(values: Iterable[Exact]) -> tuple[list[int], int]:
         return entries, 1
     scale = lcm(*{entry.denominator for entry in entries})
     return [int(entry * scale) for entry in entries], int(scale)
+
+
+def number_text(value: Fraction | float) -> str:
+    """Ten digits, followed by the fraction itself where that is short and says more."""
+    text = f"{to_float(value):.10g}"
+    if isinstance(value, float) or max(abs(value.numerator), value.denominator) > 10**12:
+        return text
+    return text if Fraction(text) == value else f"{text} ({value})"

@@ -38,7 +38,7 @@ def test_every_exact_answer_agrees_with_a_dense_simplex(spread, noise):
         verdict = lp.solve(Deadline())
         status, value = dense_simplex(lp)
         seen[status] += 1
-        assert verdict == status or spread or noise
+        assert verdict == status
         check_solution(lp, solve_exactly(lp, Deadline()), status, value)
         assert lp.prove_unbounded(Deadline()) == (status == "unbounded")
         proof = lp.prove_infeasible(Deadline())

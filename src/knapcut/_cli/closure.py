@@ -4,32 +4,39 @@ import argparse
 
 from knapcut._cli import common
 from knapcut._closure import Closure, Progress, closure
-from knapcut._families.registry import FAMILIES
+from knapcut._enumeration.system import POINT_LIMIT
 from knapcut._model import Model
-from knapcut._numbers import to_rational
+from knapcut._numbers import number_text, to_rational
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     common.add_model_arguments(parser)
-    parser.add_argument(
-        "--rows",
-        metavar="A,B",
-        help="the rows to cut from: formulation (the default), tableau, or both",
-    )
+    common.add_family_arguments(parser, "knapsack")
     parser.add_argument(
         "--rank", type=int, metavar="N", help="take fresh tableau rows, for cuts of up to this rank"
     )
     parser.add_argument(
-        "--cuts",
-        default="knapsack",
-        metavar="A,B",
-        help=f"cut families, from: {', '.join(FAMILIES)} (default: knapsack)",
-    )
-    parser.add_argument(
         "--optimum", metavar="Z", help="report the gap closed towards Z; it steers nothing"
     )
+    parser.add_argument(
+        "--cutoff",
+        metavar="Z",
+        help="keep only the solutions at least as good as Z, and fix variables by reduced costs",
+    )
+    parser.add_argument(
+        "--point-limit",
+        type=int,
+        default=POINT_LIMIT,
+        metavar="N",
+        help="the longest point list for enumeration cuts (default: %(default)s)",
+    )
     parser.add_argument("--rounds", type=int, metavar="N", help="stop after N rounds of cuts")
-    parser.add_argument("--threads", type=int, default=1, metavar="N", help="(default: 1)")
+    parser.add_argument(
+        "--prove",
+        action=argparse.BooleanOptionalAction,
+        help="insist on the exact closure value, or do not try (default: try briefly)",
+    )
+    parser.add_argument("--certificate", metavar="FILE", help="write a proof for `knapcut verify`")
     common.add_run_arguments(parser)
 
 
@@ -47,6 +54,9 @@ def run(arguments: argparse.Namespace) -> int:
                 deadline,
                 rounds=arguments.rounds,
                 rank=arguments.rank,
+                cutoff=arguments.cutoff,
+                point_limit=arguments.point_limit,
+                prove=arguments.prove,
                 threads=arguments.threads,
                 progress=lambda progress: show(_progress_text(progress)),
             )
@@ -65,16 +75,7 @@ def _progress_text(progress: Progress) -> str:
 
 
 def _fields(result: Closure, optimum: str | None) -> dict[str, object]:
-    fields: dict[str, object] = {
-        "status": result.status,
-        "lp_bound": common.json_number(result.lp_bound),
-        "bound": common.json_number(result.bound),
-        "bound_exact": common.exact_text(result.bound),
-        "cuts": len(result.cuts),
-        "rounds": result.rounds,
-        "seconds": result.seconds,
-        "notes": result.notes,
-    }
+    fields = common.closure_fields(result)
     if optimum is not None:
         fields["gap_closed"] = common.json_number(result.gap_closed(optimum))
     return fields
@@ -84,8 +85,8 @@ def _report(model: Model, result: Closure, optimum: str | None) -> list[tuple[st
     lines: list[tuple[str, object]] = [
         ("model", common.describe(model)),
         ("status", result.status),
-        ("LP bound", common.number_text(result.lp_bound)),
-        ("bound", common.number_text(result.bound)),
+        ("LP bound", number_text(result.lp_bound)),
+        ("bound", number_text(result.bound)),
     ]
     if optimum is not None:
         lines.append(("gap closed", f"{result.gap_closed(optimum):.2f}%"))

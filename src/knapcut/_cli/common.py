@@ -12,6 +12,8 @@ from fractions import Fraction
 
 from gmpy2 import mpq
 
+from knapcut._closure import Closure
+from knapcut._families.registry import FAMILIES, FROM_TABLEAU
 from knapcut._formats import FORMATS, read
 from knapcut._kernels.budget import Deadline
 from knapcut._model import Model
@@ -22,10 +24,30 @@ INTERRUPTED = 130
 
 
 def add_model_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("model", metavar="MODEL", help="an MPS or LP file, compressed or not")
+    parser.add_argument(
+        "model", metavar="MODEL", help="an MPS, LP or OR-Library file, compressed or not"
+    )
     parser.add_argument("--format", choices=FORMATS, help="if the extension does not tell")
     parser.add_argument(
         "--index", type=int, metavar="N", help="which problem of an OR-Library file, from 1"
+    )
+
+
+def add_family_arguments(parser: argparse.ArgumentParser, default: str) -> None:
+    parser.add_argument(
+        "--rows",
+        metavar="ROWS",
+        help="the rows to cut from: formulation, tableau or both (default: formulation, "
+        f"but tableau for {', '.join(FROM_TABLEAU)})",
+    )
+    parser.add_argument(
+        "--cuts",
+        default=default,
+        metavar="A,B",
+        help=f"cut families, from: {', '.join(FAMILIES)} (default: {default})",
+    )
+    parser.add_argument(
+        "--threads", type=int, default=1, metavar="N", help="separate rows in N threads"
     )
 
 
@@ -88,18 +110,24 @@ def exact_text(value: Fraction | float | None) -> str | None:
     return f"{mpq(value.numerator)}/{mpq(value.denominator)}"
 
 
-def number_text(value: Fraction | float) -> str:
-    """Ten digits, followed by the fraction itself where that is short and says more."""
-    text = f"{to_float(value):.10g}"
-    if isinstance(value, float) or max(abs(value.numerator), value.denominator) > 10**12:
-        return text
-    return text if Fraction(text) == value else f"{text} ({value})"
-
-
 def json_number(value: Fraction | float | None) -> float | None:
     """JSON has no infinities, so they become null."""
     number = math.nan if value is None else to_float(value)
     return number if math.isfinite(number) else None
+
+
+def closure_fields(result: Closure) -> dict[str, object]:
+    return {
+        "status": result.status,
+        "lp_bound": json_number(result.lp_bound),
+        "bound": json_number(result.bound),
+        "bound_exact": exact_text(result.bound),
+        "cuts": len(result.cuts),
+        "rounds": result.rounds,
+        "seconds": result.seconds,
+        "cutoff": json_number(result.cutoff),
+        "notes": result.notes,
+    }
 
 
 def print_json(fields: Mapping[str, object]) -> None:

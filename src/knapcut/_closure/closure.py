@@ -1,59 +1,86 @@
 """The public call: checks its arguments and runs the loop."""
 
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from typing import Any
 
 from knapcut._closure.loop import Loop, Settings
 from knapcut._closure.result import Closure, Progress
+from knapcut._enumeration.system import POINT_LIMIT
 from knapcut._errors import InputError
-from knapcut._families.registry import make_families, make_row_sets
+from knapcut._families.protocol import Mapper
+from knapcut._families.registry import listed, make_families, make_row_sets, row_set_names
+from knapcut._families.user import Separator, UserFamily
 from knapcut._kernels.budget import Deadline
-from knapcut._model import Model
-from knapcut._numbers import is_scalar, to_count, to_deadline
+from knapcut._model import Model, require_model
+from knapcut._numbers import Number, to_count, to_deadline, to_rational
+
+WITHIN_HULLS = {"knapsack", "mir", "gmi", "cover"}
+"""The families whose cuts hold for a single row with continuous slacks."""
 
 
 def closure(
     model: Model,
     rows: str | Iterable[str] | None = None,
-    cuts: str | Iterable[object] = ("knapsack",),
+    cuts: str | Separator | Iterable[str | Separator] = ("knapsack",),
     time_limit: float | Deadline | None = None,
     *,
     rounds: int | None = None,
     rank: int | None = None,
-    check_cuts: bool = False,
+    cutoff: Number | None = None,
+    point_limit: int = POINT_LIMIT,
+    check_cuts: bool = True,
+    prove: bool | None = None,
     threads: int = 1,
     progress: Callable[[Progress], object] | None = None,
 ) -> Closure:
     """Adds cuts to the model's LP relaxation until none is violated, and bounds its optimum.
 
-    `rounds` limits the rounds of cuts. `threads` separate rows side by side, and never change
-    the result. `progress` is called after every LP solve.
+    `rows` is "formulation", "tableau" or "both"; by default the formulation, and the tableau for
+    the families that are meant for it. `rank` takes fresh tableau rows for cuts up to that rank.
+    With a `cutoff`, only solutions at least as good are kept. `check_cuts` checks each cut of your
+    own separators exactly. `prove=True` insists on the status "proved", and False does not try.
+    `threads` never change the result. `progress` is called after every LP solve.
 
     >>> result = closure(Model([5, 3], [[6, 4]], row_upper=9, integer=True, sense="max"))
-    >>> result.lp_bound, result.bound
-    (Fraction(15, 2), Fraction(6, 1))
+    >>> result.status, result.lp_bound, result.bound
+    ('proved', Fraction(15, 2), Fraction(6, 1))
     """
     start, deadline = time.perf_counter(), to_deadline(time_limit)
-    if not isinstance(model, Model):
-        raise InputError(f"model: expected a Model, got {type(model).__name__}; see knapcut.read")
-    cuts = cuts if isinstance(cuts, str) or is_scalar(cuts) else list(cuts)
+    require_model(model)
+    entries = listed(cuts, "cuts")
     rank = None if rank is None else to_count(rank, "rank", least=1)
-    row_sets = make_row_sets(model, rows, cuts, rank)
-    families = make_families(model, cuts, check_cuts)
-    rounds = None if rounds is None else to_count(rounds, "rounds")
+    families, row_names = make_families(entries, check_cuts), row_set_names(rows, entries, rank)
+    names = {entry for entry in entries if isinstance(entry, str)}
+    unchecked = [f.name for f in families if isinstance(f, UserFamily) and not check_cuts]
+    fixes = cutoff is not None or bool(names & {"enumeration", "all"})
+    reaches_hulls = "knapsack" in names and names <= WITHIN_HULLS
+    if prove not in (None, True, False):
+        raise InputError(f"prove: expected True, False or None, got {prove!r}")
+    if progress is not None and not callable(progress):
+        raise InputError(f"progress: expected a function, got {type(progress).__name__}")
     with _mapper(to_count(threads, "threads", least=1), deadline) as mapper:
-        settings = Settings(row_sets, families, rounds, deadline, mapper, progress)
+        settings = Settings(
+            make_row_sets(model, row_names, rank),
+            families,
+            deadline,
+            rounds=None if rounds is None else to_count(rounds, "rounds"),
+            map=mapper,
+            progress=progress,
+            cutoff=None if cutoff is None else to_rational(cutoff, "cutoff"),
+            point_limit=to_count(point_limit, "point_limit", least=1),
+            fixes_variables=fixes,
+            prove=False if unchecked else prove,
+            hulls=tuple(row_names) if reaches_hulls and not (fixes or rank) else (),
+            notes=tuple(f"the bound rests on the unchecked cuts of {name}" for name in unchecked),
+        )
         loop = Loop(model, settings, start)
         return loop.result(loop.run())
 
 
 @contextmanager
-def _mapper(
-    threads: int, deadline: Deadline
-) -> Iterator[Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]]:
+def _mapper(threads: int, deadline: Deadline) -> Iterator[Mapper]:
     if threads == 1:
         yield map
         return

@@ -3,19 +3,25 @@
 import math
 import time
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
 from gmpy2 import mpq
 
+from knapcut._closure.fixing import Fixer, reduced_cost_cut
 from knapcut._closure.master import Master
-from knapcut._closure.result import Closure, Progress, Status
+from knapcut._closure.proving import Witness, separate_exactly
+from knapcut._closure.result import Closure, Evidence, Progress, Status
+from knapcut._cut import Cut, CutoffCut
+from knapcut._enumeration.system import POINT_LIMIT
+from knapcut._errors import LimitReached
+from knapcut._families.formulation import FormulationRows
 from knapcut._families.integer_bounds import IntegerBounds
-from knapcut._families.protocol import Family, Round
+from knapcut._families.protocol import Family, Mapper, Round
 from knapcut._families.rows import RowSet
-from knapcut._kernels.budget import Deadline
+from knapcut._kernels.budget import Budget, Deadline
 from knapcut._lp import DualBound
 from knapcut._model import Model
 from knapcut._numbers import to_float, to_fraction
@@ -23,86 +29,152 @@ from knapcut._numbers import to_float, to_fraction
 TOLERANCE = 1e-7
 FIRST_WORK = 50_000_000
 BOUND_AGREEMENT = 1e-7
+FREE_PROOF_WORK = 40_000_000
+PROOF_SHARE = 3
+"""Unless asked to insist, proving gets the free work and one part in this many of the loop's."""
 
 
 @dataclass(frozen=True)
 class Settings:
     row_sets: Sequence[RowSet]
     families: Sequence[Family]
-    rounds: int | None
     deadline: Deadline
-    map: Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]
-    progress: Callable[[Progress], object] | None
+    rounds: int | None = None
+    map: Mapper = map
+    progress: Callable[[Progress], object] | None = None
+    cutoff: mpq | None = None
+    point_limit: int = POINT_LIMIT
+    fixes_variables: bool = False
+    prove: bool | None = None
+    hulls: tuple[str, ...] = ()
+    """The names of the row sets, if the families reach their hulls and go no further."""
+    notes: tuple[str, ...] = ()
 
 
 class Loop:
     def __init__(self, model: Model, settings: Settings, start: float) -> None:
         self.model, self.settings, self.start = model, settings, start
-        self.families = [IntegerBounds(model), *settings.families]
+        self.integer_bounds = IntegerBounds(model)
         self.master = Master(model)
         self.relaxation = self.master.relaxation
         self.weakest = -self.master.sign * math.inf
         self.lp_bound: Fraction | float = self.weakest
         self.contradiction: DualBound | None = None
         self.has_ray = False
-        self.rounds, self.work = 0, FIRST_WORK
+        self.fixer = Fixer(self.relaxation) if settings.fixes_variables else None
+        self.reduced_cost_cut: Cut | None = None
+        self.rounds, self.allowance, self.work = 0, FIRST_WORK, 0
+        self.has_converged = False
+        self.proof_budget: Budget | None = None
+        self.witness: Witness | None = None
         self.history: list[Progress] = []
-        self.notes: list[str] = []
+        self.notes = list(settings.notes)
         self.found: Counter[str] = Counter()
         self.skipped: dict[str, Counter[str]] = {}
 
     def run(self) -> Status:
-        deadline = self.settings.deadline
-        while True:
-            verdict = self.relaxation.solve(deadline)
-            if verdict == "unbounded" and not self.has_ray and self._drop_objective():
-                continue
-            if verdict == "infeasible" and self._prove_infeasible():
-                return "infeasible"
-            if verdict != "optimal":
-                return self._limit("the LP solver failed")
-            if self.rounds == 0 and not self.has_ray:
-                self.master.record_bound(deadline, thorough=True)
-                self.lp_bound = self._best_bound()
-            self._report()
-            self.master.purge()
-            if self.rounds == self.settings.rounds:
-                return self._limit("the limit on rounds was reached")
-            added = self._add_cuts()
-            if added is None:
-                return self._limit("")
-            if not added:
-                return self._converge()
-            self.rounds += 1
+        try:
+            while (status := self._step()) is None:
+                pass
+        except LimitReached as limit:
+            return self._limit(str(limit))
+        return status
 
-    def _add_cuts(self) -> int | None:
-        """The number of new cuts: 0 only if every family finished. None at the deadline."""
+    def _step(self) -> Status | None:
+        """Solves the LP and tightens it. Returns a status if that is the end."""
+        deadline = self.settings.deadline
+        verdict = self.relaxation.solve(deadline)
+        self._charge(self.relaxation.work())
+        if verdict == "unbounded" and not self.has_ray and self._drop_objective():
+            return None
+        if verdict == "infeasible" and self._is_infeasible(
+            self.relaxation.prove_infeasible(deadline)
+        ):
+            return "infeasible"
+        if verdict != "optimal":
+            if self.history and not deadline.expired() and self.master.retreat():
+                return None
+            raise LimitReached("the LP solver failed")
+        if not self.history and not self.has_ray:
+            self.master.record_bound(deadline, thorough=True)
+            self.lp_bound = self._best_bound()
+        self._report()
+        self.master.purge()
+        if self.rounds == self.settings.rounds:
+            raise LimitReached("the limit on rounds was reached")
+        fixed = self._fix_variables()
+        if self._is_past_cutoff():
+            return "cutoff"
+        if fixed:
+            return None
+        if not self._add_cuts() and (status := self._finish()):
+            return status
+        self.rounds += 1
+        return None
+
+    def _charge(self, work: int) -> None:
+        self.work += work
+        if self.proof_budget and self.proof_budget.charge(work):
+            raise LimitReached
+
+    def _fix_variables(self) -> bool:
+        """Returns whether the LP solution has become infeasible."""
+        if not self.fixer:
+            return False
+        cutoff, deadline = self.settings.cutoff, self.settings.deadline
+        if cutoff is not None and not self.has_ray:
+            bound = self.relaxation.dual_bound(deadline, thorough=False)
+            self.master.offer(bound)
+            if bound:
+                self.reduced_cost_cut = reduced_cost_cut(self.relaxation, bound, cutoff)
+        changed = self.fixer.tighten(self.reduced_cost_cut, deadline)
+        if not changed:
+            return False
+        lower, upper = tuple(self.relaxation.lower), tuple(self.relaxation.upper)
+        for row_set in self.settings.row_sets:
+            if isinstance(row_set, FormulationRows):
+                row_set.tighten(self.model._replace(lower=lower, upper=upper), changed)
+        point = self.relaxation.point.tolist()
+        return any(not lower[j] - TOLERANCE <= point[j] <= upper[j] + TOLERANCE for j in changed)
+
+    def _is_past_cutoff(self) -> bool:
+        cutoff, best = self.settings.cutoff, self.master.best
+        return bool(cutoff is not None and best and self.master.sign * (best.value - cutoff) > 0)
+
+    def _add_cuts(self) -> int:
+        """The number of new cuts: 0 only if every family has finished with every row."""
         settings = self.settings
-        round = Round(
-            self.rounds,
-            self.relaxation,
-            self.relaxation.point,
-            settings.row_sets,
-            TOLERANCE,
-            self.work,
-            settings.deadline,
-            settings.map,
-        )
         while True:
-            cuts, unfinished = [], 0
-            for family in self.families:
+            round = Round(
+                self.rounds,
+                self.relaxation,
+                self.relaxation.point,
+                settings.row_sets,
+                TOLERANCE,
+                self.allowance,
+                settings.deadline,
+                settings.map,
+                settings.point_limit,
+                [self.reduced_cost_cut] if self.reduced_cost_cut else [],
+            )
+            cuts, unfinished = self.integer_bounds.violated(round.point), 0
+            for family in settings.families:
                 findings = family.separate(round)
                 cuts += findings.cuts
                 unfinished += findings.unfinished
                 self.found[family.name] += len(findings.cuts)
-                self.skipped.setdefault(family.name, findings.skipped)
+                self.skipped[family.name] = findings.skipped
+                self._charge(findings.work)
             if settings.deadline.expired():
-                return None
+                raise LimitReached
             added = self.master.add(cuts)
             if unfinished > added:
-                round.work = self.work = 2 * self.work
-            if added or not unfinished:
+                self.allowance *= 2
+            if added or not (unfinished or self._widen()):
                 return added
+
+    def _widen(self) -> bool:
+        return any(rows.widen(self.settings.deadline) for rows in self.settings.row_sets)
 
     def _drop_objective(self) -> bool:
         """With rational data, cuts remove no ray. So the closure of an unbounded LP is unbounded
@@ -113,30 +185,57 @@ class Loop:
             self.relaxation.set_objective([mpq(0)] * len(self.model.objective), self.model.sense)
         return self.has_ray
 
-    def _prove_infeasible(self) -> bool:
-        self.contradiction = self.relaxation.prove_infeasible(self.settings.deadline)
-        if self.contradiction and self.rounds == 0:
+    def _is_infeasible(self, contradiction: DualBound | None) -> bool:
+        self.contradiction = contradiction
+        if contradiction and not self.history:
             self.lp_bound = -self.weakest
-        return self.contradiction is not None
+        return contradiction is not None
 
-    def _converge(self) -> Status:
+    def _finish(self) -> Status | None:
+        """Floating point finds no more cuts. Returns None if exact arithmetic has added some."""
         if self.has_ray:
             return "unbounded"
-        estimate = self.relaxation.value
-        self.master.record_bound(self.settings.deadline, thorough=True)
-        if abs(to_float(self._best_bound()) - estimate) <= BOUND_AGREEMENT * max(1, abs(estimate)):
+        if self.master.has_banned_cuts:
+            raise LimitReached("the LP solver failed on some cuts")
+        settings, estimate = self.settings, self.relaxation.value
+        solution = self.master.solve_exactly(settings.deadline, self.proof_budget, settings.prove)
+        if solution and solution.status == "infeasible" and self._is_infeasible(solution.bound):
+            return "infeasible"
+        if self._is_past_cutoff():
+            return "cutoff"
+        error = abs(to_float(self._best_bound()) - estimate)
+        if not solution and error > BOUND_AGREEMENT * max(1, abs(estimate)):
+            raise LimitReached("exact arithmetic could not confirm the LP solver's value")
+        self.has_converged = True
+        if not solution or settings.prove is False:
             return "converged"
-        return self._limit("exact arithmetic could not confirm the LP solver's value")
+        if self.model.is_feasible(solution.point):
+            self.witness = Witness(solution.point)
+            return "proved"
+        return self._prove(solution.point) if settings.hulls else "converged"
+
+    def _prove(self, point: tuple[mpq, ...]) -> Status | None:
+        settings = self.settings
+        work = None if settings.prove else FREE_PROOF_WORK + self.work // PROOF_SHARE
+        self.proof_budget = self.proof_budget or Budget(settings.deadline, work)
+        cuts, memberships = separate_exactly(point, settings.row_sets, self.proof_budget)
+        cuts += [cut for cut in self.integer_bounds.cuts if cut._violation(point) > 0]
+        if self.master.add(cuts):
+            return None
+        assert not cuts
+        self.witness = Witness(point, settings.hulls, tuple(memberships))
+        return "proved"
 
     def _limit(self, cause: str) -> Status:
-        expired = self.settings.deadline.expired()
-        if expired:
-            cause = (
-                "interrupted" if self.settings.deadline.cancelled else "the time limit was reached"
-            )
+        deadline = self.settings.deadline
+        if expired := deadline.expired():
+            cause = "interrupted" if deadline.cancelled else "the time limit was reached"
+        if self.has_converged:
+            self.notes += [f"not proved: {cause}"] if self.settings.prove else []
+            return "converged"
         self.notes.append(cause)
         if not self.has_ray:
-            self.master.record_bound(self.settings.deadline, thorough=not expired)
+            self.master.record_bound(deadline, thorough=not expired)
         return "limit"
 
     def _best_bound(self) -> Fraction | float:
@@ -149,19 +248,39 @@ class Loop:
         if self.settings.progress:
             self.settings.progress(self.history[-1])
 
-    def result(self, status: Status) -> Closure:
-        notes = list(self.notes)
+    def _why_nothing_was_found(self) -> list[str]:
+        notes = []
         for name, skipped in self.skipped.items():
             if not self.found[name]:
-                notes += [f"{name} skipped {count} rows: {why}" for why, count in skipped.items()]
+                reasons = [f"skipped {count} where {why}" for why, count in skipped.items()]
+                notes.append("; ".join([f"{name} found no violated cut", *reasons]))
+        return notes
+
+    def result(self, status: Status) -> Closure:
+        notes = self.notes + self._why_nothing_was_found()
+        bound = -self.weakest if self.contradiction else self._best_bound()
+        fixings = tuple(self.fixer.fixings) if self.fixer else ()
+        cuts: tuple[Any, ...] = self.master.cuts() + fixings
+        cutoff = None if self.settings.cutoff is None else to_fraction(self.settings.cutoff)
+        if cutoff is not None:
+            cuts = tuple(map(CutoffCut._of, cuts))
+            if self._is_past_cutoff() or (self.contradiction and self.reduced_cost_cut):
+                status, bound = "cutoff", cutoff
+            notes.append(
+                "no solution attains the cutoff"
+                if status in ("cutoff", "infeasible")
+                else "the cuts rest on the cutoff, and may remove worse solutions"
+            )
+        proof = self.contradiction or self.master.best
         return Closure(
             status,
             self.lp_bound,
-            -self.weakest if self.contradiction else self._best_bound(),
-            self.master.cuts(),
+            bound,
+            cuts,
             self.rounds,
             time.perf_counter() - self.start,
             tuple(notes),
             tuple(self.history),
-            self.contradiction or self.master.best,
+            cutoff,
+            Evidence(self.model, fixings, proof, self.witness),
         )

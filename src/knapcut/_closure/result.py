@@ -3,13 +3,16 @@
 import math
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
-from knapcut._cut import Cut
+from knapcut._closure.proving import Witness
+from knapcut._cut import Cut, CutoffCut, SparseInequality
 from knapcut._lp import DualBound
+from knapcut._model import Model
 from knapcut._numbers import Number, to_float, to_fraction, to_rational
+from knapcut._origins import with_premises
 
-Status: TypeAlias = Literal["proved", "converged", "limit", "infeasible", "unbounded"]
+Status: TypeAlias = Literal["proved", "converged", "limit", "infeasible", "unbounded", "cutoff"]
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,31 @@ class Progress:
 
 
 @dataclass(frozen=True)
+class Evidence:
+    """What a certificate is written from."""
+
+    model: Model
+    fixings: tuple[Cut, ...]
+    proof: DualBound | None
+    witness: Witness | None
+
+    def binding_cuts(self) -> list[Cut]:
+        return [cut for cut, _ in self.proof.cut_multipliers] if self.proof else []
+
+    def needed_cuts(self) -> list[SparseInequality]:
+        """In an order in which each follows from the model and from those before it."""
+        return with_premises([*self.fixings, *self.binding_cuts()])
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        return vars(self), [(cut, cut._origin) for cut in self.needed_cuts()]
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        vars(self).update(state[0])
+        for cut, origin in state[1]:
+            vars(cut)["_origin"] = origin
+
+
+@dataclass(frozen=True)
 class Closure:
     """The result of `closure`. Both bounds are rigorous, in the model's own sense.
 
@@ -32,14 +60,18 @@ class Closure:
     status: Status
     lp_bound: Fraction | float
     bound: Fraction | float
-    cuts: tuple[Cut, ...] = field(repr=False)
-    """The cuts of the last LP. With the model's rows they imply `bound`."""
+    cuts: tuple[Cut, ...] | tuple[CutoffCut, ...] = field(repr=False)
+    """The cuts of the last LP, and any tightened bounds. With the model they imply `bound`."""
     rounds: int
     seconds: float
     notes: tuple[str, ...] = ()
     """Remarks for the reader: which limit was met, or why a family found nothing."""
     history: tuple[Progress, ...] = field(default=(), repr=False)
-    _proof: DualBound | None = field(default=None, repr=False, compare=False)
+    cutoff: Fraction | None = None
+    """If there is one, the cuts hold only for solutions at least as good as it. `bound` holds for
+    all solutions, so it never passes the cutoff. The status "cutoff" says that none attains it.
+    """
+    _evidence: Evidence | None = field(default=None, repr=False, compare=False)
 
     def gap_closed(self, optimum: Number) -> float:
         """The percentage of the way from `lp_bound` to `optimum` that `bound` has come.

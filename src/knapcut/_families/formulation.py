@@ -1,39 +1,36 @@
 """The model's own rows as knapsacks. An equality or a ranged row gives two."""
 
+from collections.abc import Iterator
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from knapcut._cut import Cut
-from knapcut._families.rows import RowPoint
+from knapcut._families.rows import RowPoint, SourceRow
 from knapcut._kernels.budget import Deadline
 from knapcut._knapsack import Knapsack
 from knapcut._lp import Relaxation
 from knapcut._model import Model, Row
-from knapcut._numbers import Floats, clear_denominators, to_floats
+from knapcut._numbers import Exact, Floats, clear_denominators, to_floats
+from knapcut._origins import Derivation, RowOrigin, Terms
+from knapcut._rounding.row import Rounding, RoundingRow
 
 FRACTIONAL = 1e-9
 COARSE_ROW = 10**6
 """In a row of larger whole weights, the LP solver's tolerance can hide an infeasible point."""
 
 
-class FormulationOrigin(NamedTuple):
-    """The cut is valid for the knapsack `sign * row <= sign * side`, with the model's bounds."""
-
-    row: int
-    sign: int
-
-
 class FormulationRow:
+    pivot, is_mirror = -1, False
+
     def __init__(self, model: Model, index: int, sign: int) -> None:
-        self.model, self.origin = model, FormulationOrigin(index, sign)
+        self.model, self.index, self.sign = model, index, sign
+        self.multipliers: Terms = ((index, sign),)
         self.columns = np.array(model.rows[index].indices, dtype=np.intp)
 
     @cached_property
     def knapsack(self) -> Knapsack:
-        model, (index, sign) = self.model, self.origin
-        row = model.rows[index]
+        model, row, sign = self.model, self.model.rows[self.index], self.sign
         return Knapsack._from_exact(
             row.values if sign > 0 else [-value for value in row.values],
             row.upper if sign > 0 else -row.lower,
@@ -42,10 +39,35 @@ class FormulationRow:
             [model.integer[j] for j in row.indices],
         )
 
-    def to_model(self, cut: Cut, family: str) -> Cut:
-        indices = self.model.rows[self.origin.row].indices
-        size = len(self.model.objective)
-        return cut._moved(size, [indices[k] for k in cut.indices])._labelled(family, self.origin)
+    @property
+    def working_knapsack(self) -> Knapsack:
+        return self.knapsack
+
+    @cached_property
+    def _rounding_row(self) -> RoundingRow:
+        return RoundingRow.of(self.knapsack)
+
+    def labels(self) -> None:
+        return None
+
+    def for_rounding(self, whole_slacks: bool) -> RoundingRow:
+        return self._rounding_row
+
+    def to_model(self, cut: Cut, family: str, *, exact: bool = False) -> Cut:
+        return self._placed(cut, family, RowOrigin(self.multipliers))
+
+    def rounded(self, row: RoundingRow, rounding: Rounding, family: str) -> Cut | None:
+        indices = self.model.rows[self.index].indices
+        places = list(zip(indices, rounding.signs, rounding.anchors, strict=True))
+        derivation = Derivation.of(rounding.function, places, [self.index] * (self.sign < 0))
+        origin = RowOrigin(((self.index, self.sign * rounding.multiplier),), (), derivation)
+        cut = row.cut(rounding)
+        return cut and self._placed(cut, family, origin)
+
+    def _placed(self, cut: Cut, family: str, origin: RowOrigin) -> Cut:
+        indices = map(self.model.rows[self.index].indices.__getitem__, cut.indices)
+        placed = Cut._from_whole(len(self.model.objective), indices, cut.values, cut.rhs)
+        return placed._labelled(family, origin)
 
     def costs(self, reduced_costs: Floats) -> Floats:
         return np.abs(reduced_costs[self.columns])
@@ -90,6 +112,21 @@ class FormulationRows:
         self, relaxation: Relaxation, point: Floats, deadline: Deadline
     ) -> list[RowPoint]:
         return self.near(point)
+
+    def widen(self, deadline: Deadline) -> bool:
+        return False
+
+    def at_exact_point(self, point: list[Exact]) -> Iterator[tuple[SourceRow, list[Exact]]]:
+        for place, side in np.argwhere(self.has_side).tolist():
+            row = self.sides[place][side]
+            yield row, [point[j] for j in row.model.rows[row.index].indices]
+
+    def tighten(self, model: Model, variables: list[int]) -> None:
+        """From now on, the rows of these integer variables take their bounds from this model."""
+        entries = np.isin(self.columns, variables).nonzero()[0]
+        for place in np.unique(np.searchsorted(self.starts, entries, side="right") - 1).tolist():
+            index = self.sides[place][0].index
+            self.sides[place] = FormulationRow(model, index, 1), FormulationRow(model, index, -1)
 
     def near(self, point: Floats) -> list[RowPoint]:
         """The rows whose hulls the point may lie outside."""

@@ -1,17 +1,10 @@
 """Rounds the fractional bounds of integer variables. Every closure includes these cuts."""
 
-from typing import NamedTuple
-
 from knapcut._cut import Cut
-from knapcut._families.protocol import Findings, Round
 from knapcut._knapsack.standard_form import round_inward
 from knapcut._model import Model
-
-
-class BoundOrigin(NamedTuple):
-    """The cut is a bound of this integer variable, rounded inward."""
-
-    variable: int
+from knapcut._numbers import Floats
+from knapcut._origins import RowOrigin
 
 
 class IntegerBounds:
@@ -25,8 +18,7 @@ class IntegerBounds:
                 for sign, bound, whole in ((-1, lower, rounded[0]), (1, upper, rounded[1])):
                     if whole != bound:
                         cut = Cut._from_terms(size, [(j, sign)], sign * whole)
-                        self.cuts.append(cut._labelled(self.name, BoundOrigin(j)))
+                        self.cuts.append(cut._labelled(self.name, RowOrigin(())))
 
-    def separate(self, round: Round) -> Findings:
-        point = round.point
-        return Findings([c for c in self.cuts if c.values[0] * float(point[c.indices[0]]) > c.rhs])
+    def violated(self, point: Floats) -> list[Cut]:
+        return [cut for cut in self.cuts if cut.values[0] * float(point[cut.indices[0]]) > cut.rhs]

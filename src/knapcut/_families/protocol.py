@@ -4,14 +4,22 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeAlias
+
+from gmpy2 import mpq
 
 from knapcut._cut import Cut
+from knapcut._enumeration.system import POINT_LIMIT
 from knapcut._errors import LimitReached
 from knapcut._families.rows import RowPoint, RowSet
 from knapcut._kernels.budget import Budget, Deadline
 from knapcut._lp import Relaxation
-from knapcut._numbers import Floats
+from knapcut._numbers import Floats, to_float, to_floats
+
+WORK_PER_ROW = 100_000
+WORK_PER_ENTRY = 200
+
+Mapper: TypeAlias = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]
 
 
 @dataclass
@@ -27,8 +35,12 @@ class Round:
     work: int
     """The allowance for one row or other task. It grows while tasks are left unfinished."""
     deadline: Deadline
-    map: Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]
+    map: Mapper
     """Like the built-in, in order, but perhaps on several threads."""
+    point_limit: int = POINT_LIMIT
+    """The longest point list of the enumeration family."""
+    implied: Sequence[Cut] = ()
+    """Inequalities that hold but are not in the LP: under a cutoff, that of the reduced costs."""
 
     @cached_property
     def rows(self) -> list[RowPoint]:
@@ -51,6 +63,8 @@ class Findings:
     """The tasks that ran out of work, and should be tried again."""
     skipped: Counter[str] = field(default_factory=Counter)
     """How many rows the family did not apply to, by reason."""
+    work: int = 0
+    """About the nanoseconds that it took, counted and not timed."""
 
 
 class Family(Protocol):
@@ -68,25 +82,39 @@ class NotApplicable(Exception):
 
 
 def separate_rows(
-    name: str, round: Round, separate_row: Callable[[RowPoint, Budget], Iterable[Cut]]
+    round: Round,
+    separate_row: Callable[[RowPoint, Budget], list[Cut]],
+    rows: Sequence[RowPoint] | None = None,
 ) -> Findings:
-    """Runs a single-row family on every candidate row, and takes its cuts back to the model."""
+    """Runs a single-row family on some rows, by default on all the round's candidates."""
 
-    def attempt(candidate: RowPoint) -> list[Cut] | Exception:
-        if round.deadline.expired():
-            return LimitReached()
+    def attempt(candidate: RowPoint) -> tuple[list[Cut] | Exception, int]:
+        budget = round.budget()
         try:
-            cuts = separate_row(candidate, round.budget())
-            return [candidate.row.to_model(cut, name) for cut in cuts]
+            if round.deadline.expired():
+                raise LimitReached
+            cuts = separate_row(candidate, budget)
         except (LimitReached, NotApplicable) as reason:
-            return reason.with_traceback(None)
+            return reason.with_traceback(None), budget.spent
+        # Substituting slacks can leave a cut with less violation than the LP solver sees.
+        least = round.tolerance / 10 if candidate.row.pivot >= 0 else 0
+        return [cut for cut in cuts if depth(cut, round.point) > least], budget.spent
 
-    findings = Findings()
-    for outcome in round.map(attempt, round.rows):
+    findings, rows = Findings(), round.rows if rows is None else rows
+    for (_, point), (outcome, work) in zip(rows, round.map(attempt, rows), strict=True):
+        findings.work += work + WORK_PER_ROW + WORK_PER_ENTRY * len(point)
         if isinstance(outcome, LimitReached):
             findings.unfinished += 1
-        elif isinstance(outcome, NotApplicable):
+        elif isinstance(outcome, Exception):
             findings.skipped[str(outcome)] += 1
         else:
             findings.cuts += outcome
     return findings
+
+
+def depth(cut: Cut, point: Floats) -> float:
+    """About the violation, per unit of the largest coefficient."""
+    size = max(map(abs, cut.values), default=1)
+    if size.bit_length() > 900 or abs(cut.rhs).bit_length() > 900:
+        return to_float(cut._violation(list(map(mpq, point.tolist()))) / size)
+    return float(to_floats(cut.values) @ point[list(cut.indices)] - cut.rhs) / size

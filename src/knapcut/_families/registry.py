@@ -1,33 +1,77 @@
-"""The names that `cuts=` takes."""
+"""The names that `cuts=` and `rows=` take."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any
 
 from knapcut._errors import InputError
+from knapcut._families.cardinality import CardinalityFamily
+from knapcut._families.cover import CoverFamily
+from knapcut._families.enumeration import EnumerationFamily
 from knapcut._families.formulation import FormulationRows
 from knapcut._families.knapsack import KnapsackFamily
+from knapcut._families.lift_and_project import LiftAndProjectFamily
+from knapcut._families.portfolio import Portfolio
 from knapcut._families.protocol import Family
+from knapcut._families.rounding import METHODS, RoundingFamily
 from knapcut._families.rows import RowSet
+from knapcut._families.tableau import TableauRows
+from knapcut._families.user import Separator, UserFamily
 from knapcut._model import Model
+from knapcut._numbers import is_scalar
 
-FAMILIES: dict[str, Callable[[Model], Family]] = {
+FAMILIES: dict[str, Callable[[], Family]] = {
     "knapsack": KnapsackFamily,
+    **{name: partial(RoundingFamily, name) for name in METHODS},
+    "cover": CoverFamily,
+    "enumeration": EnumerationFamily,
+    "cardinality": CardinalityFamily,
+    "lift-and-project": LiftAndProjectFamily,
+    "all": Portfolio,
 }
+ROW_SETS = ("formulation", "tableau")
+FROM_TABLEAU = ("gmi", "gomory", "strong-fractional")
 
 
-def make_families(model: Model, cuts: str | Iterable[object], check_cuts: bool) -> list[Family]:
-    """The families for a `cuts=` argument: names, in a list or joined by commas."""
-    entries = [name.strip() for name in cuts.split(",")] if isinstance(cuts, str) else list(cuts)
-    families = []
-    for entry in entries:
-        if not isinstance(entry, str) or entry not in FAMILIES:
-            raise InputError(f"cuts: unknown family {entry!r}; choose from {', '.join(FAMILIES)}")
-        families.append(FAMILIES[entry](model))
+def listed(argument: Any, name: str) -> list[Any]:
+    """The entries of an argument that is a list, one entry, or names joined by commas."""
+    if isinstance(argument, str):
+        return [entry.strip() for entry in argument.split(",")]
+    if isinstance(argument, bytes) or argument is None:
+        raise InputError(f"{name}: expected names, got {argument!r}")
+    return [argument] if is_scalar(argument) else list(argument)
+
+
+def make_families(cuts: Iterable[object], check_cuts: bool) -> list[Family]:
+    families: list[Family] = []
+    for entry in cuts:
+        if isinstance(entry, str) and entry in FAMILIES:
+            families.append(FAMILIES[entry]())
+        elif isinstance(entry, Separator) and not isinstance(entry, type):
+            families.append(UserFamily(entry, check_cuts))
+        else:
+            raise InputError(
+                f"cuts: unknown family {entry!r}; choose from {', '.join(FAMILIES)}, "
+                "or pass an object with a method `separate`"
+            )
     return families
 
 
-def make_row_sets(
-    model: Model, rows: str | Iterable[str] | None, cuts: str | Iterable[object], rank: int | None
-) -> list[RowSet]:
-    if rows not in (None, "formulation"):
-        raise InputError(f"rows: expected 'formulation', got {rows!r}")
-    return [FormulationRows(model)]
+def row_set_names(rows: Any, cuts: Iterable[object], rank: int | None) -> list[str]:
+    """By default the formulation, and the tableau if a rank or a family is meant for it."""
+    if rows is None:
+        from_tableau = [isinstance(entry, str) and entry in FROM_TABLEAU for entry in cuts]
+        uses = not from_tableau or not all(from_tableau), any(from_tableau) or rank is not None
+        return [name for name, used in zip(ROW_SETS, uses, strict=True) if used]
+    names = [n for name in listed(rows, "rows") for n in (ROW_SETS if name == "both" else [name])]
+    if not names or any(name not in ROW_SETS for name in names):
+        raise InputError(f"rows: expected 'formulation', 'tableau' or 'both', got {rows!r}")
+    if rank is not None and "tableau" not in names:
+        raise InputError("rank: it applies to tableau rows, which `rows` leaves out")
+    return [name for name in ROW_SETS if name in names]
+
+
+def make_row_sets(model: Model, names: list[str], rank: int | None) -> list[RowSet]:
+    return [
+        FormulationRows(model) if name == "formulation" else TableauRows(rank) for name in names
+    ]

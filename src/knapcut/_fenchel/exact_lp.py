@@ -128,11 +128,14 @@ def generate_rows(
     bases: Iterable[Sequence[Column]],
     oracle: ExactOracle,
     budget: Budget,
+    *,
+    cube: bool = False,
 ) -> Inequality | list[Term]:
     """Returns the deepest inequality that separates the target, or terms that sum to it.
 
-    `columns` holds every direction and any known points and rays. The first feasible one of
+    `columns` holds the directions and any known points and rays. The first feasible one of
     `bases`, which are taken from these columns, is the start; the last must be feasible.
+    With `cube`, every vector of entries -1, 0 and 1 is a direction too, at the cost 1.
     """
     for basis in bases:
         simplex = _Simplex(target, budget)
@@ -151,7 +154,10 @@ def generate_rows(
         if budget.charge(WORK_PER_OPERATION * len(pool) * len(duals) // 4):
             raise LimitReached
         if column is None:
-            column = oracle(inequality)
+            if cube and sum(map(abs, inequality.coefficients)) > scale:
+                column = Column([(a > 0) - (a < 0) for a in inequality.coefficients], False, 1)
+            else:
+                column = oracle(inequality)
             if column is None:
                 return inequality
             ranks[id(column)] = len(pool)

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
 from itertools import islice
 
@@ -52,20 +53,35 @@ _Problem = Callable[[str], Model]
 """A problem whose numbers are read; it takes a name and builds the model."""
 
 
-def read_mknap(source: Source, index: int | None) -> Model:
-    return _read_counted(source, index, _mknap_problem)
+def read_collection(source: Source, format: str, index: int | None) -> Model:
+    """Checks the whole file, and builds the problem of that index, counted from 1."""
+    problems = COLLECTIONS[format](source)
+    source.line, count = 0, len(problems)
+    if count == 1 and index in (None, 1):
+        return problems[0](source.stem)
+    if index is None:
+        raise InputError(f"holds {count} problems: choose one by its index, from 1 to {count}")
+    if index > count:
+        raise InputError(f"index {index} is past the number of problems in the file, {count}")
+    return problems[index - 1](f"{source.stem}-{index}")
 
 
-def read_gap(source: Source, index: int | None) -> Model:
-    return _read_counted(source, index, _gap_problem)
+def fitting_formats(source: Source) -> list[str]:
+    """The formats whose sizes account for every number in the file."""
+    formats = []
+    for format, read_problems in COLLECTIONS.items():
+        with suppress(InputError):
+            read_problems(source)
+            formats.append(format)
+    return formats
 
 
-def read_mknap2(source: Source, index: int | None) -> Model:
+def _read_titled(source: Source) -> list[_Problem]:
     """The collection gives each problem a title, after some prose; a lone problem has neither."""
     has_titles = any(map(_MKNAP2_TITLE.fullmatch, source.lines()))
     lines = source.lines()
     if not has_titles:
-        return _choose(source, _read_problems(lines, _mknap2_problem, counted=False), index)
+        return _read_problems(lines, _mknap2_problem, counted=False)
     problems = []
     for line in lines:
         if _MKNAP2_TITLE.fullmatch(line):
@@ -73,19 +89,17 @@ def read_mknap2(source: Source, index: int | None) -> Model:
             problems.append(_mknap2_problem(numbers))
         elif problems and re.match(r"\s*[0-9]", line):
             raise InputError("numbers follow a whole problem: the sizes do not match")
-    return _choose(source, problems, index)
+    return problems
 
 
 def _words(line: str) -> list[str]:
     return _COMMENT.split(line, maxsplit=1)[0].split()
 
 
-def _read_counted(
-    source: Source, index: int | None, read_problem: Callable[[_Numbers], _Problem]
-) -> Model:
+def _read_counted(source: Source, read_problem: Callable[[_Numbers], _Problem]) -> list[_Problem]:
     """A number alone on the first line counts the problems; without it there is one."""
     counted = len(next(filter(None, map(_words, source.lines())), [])) == 1
-    return _choose(source, _read_problems(source.lines(), read_problem, counted), index)
+    return _read_problems(source.lines(), read_problem, counted)
 
 
 def _read_problems(
@@ -95,17 +109,6 @@ def _read_problems(
     problems = [read_problem(numbers) for _ in range(numbers.size("problems") if counted else 1)]
     numbers.expect_end()
     return problems
-
-
-def _choose(source: Source, problems: list[_Problem], index: int | None) -> Model:
-    source.line, count = 0, len(problems)
-    if count == 1 and index in (None, 1):
-        return problems[0](source.stem)
-    if index is None:
-        raise InputError(f"holds {count} problems: choose one by its index, from 1 to {count}")
-    if index > count:
-        raise InputError(f"index {index} is past the number of problems in the file, {count}")
-    return problems[index - 1](f"{source.stem}-{index}")
 
 
 def _mknap_problem(numbers: _Numbers) -> _Problem:
@@ -131,6 +134,13 @@ def _gap_problem(numbers: _Numbers) -> _Problem:
     costs = numbers.take(agents * jobs, "costs")
     uses = [numbers.take(jobs, "resource uses") for _ in range(agents)]
     return partial(_assignment_model, costs, uses, numbers.take(agents, "capacities"))
+
+
+COLLECTIONS: dict[str, Callable[[Source], list[_Problem]]] = {
+    "mknap": partial(_read_counted, read_problem=_mknap_problem),
+    "mknap2": _read_titled,
+    "gap": partial(_read_counted, read_problem=_gap_problem),
+}
 
 
 def _binary_draft(name: str, objective: list[mpq], names: list[str]) -> Draft:

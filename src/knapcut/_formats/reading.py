@@ -6,18 +6,13 @@ from collections.abc import Callable
 from knapcut._errors import InputError
 from knapcut._formats.lp import read_lp
 from knapcut._formats.mps import read_mps
-from knapcut._formats.orlib import read_gap, read_mknap, read_mknap2
+from knapcut._formats.orlib import COLLECTIONS, fitting_formats, read_collection
 from knapcut._formats.source import PathLike, Source, extension
 from knapcut._model import Model
 from knapcut._numbers import to_count
 
 _READERS: dict[str, Callable[[Source], Model]] = {"mps": read_mps, "lp": read_lp}
-_COLLECTION_READERS: dict[str, Callable[[Source, int | None], Model]] = {
-    "mknap": read_mknap,
-    "mknap2": read_mknap2,
-    "gap": read_gap,
-}
-FORMATS = (*_READERS, *_COLLECTION_READERS, "tsplib")
+FORMATS = (*_READERS, *COLLECTIONS, "tsplib")
 
 _EXTENSIONS = {".mps": "mps", ".lp": "lp", ".tsp": "tsplib", ".gap": "gap"}
 _FIRST_LINES = {
@@ -42,8 +37,8 @@ def read(path: PathLike, *, format: str | None = None, index: int | None = None)
         format = format.lower() if format else _detect(source)
         if format == "tsplib":
             raise InputError("is a TSPLIB file, which holds distances and no linear model")
-        if format in _COLLECTION_READERS:
-            return _COLLECTION_READERS[format](source, index)
+        if format in COLLECTIONS:
+            return read_collection(source, format, index)
         if index not in (None, 1):
             raise InputError(f"index {index} is past the one model of an {format.upper()} file")
         return _READERS[format](source)
@@ -61,7 +56,11 @@ def _detect(source: Source) -> str:
     first = next((line for line in lines if line and line[0] not in "*\\#"), "")
     found = next((name for name, start in _FIRST_LINES.items() if start.match(first)), None)
     found = found or _EXTENSIONS.get(extension(source.path))
+    candidates = [found] if found else fitting_formats(source)
     source.line = 0
-    if found is None:
-        raise InputError(f"cannot tell the format: name one of {', '.join(FORMATS)}")
-    return found
+    if len(candidates) != 1:
+        raise InputError(
+            f"cannot tell the format: name one of {', '.join(candidates or FORMATS)}"
+            + ("" if candidates else " to learn where the file departs from it")
+        )
+    return candidates[0]

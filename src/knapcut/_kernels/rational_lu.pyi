@@ -8,6 +8,8 @@ from knapcut._kernels.budget import Budget
 _Vector: TypeAlias = dict[int, mpq]
 _Solver: TypeAlias = Callable[[_Vector, Budget], tuple[_Vector, int]]
 
+def operation_cost(value: mpq) -> int: ...
+
 class RationalLU:
     rows: dict[int, _Vector]
     def __init__(self, rows: dict[int, _Vector]) -> None: ...

@@ -1,7 +1,6 @@
 """Turns terms that prove a point inside a face into points and rays of the given knapsack."""
 
 import math
-import operator
 from collections.abc import Callable, Sequence
 
 from gmpy2 import mpq
@@ -10,9 +9,8 @@ from knapcut._errors import LimitReached
 from knapcut._fenchel.exact_lp import Term
 from knapcut._kernels.budget import Budget
 from knapcut._knapsack.face import Face
-from knapcut._knapsack.results import Combination
 from knapcut._knapsack.standard_form import StandardForm
-from knapcut._numbers import Exact, to_fraction, to_public_vector
+from knapcut._numbers import Exact, dot
 
 WORK_PER_ENTRY = 50
 
@@ -33,7 +31,7 @@ def expand_terms(
             _shift(terms, -z[k], lambda term: -term.vector[sink], {sink: 1, k: -1}, budget)
 
     def leftover(term: Term) -> Exact:
-        return whole.capacity * term.is_point - sum(map(operator.mul, whole.weights, term.vector))
+        return whole.capacity * term.is_point - dot(whole.weights, term.vector)
 
     for k in face.shape.slacks.nonzero()[0].tolist():
         _shift(terms, z[k], leftover, {k: 1}, budget)
@@ -101,14 +99,3 @@ def _shift(
             if weight < term.weight:
                 terms.append(term._replace(weight=term.weight - weight))
     assert not amount
-
-
-def to_combination(terms: Sequence[Term]) -> Combination:
-    points = [term for term in terms if term.is_point]
-    rays = [term for term in terms if not term.is_point]
-    return Combination(
-        tuple(to_public_vector(term.vector) for term in points),
-        tuple(to_fraction(term.weight) for term in points),
-        tuple(to_public_vector(term.vector) for term in rays),
-        tuple(to_fraction(term.weight) for term in rays),
-    )

@@ -1,12 +1,12 @@
 """Runs a knapsack kernel on the narrowest number type that its data fit."""
 
-import operator
 from collections.abc import Callable
 from types import ModuleType
 from typing import Any, Literal, NamedTuple, TypeVar
 
 from knapcut._kernels import knapsack_int64, knapsack_int128, knapsack_unbounded
 from knapcut._kernels.budget import Budget
+from knapcut._numbers import dot
 
 Result = TypeVar("Result")
 
@@ -25,7 +25,7 @@ class StandardKnapsack(NamedTuple):
     capacity: int
 
     def contains(self, z: list[int]) -> bool:
-        return sum(map(operator.mul, self.weights, z)) <= self.capacity and all(
+        return dot(self.weights, z) <= self.capacity and all(
             (lower is None or value >= lower) and (upper is None or value <= upper)
             for value, lower, upper in zip(z, self.lowers, self.uppers, strict=True)
         )

@@ -1,7 +1,6 @@
 """The public class: a mixed-integer knapsack set."""
 
 import math
-import operator
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property
@@ -10,16 +9,16 @@ from typing import Any, Literal, Self
 from knapcut._cut import Cut
 from knapcut._errors import InputError, LimitReached
 from knapcut._fenchel.exact_lp import Term
+from knapcut._fenchel.results import Maximum, Separation, Vector, to_separation
 from knapcut._kernels.budget import Budget
 from knapcut._knapsack import optimization, separation
-from knapcut._knapsack.combination import to_combination
 from knapcut._knapsack.face import Shape
-from knapcut._knapsack.results import Maximum, Separation
 from knapcut._knapsack.standard_form import StandardForm
 from knapcut._numbers import (
     Bound,
     Exact,
     Number,
+    dot,
     to_bounds,
     to_deadline,
     to_exact,
@@ -94,8 +93,12 @@ class Knapsack:
     def integer(self) -> tuple[bool, ...]:
         return tuple(self._integer)
 
+    @property
+    def dimension(self) -> int:
+        """The number of variables, which `len` gives too."""
+        return len(self._weights)
+
     def __len__(self) -> int:
-        """The number of variables."""
         return len(self._weights)
 
     def __repr__(self) -> str:
@@ -108,7 +111,7 @@ class Knapsack:
         return all(
             lower <= value <= upper and (value.denominator == 1 or not whole)
             for value, lower, upper, whole in variables
-        ) and bool(sum(map(operator.mul, self._weights, x)) <= self._capacity)
+        ) and bool(dot(self._weights, x) <= self._capacity)
 
     def maximize(
         self,
@@ -143,12 +146,31 @@ class Knapsack:
         """A valid cut that the point violates, or a proof that it is inside the convex hull."""
         budget = Budget(to_deadline(time_limit))
         try:
-            found = self._separate(to_exact(point, "point", len(self)), budget)
+            return to_separation(self._separate(to_exact(point, "point", len(self)), budget))
         except LimitReached:
             return Separation("limit")
-        if isinstance(found, Cut):
-            return Separation("cut", cut=found)
-        return Separation("inside", combination=to_combination(found))
+
+    def counterexample(self, cut: Cut) -> Vector | None:
+        """A point of the set that the cut removes, or None if the cut is valid.
+
+        >>> Knapsack([6, 4], 9).counterexample(Cut([1, 1], 0))
+        (0, 1)
+        """
+        if not isinstance(cut, Cut) or cut.size != len(self):
+            raise InputError(f"cut: expected a Cut with {len(self)} coefficients, got {cut!r}")
+        return self._counterexample(cut, Budget())
+
+    def _counterexample(self, cut: Cut, budget: Budget) -> Vector | None:
+        best = optimization.maximize(self._form, cut.coefficients, budget, above=cut.rhs)
+        if best.status == "unbounded" and best.x and best.ray:
+            excess, gain = dot(cut.coefficients, best.x) - cut.rhs, dot(cut.coefficients, best.ray)
+            steps = max(0, -excess // gain + 1)
+            return tuple(x + steps * step for x, step in zip(best.x, best.ray, strict=True))
+        if best.value is not None and best.value > cut.rhs:
+            return best.x
+        if best.status == "limit":
+            raise LimitReached
+        return None
 
     def _separate(self, point: Sequence[Exact], budget: Budget) -> Cut | list[Term]:
         return separation.separate(self._form, self._shape, point, budget)

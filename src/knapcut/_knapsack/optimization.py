@@ -1,22 +1,26 @@
 """Maximizing in the given variables: the idle ones here, the others in the kernel."""
 
 import math
-import operator
 from collections.abc import Sequence
 from typing import Any
 
 from gmpy2 import mpq
 
+from knapcut._fenchel.results import Maximum
 from knapcut._kernels.budget import Budget
 from knapcut._knapsack import kernel
-from knapcut._knapsack.results import Maximum
 from knapcut._knapsack.standard_form import StandardForm
-from knapcut._numbers import Exact, to_fraction, to_public_vector
+from knapcut._numbers import Exact, dot, to_fraction, to_public_vector
 
 
 def maximize(
-    form: StandardForm, profits: Sequence[Exact], budget: Budget, **options: Any
+    form: StandardForm,
+    profits: Sequence[Exact],
+    budget: Budget,
+    above: Exact | None = None,
+    **options: Any,
 ) -> Maximum:
+    """With `above`, only points of a greater profit count, and the answer may hold none."""
     if form.is_empty:
         return Maximum("infeasible", None, None, -math.inf)
     idle_values = {}
@@ -29,16 +33,20 @@ def maximize(
                 return _unbounded(form, ray)
 
     standard_profits, scale = form.standard_profits(profits)
+    if above is not None:
+        at_origin = sum(profits[j] * idle_values.get(j, x) for j, x in enumerate(form.origin))
+        options["wanted"] = int(math.floor((above - at_origin) * scale)) + 1
     outcome = kernel.maximize(form.knapsack, standard_profits, budget, **options)
-    assert outcome.vector is not None
+    if outcome.vector is None:
+        return Maximum("limit" if outcome.status == "limit" else "infeasible", None, None, math.inf)
     if outcome.status == "unbounded":
         return _unbounded(form, form.from_standard(outcome.vector, is_point=False))
     x = form.from_standard(outcome.vector)
     for j, value in idle_values.items():
         x[j] = value
-    bound = value = sum(map(operator.mul, profits, x))
+    bound = value = dot(profits, x)
     if outcome.status == "limit":
-        reached = sum(map(operator.mul, standard_profits, outcome.vector))
+        reached = dot(standard_profits, outcome.vector)
         bound = value + mpq(outcome.bound - reached, scale)
     return Maximum(
         outcome.status,

@@ -13,9 +13,10 @@ from knapcut._fenchel.exact_lp import Column, Inequality, Term, generate_rows
 from knapcut._kernels.budget import Budget
 from knapcut._knapsack import kernel
 from knapcut._knapsack.combination import expand_terms
+from knapcut._knapsack.dependent_rounding import round_dependently
 from knapcut._knapsack.face import LARGEST_SCALE, Face, Proposal, Shape
 from knapcut._knapsack.standard_form import StandardForm
-from knapcut._numbers import Exact
+from knapcut._numbers import Exact, dot
 
 LIFTING_WORK = 2_000_000_000
 """After this much work, variables at their lower bound keep the coefficient 0 (Proposition 2)."""
@@ -34,10 +35,13 @@ def separate(
         if value > upper:
             return Cut._from_terms(form.size, [(j, 1)], upper)
     z = form.to_standard(x)
-    if _dot(form.knapsack.weights, z) > form.knapsack.capacity:
+    slack = form.knapsack.capacity - dot(form.knapsack.weights, z)
+    if slack < 0:
         return form.row_cut()
     if all(value.denominator == 1 for value, flag in zip(x, form.integer, strict=True) if flag):
         return [Term(mpq(1), x, True)]
+    if terms := round_dependently(form, x, z, slack):
+        return terms
 
     at_lower = np.array(list(map(operator.eq, z, form.knapsack.lowers)), dtype=bool)
     at_upper = np.array(list(map(operator.eq, z, form.knapsack.uppers)), dtype=bool)
@@ -46,10 +50,6 @@ def separate(
     if isinstance(found, Inequality):
         return form.to_cut(found)
     return expand_terms(form, face, found, x, z, budget)
-
-
-def _dot(first: Sequence[Exact], second: Sequence[Exact]) -> Exact:
-    return sum(map(operator.mul, first, second))
 
 
 def _separate_from_face(
@@ -61,7 +61,7 @@ def _separate_from_face(
     proposal = _propose(face, target, budget)
     if proposal and proposal.status == "cut" and (guess := face.recognize(proposal.coefficients)):
         lifted = face.lift(guess, budget, optional_work=LIFTING_WORK)
-        if lifted and _dot(lifted.coefficients, z) > lifted.rhs:
+        if lifted and dot(lifted.coefficients, z) > lifted.rhs:
             return lifted
     found = _generate_exactly(face, target, proposal, budget)
     if not isinstance(found, Inequality):

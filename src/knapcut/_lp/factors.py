@@ -6,10 +6,11 @@ solved p-adically, as the fractions of its elimination would grow to thousands o
 
 from collections.abc import Container, Iterable
 
+from knapcut._errors import LimitReached
 from knapcut._kernels.budget import Budget
 from knapcut._kernels.rational_lu import RationalLU
 from knapcut._lp.padic import PadicLU
-from knapcut._lp.program import Program, Stopped, Vector, charge, finished
+from knapcut._lp.program import Program, Vector, charge, finished
 
 LEAST_PADIC_ENTRIES = 200
 MOST_PADIC_CELLS = 6_000_000  # its elimination stores the nucleus densely
@@ -42,7 +43,7 @@ class Factors:
 
     def _eliminate(self, budget: Budget, most_updates: int | None) -> None:
         if not self._sparse.eliminate(budget, most_updates):
-            raise Stopped
+            raise LimitReached
 
     def _factor_nucleus(self, budget: Budget) -> PadicLU | None:
         most_updates = 0

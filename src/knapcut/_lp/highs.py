@@ -8,12 +8,14 @@ import numpy as np
 from knapcut._kernels.budget import Deadline
 from knapcut._kernels.lp_rows import Interrupter
 from knapcut._lp.basis import BasisGuess
-from knapcut._lp.scaling import Floats, Integers, Matrix
+from knapcut._lp.scaling import Integers, Matrix
+from knapcut._numbers import Floats
 
 Verdict: TypeAlias = Literal["optimal", "infeasible", "unbounded", "limit"]
 
 DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
 MOST_ENTRIES_TO_PRESOLVE = 300_000  # presolve cannot be interrupted
+ITERATIONS_PER_VARIABLE = 200  # after this many, HiGHS is taken to be cycling
 
 OPTIONS = {
     "output_flag": False,
@@ -74,7 +76,7 @@ class Solution:
 
 
 class Highs:
-    def __init__(self, lower: Floats, upper: Floats, matrix: Matrix) -> None:
+    def __init__(self) -> None:
         from highspy import _core  # the base class, without the modelling layer's overhead
 
         self._core: Any = _core
@@ -84,12 +86,39 @@ class Highs:
         self._check(self._highs.setCallback(self._interrupter, None))
         interrupt = self._core.cb.HighsCallbackType.kCallbackSimplexInterrupt
         self._check(self._highs.startCallback(interrupt))
+        self._width = self._height = 0
+        self._presolve_next = False
+
+    def load(self, lower: Floats, upper: Floats, matrix: Matrix, presolve: bool = True) -> None:
         # HiGHS ignores the rows of a model without columns, so such a model gets a fixed one.
-        self._width, self._height = len(lower), 0
+        self._width = len(lower)
         bounds = (lower, upper) if self._width else (np.zeros(1), np.zeros(1))
         self._check(self._highs.addVars(len(bounds[0]), *bounds))
         self.add_rows(matrix)
-        self._presolve_next = len(matrix.values) <= MOST_ENTRIES_TO_PRESOLVE
+        self._presolve_next = presolve and len(matrix.values) <= MOST_ENTRIES_TO_PRESOLVE
+
+    def copy(self) -> "Highs":
+        """The same model, with no basis."""
+        other = Highs()
+        self._check(other._highs.passModel(self._highs.getLp()))
+        other._resize(self._width, self._height)
+        return other
+
+    def with_activities_as_columns(self) -> "Highs":
+        """A copy with the rows `matrix · x - activities = 0`, so that activities can have costs."""
+        other, height = self.copy(), self._height
+        rows, zeros = np.arange(height, dtype=np.int32), np.zeros(height)
+        self._check(
+            other._highs.addCols(height, zeros, zeros, zeros, height, rows, rows, zeros - 1)
+        )
+        self._check(other._highs.changeRowsBounds(height, rows, zeros, zeros))
+        other._resize(self._width + height, height)
+        return other
+
+    def _resize(self, width: int, height: int) -> None:
+        self._width, self._height = width, height
+        iterations = min(ITERATIONS_PER_VARIABLE * (width + height + 50), 2**31 - 1)
+        self._set_options({"simplex_iteration_limit": iterations})
 
     def _check(self, status: object) -> None:
         if status == self._core.HighsStatus.kError:
@@ -104,15 +133,20 @@ class Highs:
         starts = (np.cumsum(lengths) - lengths).astype(np.int32)
         entries = (len(values), starts, columns.astype(np.int32), values)
         self._check(self._highs.addRows(len(lengths), lower, upper, *entries))
-        self._height += len(lengths)
+        self._resize(self._width, self._height + len(lengths))
 
     def remove_rows(self, rows: Integers) -> None:
         self._check(self._highs.deleteRows(len(rows), rows.astype(np.int32)))
-        self._height -= len(rows)
+        self._resize(self._width, self._height - len(rows))
 
     def set_bounds(self, columns: Integers, lower: Floats, upper: Floats) -> None:
         indices = columns.astype(np.int32)
         self._check(self._highs.changeColsBounds(len(indices), indices, lower, upper))
+
+    def set_sides(self, lower: Floats, upper: Floats) -> None:
+        """Of all rows."""
+        rows = np.arange(len(lower), dtype=np.int32)
+        self._check(self._highs.changeRowsBounds(len(rows), rows, lower, upper))
 
     def set_costs(self, costs: Floats) -> None:
         indices = np.arange(len(costs), dtype=np.int32)
@@ -155,12 +189,29 @@ class Highs:
     def objective_value(self) -> float:
         return float(self._highs.getObjectiveValue())
 
-    def dual_ray(self, deadline: Deadline) -> Floats | None:
-        self._interrupter.watch(deadline)
-        if not self._highs.getDualRayExist()[1]:
+    def iterations(self) -> int:
+        return max(0, int(self._highs.getInfo().simplex_iteration_count))
+
+    def work(self) -> int:
+        """About what the last solve cost, in the units of `Budget`."""
+        size, entries = self._width + self._height, int(self._highs.getNumNz())
+        return 150_000 + 100 * (size + entries) + self.iterations() * (2000 + 5 * size + entries)
+
+    def dual_ray(self) -> Floats | None:
+        if not self._highs.getDualRayExist()[1]:  # else asking for it would start a solve
             return None
         _, exists, ray = self._highs.getDualRay()
         return np.asarray(ray) if exists and np.isfinite(ray).all() else None
+
+    def set_basis(self, guess: BasisGuess) -> None:
+        """Offers a starting basis, which HiGHS completes or may ignore."""
+        basis, kinds = self._core.HighsBasis(), self._core.HighsBasisStatus
+        statuses = [kinds.kLower] * (self._width + self._height)
+        for variables, kind in ((guess.at_upper, kinds.kUpper), (guess.basic, kinds.kBasic)):
+            for variable in variables:
+                statuses[variable] = kind
+        basis.col_status, basis.row_status = statuses[: self._width], statuses[self._width :]
+        self._highs.setBasis(basis)
 
     def basis(self) -> BasisGuess:
         """The last basis, or the one of all activities. A row's status describes its activity."""

@@ -13,9 +13,10 @@ import numpy as np
 from gmpy2 import isqrt, mpq, mpz
 from numpy.typing import NDArray
 
+from knapcut._errors import LimitReached
 from knapcut._kernels.budget import Budget
 from knapcut._kernels.modular_lu import PRIME, Elimination, Lifting, WordMatrix
-from knapcut._lp.program import Stopped, Vector, charge
+from knapcut._lp.program import Vector, charge
 from knapcut._numbers import clear_denominators
 
 Words: TypeAlias = NDArray[np.int64]
@@ -111,7 +112,7 @@ class _System:
                 [digits, np.zeros((self._levels + count - len(digits), size), np.int64)]
             )
             if not self._lifting.extend(digits, self._levels + done, carries, budget):
-                raise Stopped
+                raise LimitReached
             if found := _reconstruct(digits[self._levels :], budget):
                 numerators, denominator = found
                 # matrix · numerators - denominator * right_side is a multiple of p**count,
@@ -141,7 +142,7 @@ class PadicLU:
         residues[rows, columns] = digits[0] % PRIME
         elimination = Elimination(residues)
         if not elimination.run(budget):
-            raise Stopped
+            raise LimitReached
         pivot_rows = np.asarray(elimination.pivot_rows)[: elimination.rank]
         pivot_columns = np.asarray(elimination.pivot_columns)[: elimination.rank]
         self.has_full_rank = elimination.rank == min(residues.shape)

@@ -8,6 +8,7 @@ from typing import TypeAlias, TypeVar
 from gmpy2 import mpq
 
 from knapcut._cut import Cut
+from knapcut._errors import LimitReached
 from knapcut._kernels.budget import Budget
 from knapcut._kernels.lp_rows import combine_rows, least_value, row_activities, subtract_multiple
 from knapcut._numbers import Bound
@@ -24,20 +25,16 @@ ONE = mpq(1)
 _Result = TypeVar("_Result")
 
 
-class Stopped(Exception):
-    """The budget ran out. It never leaves this package."""
-
-
 def finished(result: _Result | None) -> _Result:
     """A kernel's result, unless the kernel was stopped."""
     if result is None:
-        raise Stopped
+        raise LimitReached
     return result
 
 
 def charge(budget: Budget, work: int) -> None:
     if budget.charge(work):
-        raise Stopped
+        raise LimitReached
 
 
 def is_finite(bound: Bound) -> bool:

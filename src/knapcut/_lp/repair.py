@@ -11,10 +11,11 @@ from typing import TypeAlias
 
 from gmpy2 import mpq
 
+from knapcut._errors import LimitReached
 from knapcut._kernels.budget import Budget
 from knapcut._kernels.lp_rows import subtract_multiple
 from knapcut._lp.factors import Factors
-from knapcut._lp.program import ONE, Program, Stopped, Vector, charge, is_finite
+from knapcut._lp.program import ONE, Program, Vector, charge, is_finite
 
 CORRECTION_ROUNDS = 30
 
@@ -77,6 +78,20 @@ class Repairer:
     def __init__(self) -> None:
         self._reasons: Reasons | None = None
 
+    def _implied(self, program: Program) -> Reasons:
+        if self._reasons is None:
+            self._reasons = find_reasons(program)
+        return self._reasons
+
+    def safe_signs(self, program: Program) -> list[int]:
+        """For each column, the only sign of reduced cost that a bound covers; else 0."""
+        reasons = self._implied(program)
+
+        def is_covered(side: Side) -> bool:
+            return side in reasons or not _is_missing(program, *side)
+
+        return [is_covered((j, True)) - is_covered((j, False)) for j in range(program.size)]
+
     def reduced_form(
         self, program: Program, costs: Vector, multipliers: Vector, budget: Budget
     ) -> Vector | None:
@@ -92,14 +107,13 @@ class Repairer:
         form = program.reduce(costs, usable, Budget())
         if not _unbounded_terms(program, form):
             return form
-        if self._reasons is None:
-            self._reasons = find_reasons(program)
+        reasons = self._implied(program)
         try:
-            corrected = _cancel_by_system(program, form, self._reasons, budget)
-        except Stopped:
+            corrected = _cancel_by_system(program, form, reasons, budget)
+        except LimitReached:
             return None
         if corrected is not None:
-            _cancel_by_reasons(program, corrected, self._reasons)
+            _cancel_by_reasons(program, corrected, reasons)
         return corrected
 
 

@@ -11,9 +11,8 @@ from numpy.typing import NDArray
 
 from knapcut._cut import Cut
 from knapcut._model import Model, Row
-from knapcut._numbers import Bound
+from knapcut._numbers import Bound, Floats
 
-Floats: TypeAlias = NDArray[np.float64]
 Integers: TypeAlias = NDArray[np.int64]
 
 SMALLEST_ENTRY = 2.0**-39  # HiGHS drops entries up to 1e-12
@@ -23,6 +22,9 @@ TAME_ENTRY_EXPONENT = 29
 TAME_BOUND_EXPONENT = 40
 COST_EXPONENTS = (0, 24)  # the range for the largest cost
 SCALING_PASSES = 20
+LEAST_SCALING_EXPONENT = (
+    8  # ordinary parts of a wild model keep their units, and so their tolerances
+)
 
 
 class Split(NamedTuple):
@@ -110,37 +112,66 @@ def _centre(count: int, owners: Integers, exponents: Floats, limits: Sequence[Sp
     for limit in limits:
         totals += limit.exponents * limit.has_magnitude()
         counts += limit.has_magnitude()
-    means: Floats = totals / np.maximum(counts, 1)
-    return means
+    means = totals / np.maximum(counts, 1)
+    return np.where(np.abs(means) < LEAST_SCALING_EXPONENT, 0.0, means)
+
+
+def _without_far_limits(lower: Split, upper: Split) -> tuple[Split, Split]:
+    """Makes huge limits on the far side of 0 infinite, which is often what they stand for."""
+
+    def hide(limit: Split, outward: int) -> Split:
+        is_far = (limit.exponents > TAME_BOUND_EXPONENT) & (outward * limit.fractions > 0)
+        return Split(np.where(is_far, outward * np.inf, limit.fractions), limit.exponents)
+
+    return hide(lower, -1), hide(upper, 1)
+
+
+def _is_tame(limit: Split) -> NDArray[np.bool_]:
+    return np.logical_or(~limit.has_magnitude(), np.abs(limit.exponents) <= TAME_BOUND_EXPONENT)
+
+
+def _is_ordinary(entries: _Entries, *limits: Split) -> bool:
+    has_tame_entries = np.all(np.abs(entries.values.exponents) <= TAME_ENTRY_EXPONENT)
+    return bool(has_tame_entries) and all(_is_tame(limit).all() for limit in limits)
 
 
 def _choose_exponents(
-    entries: _Entries, sides: Sequence[Split], bounds: Sequence[Split]
+    entries: _Entries, sides: Sequence[Split], bounds: Sequence[Split], integer: Sequence[bool]
 ) -> tuple[Integers, Integers]:
     """Row and column exponents: 0 for ordinary data, else a least-squares fit of magnitudes."""
     height, width = len(entries.lengths), len(bounds[0].exponents)
     exponents = entries.values.exponents
     rows, columns = np.zeros(height), np.zeros(width)
-    is_tame = np.all(np.abs(exponents) <= TAME_ENTRY_EXPONENT) and all(
-        np.all(np.abs(limit.exponents[limit.has_magnitude()]) <= TAME_BOUND_EXPONENT)
-        for limit in (*sides, *bounds)
-    )
-    for _ in range(0 if is_tame else SCALING_PASSES):
+    keeps_unit = np.array(integer, np.bool_)
+    for limit in bounds:
+        keeps_unit &= _is_tame(limit) & np.isfinite(limit.fractions)
+    for _ in range(0 if _is_ordinary(entries, *sides, *bounds) else SCALING_PASSES):
         rows = -_centre(height, entries.rows, exponents + columns[entries.columns], sides)
         columns = _centre(width, entries.columns, -exponents - rows[entries.rows], bounds)
+        columns[keeps_unit] = 0
     column_exponents = np.rint(columns).astype(np.int64)
     most = LARGEST_ENTRY_EXPONENT - entries.largest_exponents(column_exponents)
     return np.minimum(np.rint(rows).astype(np.int64), most), column_exponents
 
 
 class Scaling:
-    """HiGHS sees row i times `2**rows[i]`, and its variable j stands for `x[j] / 2**columns[j]`."""
+    """HiGHS sees row i times `2**rows[i]`, and its variable j stands for `x[j] / 2**columns[j]`.
 
-    def __init__(self, model: Model) -> None:
+    A bound such as 1e30 rarely binds, and would ruin the scale of its column. So it has a say in
+    the exponents only with `far_limits`.
+    """
+
+    def __init__(self, model: Model, *, far_limits: bool = False) -> None:
         entries = _Entries(model.rows)
         sides = split([row.lower for row in model.rows]), split([row.upper for row in model.rows])
         bounds = split(model.lower), split(model.upper)
-        self.rows, self.columns = _choose_exponents(entries, sides, bounds)
+        near = _without_far_limits(*sides), _without_far_limits(*bounds)
+        considered = (sides, bounds) if far_limits else near
+        self.is_ordinary = _is_ordinary(entries, *sides, *bounds)
+        self.ignores_limits = not far_limits and not all(
+            _is_tame(limit).all() for limit in (*sides, *bounds)
+        )
+        self.rows, self.columns = _choose_exponents(entries, *considered, model.integer)
         values = entries.values.scaled(self.rows[entries.rows] + self.columns[entries.columns])
         lower, upper = clip_bounds(sides[0].scaled(self.rows), sides[1].scaled(self.rows))
         self.matrix = Matrix(entries.lengths, entries.columns, values, lower, upper)

@@ -1,17 +1,20 @@
-"""What `Knapsack.maximize` and `Knapsack.separate` return."""
+"""What optimizing over a set, and separating from it, return."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal, TypeAlias
 
 from knapcut._cut import Cut
+from knapcut._fenchel.exact_lp import Term
+from knapcut._numbers import to_fraction, to_public_vector
 
 Vector: TypeAlias = tuple[int | Fraction, ...]
 
 
 @dataclass(frozen=True)
 class Maximum:
-    """The result of `Knapsack.maximize`."""
+    """The result of `maximize`."""
 
     status: Literal["optimal", "infeasible", "unbounded", "limit"]
     value: Fraction | None
@@ -46,3 +49,20 @@ class Separation:
     status: Literal["cut", "inside", "limit"]
     cut: Cut | None = None
     combination: Combination | None = None
+
+
+def to_combination(terms: Sequence[Term]) -> Combination:
+    points = [term for term in terms if term.is_point]
+    rays = [term for term in terms if not term.is_point]
+    return Combination(
+        tuple(to_public_vector(term.vector) for term in points),
+        tuple(to_fraction(term.weight) for term in points),
+        tuple(to_public_vector(term.vector) for term in rays),
+        tuple(to_fraction(term.weight) for term in rays),
+    )
+
+
+def to_separation(found: Cut | Sequence[Term]) -> Separation:
+    if isinstance(found, Cut):
+        return Separation("cut", cut=found)
+    return Separation("inside", combination=to_combination(found))

@@ -1,0 +1,1 @@
+"""Certificates of closures: the writer, and a checker that shares no code with the solver."""

@@ -1,0 +1,135 @@
+"""Follows a certificate step by step."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+from typing import Any, Literal, TypeAlias
+
+from knapcut._certificates.checker import cuts, witness
+from knapcut._certificates.checker.problem import (
+    Form,
+    Number,
+    Problem,
+    Rejected,
+    Variable,
+    number,
+    require,
+)
+
+Claim: TypeAlias = Literal["bound", "closure", "optimum", "infeasible"]
+
+CUT_RULES = {
+    "row": cuts.check_row_cut,
+    "enumeration": cuts.check_enumeration_cut,
+    "cardinality": cuts.check_cardinality_cut,
+}
+
+
+@contextmanager
+def _step(name: str) -> Iterator[None]:
+    try:
+        yield
+    except Rejected as reason:
+        raise Rejected(f"{name}: {reason}") from None
+    except KeyError as field:
+        raise Rejected(f"{name}: the field {field} is missing") from None
+    except (TypeError, ValueError, AttributeError):
+        raise Rejected(f"{name}: it is malformed") from None
+
+
+def check(model: Any, certificate: Any) -> tuple[Claim, Number | None]:
+    """What the certificate proves, and its bound in the model's sense. Raises Rejected."""
+    problem = Problem(model)
+    with _step("the model"):
+        require(certificate["model"] == problem.digest(), "the certificate is for another one")
+    with _step("the claim"):
+        claim, entries = certificate["claim"], list(certificate["cuts"])
+        require(claim in ("bound", "closure", "optimum", "infeasible"), "it is unknown")
+        bound = None if claim == "infeasible" else problem.sign * number(certificate["bound"])
+    if certificate.get("cutoff") is not None:
+        with _step("the cutoff"):
+            cutoff = problem.sign * number(certificate["cutoff"])
+            require(bound is not None and bound <= cutoff, "the bound must not pass it")
+            require(claim != "closure", "a closure has none")
+            problem.variables["objective"] = Variable(None, cutoff - problem.offset, False)
+    hulls = None
+    if claim in ("closure", "optimum"):
+        with _step("the point"):
+            hulls = _check_witness(problem, certificate["witness"], claim, bound)
+    for place, entry in enumerate(entries):
+        with _step(f"cut c{place}"):
+            _check_cut(problem, f"c{place}", entry, hulls)
+    with _step("the bound"):
+        _check_bound(problem, certificate, bound)
+    return claim, None if bound is None else problem.sign * bound
+
+
+def _check_witness(
+    problem: Problem, given: Any, claim: Claim, bound: Number | None
+) -> set[Any] | None:
+    """Returns the sums of rows that a closure's cuts may come from; "formulation" is any row."""
+    point = witness.read_point(problem, given)
+    require(point["objective"] + problem.offset == bound, "it does not attain the bound")
+    if claim == "optimum":
+        require(witness.is_whole(problem, point, range(problem.size)), "it is not whole")
+        return None
+    for name in problem.rows:
+        problem.variables[name] = problem.variables[name]._replace(integer=False)
+    hulls: set[Any] = set()
+    if "formulation" in given:
+        witness.check_formulation(problem, point, given["formulation"])
+        hulls.add("formulation")
+    for entry in given.get("sums", []):
+        multipliers = problem.form(entry["multipliers"], str)
+        witness.check_combination(problem, point, problem.identity(multipliers), 0, entry)
+        hulls.add(witness.direction(multipliers))
+    return hulls
+
+
+def _check_cut(problem: Problem, name: str, entry: Any, hulls: set[Any] | None) -> None:
+    cut, rhs, origin = problem.form(entry["terms"], int), number(entry["rhs"]), entry["origin"]
+    require(
+        all(value and type(value) is int for value in cut.values()), "a coefficient is not whole"
+    )
+    require(type(rhs) is int, "its right-hand side is not whole")
+    require(origin["kind"] in CUT_RULES, "its kind is unknown")
+    if hulls is not None:
+        multipliers = problem.form(origin["multipliers"], str) if origin["kind"] == "row" else None
+        require(
+            multipliers is not None and _is_of_hull(multipliers, origin, hulls),
+            "it is not from one of the closure's rows",
+        )
+    CUT_RULES[origin["kind"]](problem, cut, rhs, origin)
+    problem.add(name, cut, None, rhs)
+    if hulls is None and len(cut) == 1:
+        [(column, value)] = cut.items()
+        end = Fraction(rhs, value)
+        problem.tighten(column, *((None, end) if value > 0 else (end, None)))
+
+
+def _is_of_hull(multipliers: Form, origin: Any, hulls: set[Any]) -> bool:
+    is_plain = all(str(key).startswith("r") for key in multipliers) and len(multipliers) <= 1
+    if is_plain and not origin.get("activities") and (not multipliers or "formulation" in hulls):
+        return True
+    activities = {key for key, _ in origin.get("activities", [])}
+    return witness.direction(multipliers) in hulls and activities <= multipliers.keys()
+
+
+def _check_bound(problem: Problem, certificate: Any, bound: Number | None) -> None:
+    """The objective equals itself minus the identity of the multipliers, whose minimum over the
+    bounds is a bound. Without the objective, a positive minimum is a contradiction.
+    """
+    if any(variable.is_empty() for variable in problem.variables.values()):
+        return
+    identity = problem.identity(problem.form(certificate["multipliers"], str))
+    reduced = {key: -value for key, value in identity.items()}
+    if (least := problem.least(reduced)) is not None and least > 0:
+        return
+    require(bound is not None, "the multipliers give no contradiction")
+    for j, cost in problem.forms["objective"].items():
+        reduced[j] = reduced.get(j, 0) + cost
+    least = problem.least(reduced)
+    require(
+        least is not None and bound is not None and least + problem.offset >= bound,
+        "the multipliers do not prove it",
+    )

@@ -1,0 +1,149 @@
+"""Proves each cut again from its origin."""
+
+import math
+from collections import ChainMap
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+from knapcut._certificates.checker.knapsack import holds
+from knapcut._certificates.checker.problem import (
+    Form,
+    Key,
+    Number,
+    Problem,
+    Variable,
+    dot,
+    number,
+    require,
+)
+
+MOST_NODES = 50_000_000
+
+
+def check_row_cut(problem: Problem, cut: Form, rhs: Number, origin: Any) -> None:
+    weights = problem.identity(problem.form(origin["multipliers"], str))
+    capacity: Number = 0
+    if "rounding" in origin:
+        weights, capacity = _rounded(problem, weights, origin["rounding"])
+    profits = dict(cut)
+    for key, value in problem.identity(problem.form(origin.get("activities", []), str)).items():
+        profits[key] = profits.get(key, 0) - value
+    require(holds(profits, rhs, weights, capacity, problem.variables), "it does not follow")
+
+
+def _rounded(problem: Problem, weights: Form, rounding: Any) -> tuple[Form, Number]:
+    """Rounds `weights · x <= 0`, with each variable measured from an anchor beyond its bound."""
+    function = rounding["function"]
+    require(function in ("floor", "mir", "strong"), "its rounding function is unknown")
+    lower, upper = problem.form(rounding["lower"], int), problem.form(rounding["upper"], int)
+    at_lower = {problem.key(key, str) for key in rounding["at_lower"]}
+    signs, anchors = {}, {}
+    for key in weights:
+        variable = problem.variables[key]
+        if isinstance(key, str):
+            signs[key] = 1 if key in at_lower else -1
+            anchors[key] = variable[signs[key] < 0] or 0
+        else:
+            signs[key], anchors[key] = (-1, upper[key]) if key in upper else (1, lower.get(key, 0))
+    side = -dot(weights, anchors)
+    rounded: Form = {}
+    for key, weight in weights.items():
+        sign, anchor, variable = signs[key], anchors[key], problem.variables[key]
+        end, value = variable[sign < 0], sign * weight
+        is_integer = variable.integer and anchor.denominator == 1
+        if variable.lower == variable.upper == anchor:
+            continue
+        is_exact = is_integer and value.denominator == 1
+        require(
+            is_exact or (end is not None and sign * (end - anchor) >= 0), "an anchor is no bound"
+        )
+        require(is_integer or value > 0 or function == "mir", "it rounds a continuous variable")
+        rounded[key] = sign * _apply(function, value, side % 1, is_integer)
+    return rounded, math.floor(side) + dot(rounded, anchors)
+
+
+def _apply(function: str, value: Number, fraction: Number, is_integer: bool) -> Number:
+    if not is_integer:
+        return Fraction(min(value, 0), 1 - fraction)
+    excess = Fraction(max(value % 1 - fraction, 0), 1 - fraction)
+    if function == "mir":
+        return math.floor(value) + excess
+    classes = math.ceil(Fraction(1, fraction)) - 1 if function == "strong" and fraction else 0
+    return math.floor(value) + Fraction(math.ceil(classes * excess), classes + 1)
+
+
+def check_cardinality_cut(problem: Problem, cut: Form, rhs: Number, origin: Any) -> None:
+    """Either every one of some integer variables, none above 1, is 1; or their sum is less."""
+    ones = {problem.key(j, int) for j in origin["ones"]}
+    price, fixed = number(origin["price"]), {}
+    for j in ones:
+        _, upper, integer = problem.variables[j]
+        require(integer and upper is not None and upper <= 1, f"column {j} may exceed 1")
+        fixed[j] = Variable(1, 1, True)
+    weights = problem.identity(problem.form(origin["if_all"], str))
+    variables: Mapping[Key, Variable] = ChainMap(fixed, problem.variables)
+    require(holds(cut, rhs, weights, 0, variables), "it does not follow with all at 1")
+    weights = problem.identity(problem.form(origin["otherwise"], str))
+    weights |= {j: weights.get(j, 0) + price for j in ones}
+    require(price >= 0, "its price is negative")
+    capacity = price * (len(ones) - 1)
+    require(
+        holds(cut, rhs, weights, capacity, problem.variables), "it does not follow with one at 0"
+    )
+
+
+def check_enumeration_cut(problem: Problem, cut: Form, rhs: Number, origin: Any) -> None:
+    """Searches the assignments of the variables for one that the rows allow and the cut removes."""
+    columns = list(dict.fromkeys(problem.key(j, int) for j in origin["variables"]))
+    require(cut.keys() <= set(columns), "it has a variable outside its set")
+    bounds: dict[Key, Any] = {j: problem.variables[j][:2] for j in columns}
+    for j in columns:
+        require(problem.variables[j].integer and None not in bounds[j], f"column {j} has no list")
+    # To violate a cut of whole numbers is to satisfy one more row.
+    rows: list[tuple[Form, Number]] = [({j: -value for j, value in cut.items()}, -rhs - 1)]
+    for name in [*problem.rows, *(problem.key(name, str) for name in origin["cuts"])]:
+        form = problem.forms[name]
+        if bounds.keys().isdisjoint(form.keys()):
+            continue
+        for sign, side in zip((-1, 1), problem.variables[name][:2], strict=True):
+            outside = problem.least({j: sign * v for j, v in form.items() if j not in bounds})
+            if side is not None and outside is not None:
+                inside = {j: sign * value for j, value in form.items() if j in bounds}
+                rows.append((inside, sign * side - outside))
+    rows_of = {j: [k for k, (form, _) in enumerate(rows) if j in form] for j in columns}
+    columns.sort(key=lambda j: -abs(cut.get(j, 0)))
+    stack = [(bounds, set(range(len(rows))))]
+    for _ in range(MOST_NODES):
+        if not stack:
+            return
+        bounds, waiting = stack.pop()
+        if _propagate(bounds, waiting, rows, rows_of):
+            open_columns = [j for j in columns if bounds[j][0] < bounds[j][1]]
+            require(open_columns, "it removes an assignment that the rows allow")
+            j = open_columns[0]
+            lower, upper = bounds[j]
+            for part in ((lower, (lower + upper) // 2), ((lower + upper) // 2 + 1, upper)):
+                stack.append((bounds | {j: part}, set(rows_of[j])))
+    require(False, "it is too hard for the checker's search")
+
+
+def _propagate(
+    bounds: dict[Key, Any],
+    waiting: set[int],
+    rows: list[tuple[Form, Number]],
+    rows_of: dict[Key, list[int]],
+) -> bool:
+    """Tightens the bounds in place. Returns False if no assignment is left."""
+    while waiting:
+        form, side = rows[waiting.pop()]
+        slack = side - sum([value * bounds[j][value < 0] for j, value in form.items()])
+        if slack < 0:
+            return False
+        for j, value in form.items():
+            lower, upper = bounds[j]
+            if abs(value) * (upper - lower) > slack:
+                reach = slack // abs(value)
+                bounds[j] = (lower, lower + reach) if value > 0 else (upper - reach, upper)
+                waiting.update(rows_of[j])
+    return True

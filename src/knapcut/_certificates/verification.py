@@ -1,0 +1,71 @@
+"""The public call: reads a certificate, hands it to the checker, and says what was proved."""
+
+import json
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from knapcut._certificates.checker.certificate import Claim, check
+from knapcut._certificates.checker.problem import FORMAT, VERSION, Rejected
+from knapcut._errors import InputError
+from knapcut._formats.source import PathLike, Source
+from knapcut._model import Model, require_model
+from knapcut._numbers import number_text
+
+
+@dataclass(frozen=True)
+class Verification:
+    """The result of `verify`. It is true if the certificate was accepted."""
+
+    accepted: bool
+    message: str
+    """What was proved, or which step fails."""
+    claim: Claim | None = None
+    bound: Fraction | None = None
+
+    def __bool__(self) -> bool:
+        return self.accepted
+
+
+def verify(model: Model, certificate: PathLike) -> Verification:
+    """Proves the claim of a certificate file again, in plain Python rationals."""
+    require_model(model)
+    document = _load(certificate)
+    try:
+        claim, value = check(model, document)
+    except Rejected as reason:
+        return Verification(False, str(reason))
+    bound = None if value is None else Fraction(value)
+    return Verification(True, _statement(model, document, claim, bound), claim, bound)
+
+
+def _load(path: PathLike) -> dict[str, Any]:
+    source = Source(path)
+    with source.locating_errors():
+        try:
+            document = json.loads(source.text)
+        except json.JSONDecodeError as error:
+            source.line = error.lineno
+            raise InputError(f"is no whole certificate: {error.msg}") from None
+        except (ValueError, RecursionError):
+            raise InputError("is no certificate: a number or a nesting is too large") from None
+        if not isinstance(document, dict) or document.get("format") != FORMAT:
+            raise InputError("is no knapcut certificate")
+        if document.get("version") != VERSION:
+            version = str(document.get("version"))[:20]
+            raise InputError(f"has format version {version}, and this release reads {VERSION}")
+    return document
+
+
+def _statement(model: Model, document: Any, claim: Claim, bound: Fraction | None) -> str:
+    if bound is None:
+        return "the model has no solution"
+    value = number_text(bound)
+    if claim == "optimum":
+        return f"the optimum is exactly {value}"
+    if claim == "closure":
+        witness = document["witness"]
+        rows = ["the model's rows"] * ("formulation" in witness)
+        rows += [f"the {len(witness['sums'])} listed sums of rows"] if witness.get("sums") else []
+        return f"the knapsack closure of {' and '.join(rows) or 'no rows'} is exactly {value}"
+    return f"no solution has an objective {'below' if model.sense == 'min' else 'above'} {value}"

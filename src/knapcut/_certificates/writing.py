@@ -1,0 +1,152 @@
+"""Writes a closure's evidence in the format of docs/certificates.md."""
+
+import json
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from gmpy2 import mpq
+
+from knapcut._certificates.checker.problem import FORMAT, VERSION, Problem, row_scale
+from knapcut._closure import Closure
+from knapcut._closure.proving import Membership, Witness
+from knapcut._closure.result import Evidence
+from knapcut._cut import Cut, SparseInequality
+from knapcut._errors import InputError
+from knapcut._formats.output import write_whole
+from knapcut._formats.source import PathLike
+from knapcut._numbers import Exact
+from knapcut._origins import CardinalityOrigin, EnumerationOrigin, RowOrigin, Source
+from knapcut._version import __version__
+
+
+def write_certificate(result: Closure, path: PathLike) -> None:
+    """Writes a file from which `verify` proves the result's bound again."""
+    if not isinstance(result, Closure) or result._evidence is None:
+        raise InputError(f"result: expected what `closure` returns, got {type(result).__name__}")
+    evidence = result._evidence
+    if evidence.proof is None:
+        raise InputError(
+            f"result: it has no finite bound to certify; its status is {result.status}"
+        )
+    document = _Writer(evidence).document(result)
+    fields = (f"{json.dumps(key)}: {_lines(value)}" for key, value in document.items())
+    write_whole(path, "{\n" + ",\n".join(fields) + "\n}\n")
+
+
+def _lines(value: Any) -> str:
+    """JSON, with each cut on a line of its own."""
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        return "[\n" + ",\n".join(map(_lines, value)) + "\n]"
+    return json.dumps(value, separators=(",", ":"))
+
+
+def _text(value: Any) -> str:
+    return str(mpq(value))
+
+
+def _pairs(pairs: Iterable[tuple[Any, Exact]]) -> list[tuple[Any, str]]:
+    return [(key, _text(value)) for key, value in pairs]
+
+
+class _Writer:
+    def __init__(self, evidence: Evidence) -> None:
+        self.evidence, self.model = evidence, evidence.model
+        self.scales = [row_scale(row) for row in self.model.rows]
+        self.cuts = evidence.needed_cuts()
+        self.names = {id(cut): f"c{place}" for place, cut in enumerate(self.cuts)}
+        self.sign = 1 if self.model.sense == "min" else -1
+
+    def document(self, result: Closure) -> dict[str, Any]:
+        proof, witness = self.evidence.proof, self.evidence.witness
+        assert proof is not None
+        claim = "infeasible" if result.status == "infeasible" else "bound"
+        if witness and result.status == "proved":
+            claim = "closure" if witness.row_sets else "optimum"
+        multipliers = [*proof.row_multipliers.items(), *proof.cut_multipliers]
+        has_cutoff = result.cutoff is not None and claim != "infeasible"
+        document = {
+            "format": FORMAT,
+            "version": VERSION,
+            "written_by": f"knapcut {__version__}",
+            "model": Problem(self.model).digest(),
+            "claim": claim,
+            "bound": None if claim == "infeasible" else _text(result.bound),
+            "cutoff": _text(result.cutoff) if has_cutoff else None,
+            "cuts": [self.cut(cut) for cut in self.cuts],
+            "multipliers": self.terms((key, self.sign * value) for key, value in multipliers),
+        }
+        return document | ({"witness": self.witness(witness)} if witness else {})
+
+    def name(self, source: Source) -> str:
+        if isinstance(source, Cut):
+            return self.names[id(source)]
+        return source if isinstance(source, str) else f"r{source}"
+
+    def terms(self, terms: Iterable[tuple[Source, Exact]]) -> list[tuple[str, str]]:
+        """Multipliers, for the rows made whole and the objective as it is minimized."""
+        merged: dict[str, mpq] = {}
+        for source, value in terms:
+            scale = self.scales[source] if isinstance(source, int) else 1
+            scale = self.sign if isinstance(source, str) else scale
+            merged[self.name(source)] = merged.get(self.name(source), 0) + mpq(value) / scale
+        return _pairs(merged.items())
+
+    def cut(self, cut: SparseInequality) -> dict[str, Any]:
+        return {
+            "family": cut.family,
+            "terms": _pairs(zip(cut.indices, cut.values, strict=True)),
+            "rhs": _text(cut.rhs),
+            "origin": self.origin(cut._origin),
+        }
+
+    def origin(self, origin: object) -> dict[str, Any]:
+        if isinstance(origin, EnumerationOrigin):
+            cuts = [self.name(cut) for cut in origin.cuts]
+            return {"kind": "enumeration", "variables": origin.variables, "cuts": cuts}
+        if isinstance(origin, CardinalityOrigin):
+            return {
+                "kind": "cardinality",
+                "ones": origin.ones,
+                "if_all": self.terms(origin.if_all),
+                "otherwise": self.terms(origin.otherwise),
+                "price": _text(origin.price),
+            }
+        assert isinstance(origin, RowOrigin)
+        written: dict[str, Any] = {"kind": "row", "multipliers": self.terms(origin.multipliers)}
+        if origin.activities:
+            written["activities"] = self.terms(origin.activities)
+        if derivation := origin.derivation:
+            written["rounding"] = {
+                "function": derivation.function,
+                "lower": _pairs(derivation.lower),
+                "upper": _pairs(derivation.upper),
+                "at_lower": [self.name(source) for source in derivation.at_lower],
+            }
+        return written
+
+    def witness(self, witness: Witness) -> dict[str, Any]:
+        written: dict[str, Any] = {
+            "point": _pairs(pair for pair in enumerate(witness.point) if pair[1])
+        }
+        lists = {"formulation": "formulation", "tableau": "sums"}
+        written |= {lists[name]: [] for name in witness.row_sets}
+        for membership in witness.memberships:
+            if membership.variables is not None:
+                entry = {"multipliers": self.terms(membership.multipliers)}
+                written["sums"].append(entry | _combination(membership, membership.variables))
+            elif len(membership.terms) > 1:
+                [(index, sign)] = membership.multipliers
+                assert isinstance(index, int)
+                combination = _combination(membership, self.model.rows[index].indices)
+                written["formulation"].append({"row": f"r{index}", "sign": sign} | combination)
+        return written
+
+
+def _combination(membership: Membership, keys: Sequence[int | str]) -> dict[str, Any]:
+    written: dict[str, Any] = {"points": [], "rays": []}
+    for weight, vector, is_point in membership.terms:
+        base = membership.point if is_point else [0] * len(vector)
+        triples = zip(keys, vector, base, strict=True)
+        changes = _pairs((key, value) for key, value, usual in triples if value != usual)
+        written["points" if is_point else "rays"].append((_text(weight), changes))
+    return written

@@ -1,0 +1,85 @@
+"""Families measured against the exact closure, in the columns of Fukasawa and Goycoolea."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+
+from knapcut._closure.closure import closure
+from knapcut._closure.result import Closure
+from knapcut._families.registry import listed, make_families, row_set_names
+from knapcut._families.user import Separator
+from knapcut._kernels.budget import Deadline
+from knapcut._model import Model
+from knapcut._numbers import Number, to_deadline, to_float, to_fraction, to_rational
+
+
+def original_gap(lp_bound: Fraction | float, optimum: Fraction | float | None) -> float:
+    """ORIG-GAP: the distance from the LP bound to the optimum, as a percentage of the optimum."""
+    return percentage(abs(optimum - lp_bound), abs(optimum)) if optimum else math.nan
+
+
+def percentage(part: Fraction | float, whole: Fraction | float) -> float:
+    is_finite = math.isfinite(to_float(part)) and math.isfinite(to_float(whole))
+    return to_float(100 * part / whole) if whole and is_finite else math.nan
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The result of `compare`. Percentages that are undefined are NaN."""
+
+    exact: Closure
+    """The knapsack closure of the same rows."""
+    families: Mapping[str, Closure]
+    optimum: Fraction | None = None
+
+    @property
+    def original_gap(self) -> float:
+        """ORIG-GAP: the distance from the LP bound to the optimum, in percent of the optimum."""
+        return original_gap(self.exact.lp_bound, self.optimum)
+
+    @property
+    def knapsack_performance(self) -> float:
+        """KNAP-PERF: the percentage of that gap that the exact closure closes."""
+        return math.nan if self.optimum is None else self.exact.gap_closed(self.optimum)
+
+    def performance(self, family: str) -> float:
+        """PERF: the percentage of the gap that a family closes."""
+        return math.nan if self.optimum is None else self.families[family].gap_closed(self.optimum)
+
+    def relative(self, family: str) -> float:
+        """REL: a family's gain as a percentage of the exact closure's. It needs no optimum."""
+        start = self.exact.lp_bound
+        return percentage(self.families[family].bound - start, self.exact.bound - start)
+
+
+def compare(
+    model: Model,
+    cuts: str | Separator | Iterable[str | Separator] = ("mir",),
+    rows: str | Iterable[str] | None = None,
+    time_limit: float | Deadline | None = None,
+    *,
+    optimum: Number | None = None,
+    check_cuts: bool = True,
+    threads: int = 1,
+) -> Comparison:
+    """Runs each family alone, and the exact closure, on the same rows. Each gets the time limit.
+
+    >>> model = Model([5, 3], [[6, 4]], row_upper=9, integer=True, sense="max")
+    >>> compare(model, ["mir"], optimum=6).performance("mir")
+    100.0
+    """
+    entries = listed(cuts, "cuts")
+    target = None if optimum is None else to_fraction(to_rational(optimum, "optimum"))
+    names = [family.name for family in make_families(entries, check_cuts)]
+    row_names, deadline = row_set_names(rows, entries, None), to_deadline(time_limit)
+
+    def run(entry: str | Separator) -> Closure:
+        deadline.restart()
+        return closure(model, row_names, [entry], deadline, check_cuts=check_cuts, threads=threads)
+
+    exact, results = run("knapsack"), {}
+    for place, (name, entry) in enumerate(zip(names, entries, strict=True)):
+        label = f"{name} ({place + 1})" if names.count(name) > 1 else name
+        results[label] = exact if isinstance(entry, str) and entry == "knapsack" else run(entry)
+    return Comparison(exact, results, target)

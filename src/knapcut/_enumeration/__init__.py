@@ -1,0 +1,1 @@
+"""Point lists: the assignments that many rows together allow a set of variables."""

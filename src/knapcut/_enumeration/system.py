@@ -1,0 +1,94 @@
+"""Rows in the whole-number form that the enumeration kernel reads."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from knapcut._kernels.enumeration import Enumerator
+from knapcut._knapsack.standard_form import round_inward
+from knapcut._numbers import Bound, clear_denominators
+from knapcut._sides import Side
+
+Integers: TypeAlias = NDArray[np.intp]
+
+POINT_LIMIT = 2**17
+"""By default. A list this long is scanned in a fraction of a millisecond."""
+LARGEST_SPAN = 255
+COEFFICIENT_BITS = 36
+
+
+class WholeRow(NamedTuple):
+    """The terms of a side on the variables that can be listed, and its slack."""
+
+    variables: Integers
+    values: Integers
+    slack: int
+    side: Side
+
+
+class Domains:
+    """The variables that can be listed: integers with at most 256 values."""
+
+    def __init__(
+        self, lower: Sequence[Bound], upper: Sequence[Bound], integer: Sequence[bool]
+    ) -> None:
+        self.lower, self.upper = list(lower), list(upper)
+        spans = [-1] * len(integer)
+        for j in np.flatnonzero(integer).tolist():
+            self.lower[j], self.upper[j] = low, high = round_inward(lower[j], upper[j])
+            if float not in (type(low), type(high)) and 0 <= high - low <= LARGEST_SPAN:
+                spans[j] = high - low
+        self.span_list = spans
+        self.spans: Integers = np.array(spans, dtype=np.intp)
+        """-1 for a variable that cannot be listed."""
+
+    def whole_row(self, side: Side) -> WholeRow | None:
+        """None if the listed variables cannot violate the side. Where coefficients are too long,
+        their sizes are rounded down, which only lets more assignments pass.
+        """
+        spans = self.span_list
+        terms = [
+            (j, value) for j, value in zip(side.indices, side.values, strict=True) if spans[j] > 0
+        ]
+        slack = side.slack(self.lower, self.upper) if terms else None
+        if slack is None:
+            return None
+        values, scale = clear_denominators(value for _, value in terms)
+        room = int(math.floor(slack * scale))
+        if sum(abs(value) * spans[j] for (j, _), value in zip(terms, values, strict=True)) <= room:
+            return None
+        sizes = [min(abs(value), max(room, 0) + 1) for value in values]
+        drop = max(0, max(sizes).bit_length() - COEFFICIENT_BITS)
+        signed = [
+            size >> drop if value > 0 else -(size >> drop)
+            for size, value in zip(sizes, values, strict=True)
+        ]
+        variables = np.array([j for j, _ in terms], dtype=np.intp)
+        return WholeRow(variables, np.array(signed, dtype=np.intp), max(room >> drop, -1), side)
+
+
+class System:
+    """Whole rows, by columns."""
+
+    def __init__(self, domains: Domains, rows: Sequence[WholeRow]) -> None:
+        self.domains, self.rows = domains, rows
+        nothing = np.empty(0, dtype=np.intp)
+        variables = np.concatenate([nothing, *(row.variables for row in rows)])
+        order = variables.argsort(kind="stable")
+        lengths = np.array([len(row.variables) for row in rows], dtype=np.intp)
+        self.starts = np.searchsorted(variables[order], np.arange(len(domains.spans) + 1))
+        self.row_numbers = np.repeat(np.arange(len(rows)), lengths)[order]
+        self.values = np.concatenate([nothing, *(row.values for row in rows)])[order]
+        self.slacks = np.array([row.slack for row in rows], dtype=np.intp)
+        self.variables = variables[order]
+
+    def rows_of(self, variable: int) -> Integers:
+        return self.row_numbers[self.starts[variable] : self.starts[variable + 1]]
+
+    def enumerator(self, variables: Integers) -> Enumerator:
+        return Enumerator(
+            self.starts, self.row_numbers, self.values, self.slacks, self.domains.spans, variables
+        )

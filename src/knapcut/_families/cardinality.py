@@ -1,0 +1,102 @@
+"""Oğuz's valid cardinality cut (11), with his greedy choice of its variables.
+
+With S1 the 0-1 variables at 1, let z1 be the greatest sum of the counted variables over the LP with
+all of S1 at 1, and z2 that with one fewer. Then `r sum(S1) + sum(counted) <= r |S1| + floor(z1)`
+for r = z2 - floor(z1). Both numbers are exact bounds from dual multipliers.
+"""
+
+import math
+from collections import Counter
+
+import numpy as np
+from gmpy2 import mpq
+
+from knapcut._cut import Cut
+from knapcut._families.protocol import Findings, Round
+from knapcut._kernels.budget import Deadline
+from knapcut._lp import DualBound, Relaxation
+from knapcut._origins import CardinalityOrigin, Terms
+
+AT_BOUND = 1e-7
+LEAST_VIOLATION = 1e-4
+RATE_DENOMINATOR = 2**10
+
+
+class CardinalityFamily:
+    name = "cardinality"
+
+    def __init__(self) -> None:
+        self.auxiliary: Relaxation | None = None
+
+    def separate(self, round: Round) -> Findings:
+        model, point = round.relaxation.model, round.point
+        domains = zip(model.lower, model.upper, model.integer, strict=True)
+        binary = np.array([whole and (low, high) == (0, 1) for low, high, whole in domains], bool)
+        ones = np.flatnonzero(binary & (point >= 1 - AT_BOUND)).tolist()
+        counted = np.flatnonzero(binary & (point > AT_BOUND) & (point < 1 - AT_BOUND)).tolist()
+        if not counted:
+            return Findings(
+                skipped=Counter() if binary.any() else Counter({"no variable is 0-1": 1})
+            )
+        self.auxiliary = auxiliary = self.auxiliary or Relaxation(model)
+        auxiliary.set_bounds(ones, [mpq(1)] * len(ones), [mpq(1)] * len(ones))
+        first = _choose_counted(auxiliary, counted, point.tolist(), round.deadline)
+        auxiliary.set_bounds(ones, [mpq(0)] * len(ones), [mpq(1)] * len(ones))
+        cut = first and _complete(auxiliary, ones, counted, first, round.deadline)
+        return Findings([cut] if cut else [])
+
+
+def _choose_counted(
+    lp: Relaxation, counted: list[int], point: list[float], deadline: Deadline
+) -> DualBound | None:
+    """Drops variables from `counted` until floor(z1) is violated. Returns the bound z1."""
+    while counted:
+        objective = [mpq(0)] * len(point)
+        for j in counted:
+            objective[j] = mpq(1)
+        lp.set_objective(objective, "max", mpq(0))
+        if lp.solve(deadline) != "optimal":
+            return None
+        least = sum(point[j] for j in counted) - LEAST_VIOLATION
+        if math.floor(lp.value + AT_BOUND) < least:
+            bound = lp.dual_bound(deadline, thorough=False)
+            if bound and math.floor(bound.value) < least:
+                return bound
+        best = lp.point.tolist()
+        counted.remove(max(counted, key=lambda j: best[j] / point[j]))
+    return None
+
+
+def _complete(
+    lp: Relaxation, ones: list[int], counted: list[int], first: DualBound, deadline: Deadline
+) -> Cut | None:
+    size, most = len(lp.lower), int(math.floor(first.value))
+    rate, price, otherwise = mpq(0), mpq(0), _terms(first)
+    if ones:
+        # The dual of this inequality, and of no other row, says how z2 grows as more of S1 drop.
+        fewer = Cut._from_terms(size, [(j, 1) for j in ones], len(ones) - 1)
+        more = Cut._from_terms(size, [(j, -1) for j in ones], 1 - len(ones))
+        lp.add_cuts([fewer, more])
+        verdict = lp.solve(deadline)
+        is_empty = verdict == "infeasible"
+        second = (
+            lp.prove_infeasible(deadline) if is_empty else lp.dual_bound(deadline, thorough=False)
+        )
+        lp.remove_cuts([0, 1])
+        if second is None:
+            return None
+        of_cut = dict(second.cut_multipliers)
+        slope = of_cut.get(more, 0) - of_cut.get(fewer, 0)
+        if is_empty and slope > 0:
+            return None
+        if not is_empty:
+            rate = max(second.value - most, slope)
+            rate = mpq(math.ceil(rate * RATE_DENOMINATOR), RATE_DENOMINATOR)
+        price, otherwise = rate - slope, _terms(second)
+    terms = [(j, rate) for j in ones] + [(j, 1) for j in counted]
+    origin = CardinalityOrigin(tuple(ones), _terms(first), otherwise, price)
+    return Cut._from_terms(size, terms, rate * len(ones) + most)._labelled("cardinality", origin)
+
+
+def _terms(bound: DualBound) -> Terms:
+    return tuple(bound.row_multipliers.items())

@@ -1,0 +1,137 @@
+"""Strengthened lift-and-project cuts, from Bonami's membership LP.
+
+For an integer variable with the fractional part f, the LP looks for y = f x1, where x1 is on the
+upper branch of that variable and (x* - y) / (1 - f) on the lower. It has the rows of the model and
+other bounds. If there is no such y, its duals add up to a row whose mixed-integer rounding cuts off
+x*. The duals are only proposals: the row and its rounding are exact.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from gmpy2 import mpq
+
+from knapcut._cut import Cut
+from knapcut._families.extension import CombinedRow, Extension
+from knapcut._families.protocol import Findings, Round, depth
+from knapcut._kernels.budget import Deadline
+from knapcut._kernels.lp_rows import add_rows
+from knapcut._lp.highs import Highs
+from knapcut._lp.scaling import LARGEST_BOUND, SMALLEST_ENTRY, Matrix
+from knapcut._numbers import Floats
+
+CUT_BITS = 26
+AWAY = 1e-3
+LEAST_SHORTFALL = 1e-4
+LEAST_DEPTH = 1e-6
+MULTIPLIER_BITS = 60
+NEGLIGIBLE_MULTIPLIER = 1e-11
+CUTS_PER_ROUND = 100
+ENTRIES_PER_ROUND = 150_000
+WORK_PER_ENTRY = 2000
+
+
+class LiftAndProjectFamily:
+    """Cuts from the model's rows, and from the cuts in the LP that `builds_on` accepts."""
+
+    name = "lift-and-project"
+
+    def __init__(self, builds_on: Callable[[Cut], bool] = lambda cut: False) -> None:
+        self.builds_on = builds_on
+        self.next_turn: dict[int, int] = {}
+
+    def separate(self, round: Round) -> Findings:
+        relaxation, x = round.relaxation, round.point
+        integer = relaxation.model.integer
+        away = np.abs(x - np.rint(x)) * np.array(integer)
+        candidates = np.flatnonzero(away > AWAY).tolist()
+        if not candidates:
+            return Findings()
+        cuts = [cut for cut in relaxation.binding_cuts() if self.builds_on(cut)]
+        extension = Extension(relaxation.program(cuts), integer, CUT_BITS)
+        if not np.isfinite(extension.entry_values).all():
+            return Findings()
+        membership = _Membership(extension, x)
+        findings, entries = Findings(work=300 * len(extension.entry_values)), 0
+        # The variable that has waited longest goes first, and a failure counts as a long turn.
+        candidates.sort(key=lambda j: (self.next_turn.get(j, -1), -away[j]))
+        for j in candidates:
+            has_enough = len(findings.cuts) >= CUTS_PER_ROUND or entries >= ENTRIES_PER_ROUND
+            if has_enough or round.deadline.expired():
+                break
+            cut = membership.cut(j, round.deadline)
+            found = cut is not None and depth(cut, x) > LEAST_DEPTH
+            self.next_turn[j] = round.number + (0 if found else 5)
+            if cut and found:
+                findings.cuts.append(cut)
+                entries += len(cut.indices)
+        findings.work += membership.work
+        return findings
+
+
+class _Membership:
+    """The LP on the columns that are between their bounds: the others cannot move in it."""
+
+    def __init__(self, extension: Extension, x: Floats) -> None:
+        self.extension, size = extension, extension.size
+        self.point = point = extension.extend(x)
+        self.below, self.above = point - extension.float_lower, extension.float_upper - point
+        is_moving = (self.below[:size] > 0) & (self.above[:size] > 0)
+        used = is_moving[extension.entry_columns]
+        self.columns = np.flatnonzero(is_moving)
+        self.rows, lengths = np.unique(extension.entry_rows[used], return_counts=True)
+        self.sizes = extension.row_sizes[self.rows]
+        values = extension.entry_values[used] / np.repeat(self.sizes, lengths)
+        values[np.abs(values) < SMALLEST_ENTRY] = 0
+        places = np.searchsorted(self.columns, extension.entry_columns[used])
+        zeros = np.zeros(len(self.columns)), np.zeros(len(self.rows))
+        self.highs = Highs()
+        self.highs.load(
+            zeros[0], zeros[0], Matrix(lengths, places, values, zeros[1], zeros[1]), False
+        )
+        self.work = 0
+
+    def cut(self, variable: int, deadline: Deadline) -> Cut | None:
+        """The LP is stated in d = y - f x*, so that 0 is always feasible."""
+        fraction, size = self.point[variable] % 1, self.extension.size
+        with np.errstate(invalid="ignore"):
+            down = np.minimum(fraction * self.below, (1 - fraction) * self.above)
+            up = np.minimum(fraction * self.above, (1 - fraction) * self.below)
+        highs, columns, activities = self.highs, self.columns, self.rows + size
+        highs.set_bounds(np.arange(len(columns)), -down[columns], up[columns])
+        highs.set_sides(-down[activities] / self.sizes, up[activities] / self.sizes)
+        highs.set_costs(np.where(columns == variable, -1.0, 0.0))
+        verdict = highs.solve(deadline)
+        self.work += highs.work()
+        needed = fraction * (1 - fraction)
+        if verdict != "optimal" or needed + highs.objective_value() < LEAST_SHORTFALL:
+            return None
+        row = self._sum_of_rows(-highs.solution().duals)
+        if row is None or variable not in row.variables:
+            return None
+        exact = row.for_rounding(whole_slacks=True)
+        pivot = exact.weights[row.variables.index(variable)]
+        if pivot <= 0:
+            return None
+        self.work += WORK_PER_ENTRY * len(row.variables)
+        # Each variable is measured from the bound that limits it in the LP.
+        below, above = self.below[row.positions], self.above[row.positions]
+        share = np.where(exact.float_row[0] > 0, fraction, 1 - fraction)
+        at_upper = share * below > (1 - share) * above
+        rounding = exact.anchored("mir", mpq(1, pivot), at_upper.tolist())
+        return row.rounded(exact, rounding, LiftAndProjectFamily.name)
+
+    def _sum_of_rows(self, duals: Floats) -> CombinedRow | None:
+        extension = self.extension
+        used = np.flatnonzero(np.abs(duals) > NEGLIGIBLE_MULTIPLIER)
+        if not len(used) or np.abs(duals).max() > LARGEST_BOUND or self.sizes.max() > 1e200:
+            return None
+        exponent = MULTIPLIER_BITS + math.frexp(self.sizes[used].max())[1]
+        scaled = np.ldexp(duals[used] / self.sizes[used], exponent)
+        factors = list(zip(self.rows[used].tolist(), map(int, scaled.tolist()), strict=True))
+        sums = [0] * extension.size
+        add_rows(sums, extension.program.rows, factors)
+        variables = [j for j, value in enumerate(sums) if value]
+        variables += [extension.size + row for row, _ in factors]
+        return CombinedRow(extension, variables, [*filter(None, sums), *(-f for _, f in factors)])

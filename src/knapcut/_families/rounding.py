@@ -1,0 +1,44 @@
+"""The families that round a multiple of one row."""
+
+from knapcut._cut import Cut
+from knapcut._families.protocol import Findings, NotApplicable, Round, separate_rows
+from knapcut._families.rows import RowPoint
+from knapcut._kernels.budget import Budget
+from knapcut._rounding.row import Method
+
+METHODS = {
+    "mir": Method("mir"),
+    "gmi": Method("mir", thorough=False),
+    "gomory": Method("floor", raises_fraction=True, thorough=False),
+    "strong-fractional": Method("strong", thorough=False),
+    "cg": Method("floor"),
+    "burdet-johnson": Method("mir"),
+    "strong-cg": Method("strong"),
+    "two-step": Method("strong", raises_fraction=True),
+}
+MIXED = ("mir", "gmi")
+"""The others are defined for integer variables only, and so count slacks as integers."""
+
+
+class RoundingFamily:
+    def __init__(self, name: str) -> None:
+        self.name, self.method, self.is_pure = name, METHODS[name], name not in MIXED
+
+    def separate(self, round: Round) -> Findings:
+        return separate_rows(round, self.separate_row)
+
+    def separate_row(self, candidate: RowPoint, budget: Budget) -> list[Cut]:
+        source, point = candidate
+        method = self.method
+        # Both inequalities of an equation have the same mixed-integer roundings.
+        if source.is_mirror and (method.function == "mir" or not method.thorough):
+            return []
+        row = source.for_rounding(self.is_pure)
+        if obstacle := row.obstacle("floor" if self.is_pure else "mir"):
+            raise NotApplicable(obstacle)
+        has_pivot = source.pivot >= 0 and row.integer[source.pivot]
+        if source.pivot >= 0 and not (has_pivot or method.thorough):
+            raise NotApplicable("the basic variable is continuous")
+        rounding = row.choose(point, method, source.pivot if has_pivot else -1)
+        cut = rounding and source.rounded(row, rounding, self.name)
+        return [cut] if cut else []

@@ -1,0 +1,68 @@
+"""Users' own single-row families."""
+
+from collections.abc import Iterable
+from typing import Any, Protocol, runtime_checkable
+
+from knapcut._cut import Cut
+from knapcut._errors import InputError
+from knapcut._families.protocol import Findings, Round, separate_rows
+from knapcut._families.rows import RowPoint
+from knapcut._fenchel.results import Separation, Vector
+from knapcut._kernels.budget import Budget
+from knapcut._knapsack import Knapsack
+
+
+@runtime_checkable
+class Separator(Protocol):
+    """A cut family of your own, for `cuts=`. Reports use its attribute `name`, if it has one."""
+
+    def separate(
+        self, knapsack: Knapsack, point: tuple[float, ...]
+    ) -> Cut | Separation | Iterable[Cut] | None:
+        """Cuts that hold for the knapsack, in its variables. The point is the LP solution."""
+        ...
+
+
+class InvalidCutError(InputError):
+    """A separator returned a `cut` that removes a `point` of its `knapsack`."""
+
+    def __init__(self, family: str, cut: Cut, knapsack: Knapsack, point: Vector) -> None:
+        super().__init__(family, cut, knapsack, point)
+        self.family, self.cut, self.knapsack, self.point = family, cut, knapsack, point
+
+    def __str__(self) -> str:
+        values = ", ".join(f"x{j} = {value}" for j, value in enumerate(self.point) if value)
+        return (
+            f"cuts: {self.family} returned {self.cut.format()[:200]}, which removes the point of "
+            f"its row with {values[:200] or 'every variable at 0'}"
+        )
+
+
+class UserFamily:
+    def __init__(self, separator: Separator, check: bool) -> None:
+        self.separator, self.check = separator, check
+        self.name = str(getattr(separator, "name", type(separator).__name__))
+
+    def separate(self, round: Round) -> Findings:
+        return separate_rows(round, self._separate_row)
+
+    def _separate_row(self, candidate: RowPoint, budget: Budget) -> list[Cut]:
+        row, point = candidate
+        cuts = self._as_cuts(self.separator.separate(row.knapsack, tuple(point.tolist())))
+        for cut in cuts:
+            if not isinstance(cut, Cut):
+                raise InputError(f"cuts: {self.name} returned a {type(cut).__name__}, not a Cut")
+            if cut.size != len(point):
+                raise InputError(
+                    f"cuts: {self.name} returned a cut with {cut.size} coefficients "
+                    f"for a row of {len(point)} variables"
+                )
+            if self.check and (removed := row.knapsack._counterexample(cut, budget)) is not None:
+                raise InvalidCutError(self.name, cut, row.knapsack, removed)
+        return [row.to_model(cut, self.name) for cut in cuts]
+
+    def _as_cuts(self, answer: Any) -> list[Any]:
+        answer = answer.cut if isinstance(answer, Separation) else answer
+        if answer is None:
+            return []
+        return list(answer) if isinstance(answer, Iterable) else [answer]

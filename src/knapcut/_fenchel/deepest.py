@@ -1,0 +1,138 @@
+"""Fenchel cuts (Boyd, Section 2): the deepest cut of any set that one can optimize over."""
+
+import inspect
+from collections.abc import Iterable, Sequence
+from typing import Any, Literal
+
+import numpy as np
+
+from knapcut._cut import Cut
+from knapcut._errors import InputError, LimitReached
+from knapcut._fenchel.exact_lp import Column, Inequality, Term, generate_rows
+from knapcut._fenchel.results import Maximum, Separation, to_separation
+from knapcut._kernels.budget import Budget
+from knapcut._kernels.separation_lp import CallbackOracle, separate_in_norm
+from knapcut._numbers import Exact, Floats, Number, dot, to_deadline, to_exact, to_floats
+
+PROFIT_RESOLUTION = 2**40
+LARGEST_COORDINATE = 1e100
+SAME_VECTOR = 1e-9
+INSIDE_TOLERANCE = 1e-12
+
+
+def separate(
+    oracle: Any,
+    point: Iterable[Number],
+    norm: Literal["l1", "linf"] = "l1",
+    time_limit: float | None = None,
+) -> Separation:
+    """The valid cut that the point violates most, per unit of the `norm` of its coefficients; or
+    a proof that the point is inside the convex hull of the oracle's set.
+
+    The oracle is a Knapsack, a PointList, or your own: a function of whole profits, or an object
+    with such a method `maximize`. It returns a best point, None for an empty set, or a `Maximum`.
+
+    >>> corners = [(0, 0), (1, 0), (0, 1)]
+    >>> separate(lambda p: max(corners, key=lambda x: p[0] * x[0] + p[1] * x[1]), [1, 0.5]).cut
+    Cut(x0 + x1 <= 1)
+    """
+    budget = Budget(to_deadline(time_limit))
+    target = to_exact(point, "point", getattr(oracle, "dimension", None))
+    if norm not in ("l1", "linf"):
+        raise InputError(f"norm: expected 'l1' or 'linf', got {norm!r}")
+    try:
+        return to_separation(_separate(_Asker(oracle, len(target), budget), target, norm == "l1"))
+    except LimitReached:
+        return Separation("limit")
+
+
+class _Asker:
+    """Calls an oracle, checks its answers, and keeps them."""
+
+    def __init__(self, oracle: Any, size: int, budget: Budget) -> None:
+        self.maximize, self.size, self.budget = getattr(oracle, "maximize", oracle), size, budget
+        if not callable(self.maximize):
+            raise InputError("oracle: expected a function, or an object with a method `maximize`")
+        self.takes_time_limit = "time_limit" in inspect.signature(self.maximize).parameters
+        self.answers: list[Column] = []
+
+    def ask(self, profits: Sequence[int]) -> Column | None:
+        deadline = self.budget.deadline
+        if deadline.expired():
+            raise LimitReached
+        options = {"time_limit": deadline.remaining()} if self.takes_time_limit else {}
+        answer, is_point = self.maximize(tuple(profits), **options), True
+        if isinstance(answer, Maximum):
+            if answer.status == "limit":
+                raise LimitReached
+            is_point = answer.ray is None
+            answer = answer.x if is_point else answer.ray
+        if answer is None:
+            if self.answers:
+                raise InputError("oracle: it returned None for a set that it gave a point of")
+            return None
+        self.answers.append(Column(to_exact(answer, "the oracle's answer", self.size), is_point))
+        if not is_point and dot(profits, self.answers[-1].vector) <= 0:
+            raise InputError("oracle: it returned a ray that does not improve the profit")
+        return self.answers[-1]
+
+    def violator(self, inequality: Inequality) -> Column | None:
+        column = self.ask(inequality.coefficients)
+        assert column is not None
+        value = dot(inequality.coefficients, column.vector)
+        if column.is_point and value < inequality.rhs:
+            raise InputError("oracle: it returned a point that is worse than one it gave before")
+        return column if not column.is_point or value > inequality.rhs else None
+
+    def in_floats(self, objective: list[float]) -> tuple[Floats, bool]:
+        column = self.ask([round(value * PROFIT_RESOLUTION) for value in objective])
+        assert column is not None
+        return _as_floats(column), column.is_point
+
+
+def _as_floats(column: Column) -> Floats:
+    vector = to_floats(column.vector)
+    if np.abs(vector).max() > LARGEST_COORDINATE:
+        raise OverflowError
+    return vector if column.is_point else vector / np.abs(vector).max()
+
+
+def _separate(asker: _Asker, target: list[Exact], cube: bool) -> Cut | list[Term]:
+    size = len(target)
+    start = asker.ask([0] * size)
+    if start is None:
+        return Cut._from_terms(size, [], -1)
+    units = [
+        Column([0] * j + [sign] + [0] * (size - j - 1), False, 1)
+        for j in range(size)
+        for sign in (-1, 1)
+    ]
+    towards = [units[2 * j + (target[j] > start.vector[j])] for j in range(size)]
+    try:
+        proposed = _proposed_basis(asker, target, units, cube) if size else []
+    except OverflowError:
+        proposed = []
+    columns = list({id(column): column for column in [*units, start, *proposed]}.values())
+    bases = [proposed, [*towards, start]]
+    found = generate_rows(target, columns, bases, asker.violator, asker.budget, cube=cube)
+    if isinstance(found, Inequality):
+        return Cut._from_terms(size, enumerate(found.coefficients), found.rhs)
+    return found
+
+
+def _proposed_basis(
+    asker: _Asker, target: list[Exact], units: list[Column], cube: bool
+) -> list[Column]:
+    """The floating-point LP's last basis, with each column traced back to an exact one."""
+    oracle = CallbackOracle(asker.in_floats, _as_floats(asker.answers[0]))
+    floats = _as_floats(Column(target, True))
+    *_, basis, generated = separate_in_norm(oracle, floats, cube, INSIDE_TOLERANCE, asker.budget)
+    known = np.array([[*_as_floats(column), column.is_point] for column in asker.answers])
+    columns = [units[k] for k in basis.tolist() if k < len(units)]
+    for row in generated[basis[basis >= len(units)] - len(units)]:
+        errors = np.abs(known - row).max(axis=1)
+        if row[-1] or errors.min() < SAME_VECTOR:
+            columns.append(asker.answers[int(errors.argmin())])
+        elif cube:
+            columns.append(Column(np.sign(row[:-1]).astype(int).tolist(), False, 1))
+    return columns

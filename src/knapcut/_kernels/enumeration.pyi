@@ -1,0 +1,19 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from knapcut._kernels.budget import Budget
+from knapcut._kernels.point_list import Points
+
+class Enumerator:
+    def __init__(
+        self,
+        starts: NDArray[np.intp],
+        rows: NDArray[np.intp],
+        values: NDArray[np.intp],
+        slacks: NDArray[np.intp],
+        spans: NDArray[np.intp],
+        variables: NDArray[np.intp],
+    ) -> None: ...
+    def rows(self) -> list[int]: ...
+    def estimate(self, budget: Budget) -> NDArray[np.float64]: ...
+    def points(self, limit: int, budget: Budget) -> Points | None: ...

@@ -1,0 +1,1 @@
+"""Cuts from one row by integer rounding."""
