@@ -2,6 +2,7 @@ cdef class Deadline:
     cdef double seconds
     cdef double end  # on the monotonic clock; infinite without a time limit
     cdef readonly bint cancelled
+    cdef Deadline whole  # the deadline that this one is a part of, or None
 
     cdef bint passed(self) noexcept nogil
 

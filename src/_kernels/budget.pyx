@@ -31,6 +31,8 @@ cdef class Deadline:
         self.end = now() + self.seconds
 
     cdef bint passed(self) noexcept nogil:
+        if self.whole is not None and self.whole.cancelled:
+            return True
         return self.cancelled or (self.end != INFINITY and now() >= self.end)
 
     def expired(self):
@@ -38,6 +40,12 @@ cdef class Deadline:
 
     def remaining(self):
         return 0.0 if self.cancelled else max(0.0, self.end - now())
+
+    def part(self, double share):
+        """A deadline after a share of the remaining time. Cancelling this one ends it too."""
+        cdef Deadline earlier = Deadline(share * self.remaining())
+        earlier.whole = self
+        return earlier
 
     def cancel(self):
         """Makes the deadline pass at once, which stops the kernels in other threads."""

@@ -13,9 +13,13 @@ from knapcut._fenchel.results import Combination, Maximum, Separation
 from knapcut._formats import read
 from knapcut._knapsack import Knapsack
 from knapcut._model import Model
+from knapcut._solving.result import Answer
+from knapcut._solving.solve import best_neighbour, solve
+from knapcut._solving.tours import solve_tour
 from knapcut._version import __version__
 
 __all__ = [
+    "Answer",
     "Closure",
     "Combination",
     "Comparison",
@@ -32,12 +36,15 @@ __all__ = [
     "Separator",
     "Verification",
     "__version__",
+    "best_neighbour",
     "closure",
     "compare",
     "cuts",
     "letchford_lodi",
     "read",
     "separate",
+    "solve",
+    "solve_tour",
     "verify",
     "write_certificate",
 ]

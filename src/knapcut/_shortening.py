@@ -8,10 +8,11 @@ from typing import Any
 from gmpy2 import mpq
 
 from knapcut._cut import Cut
+from knapcut._numbers import Exact
 
 
 def shorten(
-    coefficients: list[int], rhs: mpq, lower: Sequence[Any], upper: Sequence[Any], bits: float
+    coefficients: list[int], rhs: Exact, lower: Sequence[Any], upper: Sequence[Any], bits: float
 ) -> tuple[Cut, mpq]:
     """A cut that follows from the bounds and from `coefficients · x <= rhs` times a factor, and
     that factor. Its coefficients have about `bits` bits, unless a free variable forbids rounding.
@@ -21,13 +22,13 @@ def shorten(
     divisor = math.gcd(*values) or 1
     length = (max(map(abs, values), default=0) // divisor).bit_length()
     if length <= bits or any(type(lower[j]) is float and type(upper[j]) is float for j in indices):
-        rhs /= divisor
+        rhs = mpq(rhs) / divisor
         whole = [value // divisor * int(rhs.denominator) for value in values]
         cut = Cut._from_whole(len(coefficients), indices, whole, int(rhs.numerator))
         return cut, mpq(rhs.denominator, divisor)
     # The largest coefficient becomes a power of two, so that its equals stay exact.
     unit, top = max(map(abs, values)), 1 << int(bits)
-    rhs, kept, rounded = rhs * top, [], []
+    rhs, kept, rounded = mpq(rhs) * top, [], []
     for j, value in zip(indices, values, strict=True):
         short, error = divmod(value * top, unit)
         low, high = lower[j], upper[j]

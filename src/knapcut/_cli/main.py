@@ -5,12 +5,12 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from knapcut._cli import closure, compare, verify
+from knapcut._cli import closure, compare, solve, verify
 from knapcut._cli.common import BAD_INPUT, INTERRUPTED
 from knapcut._errors import InputError
 from knapcut._version import __version__
 
-COMMANDS = {"closure": closure, "compare": compare, "verify": verify}
+COMMANDS = {"closure": closure, "compare": compare, "verify": verify, "solve": solve}
 
 
 def make_parser() -> argparse.ArgumentParser:

@@ -34,12 +34,14 @@ class Evidence:
     proof: DualBound | None
     witness: Witness | None
 
-    def binding_cuts(self) -> list[Cut]:
-        return [cut for cut, _ in self.proof.cut_multipliers] if self.proof else []
+    def useful_cuts(self) -> list[Cut]:
+        """The tightened bounds, and the cuts that the bound rests on."""
+        binding = [cut for cut, _ in self.proof.cut_multipliers] if self.proof else []
+        return [*self.fixings, *binding]
 
     def needed_cuts(self) -> list[SparseInequality]:
         """In an order in which each follows from the model and from those before it."""
-        return with_premises([*self.fixings, *self.binding_cuts()])
+        return with_premises(self.useful_cuts())
 
     def __getstate__(self) -> tuple[Any, ...]:
         return vars(self), [(cut, cut._origin) for cut in self.needed_cuts()]

@@ -7,6 +7,7 @@ for r = z2 - floor(z1). Both numbers are exact bounds from dual multipliers.
 
 import math
 from collections import Counter
+from typing import NamedTuple
 
 import numpy as np
 from gmpy2 import mpq
@@ -20,6 +21,15 @@ from knapcut._origins import CardinalityOrigin, Terms
 AT_BOUND = 1e-7
 LEAST_VIOLATION = 1e-4
 RATE_DENOMINATOR = 2**10
+
+
+class Growth(NamedTuple):
+    """With a slack of s in the inequality, the objective is at most `value + slope * s`."""
+
+    value: mpq | None
+    """None if s = 0 is infeasible. So is every s > 0 then, unless the slope is positive."""
+    slope: mpq
+    multipliers: Terms
 
 
 class CardinalityFamily:
@@ -73,29 +83,40 @@ def _complete(
     size, most = len(lp.lower), int(math.floor(first.value))
     rate, price, otherwise = mpq(0), mpq(0), _terms(first)
     if ones:
-        # The dual of this inequality, and of no other row, says how z2 grows as more of S1 drop.
         fewer = Cut._from_terms(size, [(j, 1) for j in ones], len(ones) - 1)
-        more = Cut._from_terms(size, [(j, -1) for j in ones], 1 - len(ones))
-        lp.add_cuts([fewer, more])
-        verdict = lp.solve(deadline)
-        is_empty = verdict == "infeasible"
-        second = (
-            lp.prove_infeasible(deadline) if is_empty else lp.dual_bound(deadline, thorough=False)
-        )
-        lp.remove_cuts([0, 1])
-        if second is None:
+        second = growth(lp, fewer, deadline)
+        if second is None or (second.value is None and second.slope > 0):
             return None
-        of_cut = dict(second.cut_multipliers)
-        slope = of_cut.get(more, 0) - of_cut.get(fewer, 0)
-        if is_empty and slope > 0:
-            return None
-        if not is_empty:
-            rate = max(second.value - most, slope)
+        if second.value is not None:
+            rate = max(second.value - most, second.slope)
             rate = mpq(math.ceil(rate * RATE_DENOMINATOR), RATE_DENOMINATOR)
-        price, otherwise = rate - slope, _terms(second)
+        price, otherwise = rate - second.slope, second.multipliers
     terms = [(j, rate) for j in ones] + [(j, 1) for j in counted]
     origin = CardinalityOrigin(tuple(ones), _terms(first), otherwise, price)
     return Cut._from_terms(size, terms, rate * len(ones) + most)._labelled("cardinality", origin)
+
+
+def growth(lp: Relaxation, fewer: Cut, deadline: Deadline, rigorous: bool = True) -> Growth | None:
+    """Problem P2: maximizes over an LP without cuts, with `fewer` as an equation."""
+    more = Cut._from_whole(
+        fewer.size, fewer.indices, (-value for value in fewer.values), -fewer.rhs
+    )
+    lp.add_cuts([fewer, more])
+    try:
+        verdict = lp.solve(deadline)
+        if not rigorous:
+            return Growth(mpq(lp.value), mpq(0), ()) if verdict == "optimal" else None
+        is_empty = verdict == "infeasible"
+        bound = (
+            lp.prove_infeasible(deadline) if is_empty else lp.dual_bound(deadline, thorough=False)
+        )
+    finally:
+        lp.remove_cuts([0, 1])
+    if bound is None:
+        return None
+    of_cut = dict(bound.cut_multipliers)
+    slope = of_cut.get(more, 0) - of_cut.get(fewer, 0)
+    return Growth(None if is_empty else bound.value, slope, _terms(bound))
 
 
 def _terms(bound: DualBound) -> Terms:

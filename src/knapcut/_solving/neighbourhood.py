@@ -1,0 +1,95 @@
+"""Exact searches around a candidate: the kernel proposes points, and the incumbent checks them."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from gmpy2 import mpq
+from numpy.typing import NDArray
+
+from knapcut._kernels.neighbourhood import Neighbourhood
+from knapcut._numbers import dot
+from knapcut._solving.incumbent import Incumbent
+
+Integers: TypeAlias = NDArray[np.int64]
+Roles: TypeAlias = NDArray[np.uint8]
+
+SUM_BITS = 60
+PRICE_RESOLUTION = 2**20
+
+
+class Prices(NamedTuple):
+    """Reduced costs, rounded: `cost >= (base + values · x) / PRICE_RESOLUTION` wherever a better
+    solution can still be.
+    """
+
+    values: list[int]
+    base: int
+
+    @classmethod
+    def of(cls, reduced_costs: Sequence[mpq], base: mpq) -> "Prices":
+        values = [int(math.floor(cost * PRICE_RESOLUTION)) if cost else 0 for cost in reduced_costs]
+        return cls(values, int(math.floor(base * PRICE_RESOLUTION)))
+
+    def side(self, target: int) -> int:
+        return target * PRICE_RESOLUTION - self.base
+
+
+class _ShortRow:
+    """Rounding everything down keeps every 0-1 solution of a row, and makes its sums fit."""
+
+    def __init__(self, values: Sequence[int]) -> None:
+        self.extent = sum(map(abs, values)) + len(values) + 1
+        self.drop = max(0, self.extent.bit_length() - SUM_BITS)
+        self.values = [value >> self.drop for value in values] if self.drop else values
+
+    def side(self, rhs: int) -> int:
+        reach = (self.extent >> self.drop) + len(self.values) + 1
+        return max(-reach, min(reach, rhs >> self.drop))
+
+
+class Searcher:
+    def __init__(self, incumbent: Incumbent) -> None:
+        self.incumbent = incumbent
+        self.objective = _ShortRow(incumbent.costs)
+        self.entries: Integers = np.empty((3, 0), dtype=np.int64)
+        self.sides: list[int] = []
+
+    def around(
+        self, candidate: Sequence[int], roles: Roles, prices: Prices | None
+    ) -> Neighbourhood:
+        incumbent, size = self.incumbent, len(candidate)
+        self._take_new_rows()
+        priced = _ShortRow(prices.values if prices else [0] * size)
+        used = [int(dot(row.values, candidate)) for row in (self.objective, priced)]
+
+        def leading_slacks() -> list[int]:
+            side = priced.side(prices.side(incumbent.target)) if prices else 0
+            return [self.objective.side(incumbent.target) - used[0], side - used[1]]
+
+        def accept(flipped: list[int]) -> list[int]:
+            x = list(candidate)
+            for j in flipped:
+                x[j] = 1 - x[j]
+            incumbent.offer(x)
+            return leading_slacks()
+
+        every = list(range(size))
+        leading = [[0] * size + [1] * size, every + every, [*self.objective.values, *priced.values]]
+        rows, variables, values = np.hstack([np.array(leading, dtype=np.int64), self.entries])
+        point = np.array(candidate, dtype=np.int64)[variables]
+        slacks = np.array([0, 0, *self.sides], dtype=np.int64)
+        np.subtract.at(slacks, rows, values * point)
+        slacks[:2] = leading_slacks()
+        return Neighbourhood(rows, variables, values * (1 - 2 * point), slacks, roles, accept)
+
+    def _take_new_rows(self) -> None:
+        entries: list[list[int]] = [[], [], []]
+        for row in self.incumbent.rows[len(self.sides) :]:
+            short = _ShortRow(row.values)
+            entries[0] += [2 + len(self.sides)] * len(row.indices)
+            entries[1] += row.indices
+            entries[2] += short.values
+            self.sides.append(short.side(row.rhs))
+        self.entries = np.hstack([self.entries, np.array(entries, dtype=np.int64)])

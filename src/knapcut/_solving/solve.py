@@ -1,0 +1,176 @@
+"""The public calls: they check their arguments, run a method, and report."""
+
+import math
+import time
+from collections.abc import Iterable
+from typing import Any, Literal, TypeAlias, get_args
+
+import numpy as np
+
+from knapcut._closure import closure
+from knapcut._cut import CutoffCut
+from knapcut._errors import InputError, LimitReached
+from knapcut._families.registry import listed
+from knapcut._families.user import Separator
+from knapcut._kernels.budget import Budget, Deadline
+from knapcut._kernels.neighbourhood import COUNTED, FIXED
+from knapcut._model import Model
+from knapcut._numbers import Number, to_count, to_deadline, to_exact, to_fraction, to_rational
+from knapcut._shortening import shorten
+from knapcut._solving.cardinality import (
+    aggregated_cardinality,
+    default_frequency,
+    optimized_cardinality,
+)
+from knapcut._solving.incumbent import Incumbent, Lazy, as_binary
+from knapcut._solving.master import Master, Separate
+from knapcut._solving.neighbourhood import Searcher
+from knapcut._solving.result import Answer, Status
+from knapcut._solving.search_and_cut import recursive, search_and_cut
+
+Method: TypeAlias = Literal[
+    "search-and-cut", "recursive", "optimized-cardinality", "aggregated-cardinality"
+]
+METHODS: tuple[str, ...] = get_args(Method)
+
+VALID_CUT_ROUNDS = 50
+VALID_CUT_SHARE = 0.25
+VALID_CUT_BITS = 20
+RESTS_ON_HIGHS = "the status and the bound rest on HiGHS's floating-point search of subproblems"
+
+
+def solve(
+    model: Model,
+    method: Method = "search-and-cut",
+    time_limit: float | Deadline | None = None,
+    *,
+    cuts: str | Separator | Iterable[str | Separator] = (),
+    lazy: Lazy | None = None,
+    frequency: int | None = None,
+    partition: bool = True,
+) -> Answer:
+    """Solves a pure 0-1 model by cuts that remove what has been searched.
+
+    `cuts` names families whose valid cuts strengthen the LP first. `lazy(x)` sees each candidate
+    solution, and returns the further constraints that it violates, as Cuts. `frequency` is the K of
+    aggregated cuts. `partition=False` runs Search and Cut plain, without the set T.
+
+    >>> model = Model([5, 4, 3], [[4, 3, 2]], row_upper=6, upper=1, integer=True, sense="max")
+    >>> answer = solve(model)
+    >>> answer.status, answer.objective, answer.x
+    ('optimal', Fraction(8, 1), (1, 0, 1))
+    """
+    if lazy is not None and not callable(lazy):
+        raise InputError(f"lazy: expected a function, got {type(lazy).__name__}")
+    return run(model, method, to_deadline(time_limit), cuts, lazy, None, frequency, partition)
+
+
+def run(
+    model: Model,
+    method: str,
+    deadline: Deadline,
+    cuts: object,
+    lazy: Lazy | None,
+    separate: Separate | None,
+    frequency: int | None,
+    partition: bool = True,
+) -> Answer:
+    start, model = time.perf_counter(), as_binary(model)
+    if method not in METHODS:
+        raise InputError(f"method: expected one of {', '.join(METHODS)}, got {method!r}")
+    size = len(model.objective)
+    frequency = (
+        default_frequency(size) if frequency is None else to_count(frequency, "frequency", 1)
+    )
+    incumbent = Incumbent(model, lazy)
+    if families := listed(cuts, "cuts"):
+        _add_valid_cuts(incumbent, families, deadline)
+    master, notes = Master(incumbent, deadline, separate), []
+    try:
+        if method == "search-and-cut":
+            search_and_cut(master, partition)
+        elif method == "recursive":
+            recursive(master)
+        elif method == "optimized-cardinality":
+            optimized_cardinality(master)
+        else:
+            aggregated_cardinality(master, frequency)
+        bound = None
+    except LimitReached:
+        bound = master.bound if master.bound <= incumbent.target else None
+        if bound is not None:
+            notes.append("interrupted" if deadline.cancelled else "the time limit was reached")
+    return _answer(
+        incumbent,
+        bound,
+        start,
+        exact=master.is_exact,
+        cuts=tuple(map(CutoffCut._of, master.cuts)),
+        rounds=master.rounds,
+        notes=(*notes, *[RESTS_ON_HIGHS] * (not master.is_exact)),
+    )
+
+
+def _add_valid_cuts(incumbent: Incumbent, families: list[str], deadline: Deadline) -> None:
+    model, share = incumbent.model, deadline.part(VALID_CUT_SHARE)
+    result = closure(model, None, families, share, rounds=VALID_CUT_ROUNDS, prove=False)
+    assert result._evidence is not None
+    for cut in result._evidence.useful_cuts():
+        dense = list(cut.coefficients)
+        incumbent.rows.append(shorten(dense, cut.rhs, model.lower, model.upper, VALID_CUT_BITS)[0])
+
+
+def _answer(incumbent: Incumbent, bound: int | None, start: float, **fields: Any) -> Answer:
+    """Without a bound, no better solution than the incumbent is left."""
+    objective = (
+        None if incumbent.x is None else to_fraction(incumbent.objective(incumbent.target + 1))
+    )
+    status: Status = (
+        "limit" if bound is not None else "infeasible" if objective is None else "optimal"
+    )
+    proved = objective if bound is None else to_fraction(incumbent.objective(bound))
+    nothing = math.inf if incumbent.model.sense == "min" else -math.inf
+    seconds = time.perf_counter() - start
+    return Answer(
+        status,
+        objective,
+        incumbent.x,
+        nothing if proved is None else proved,
+        seconds=seconds,
+        **fields,
+    )
+
+
+def best_neighbour(
+    model: Model,
+    candidate: Iterable[Number],
+    distance: int,
+    time_limit: float | None = None,
+    *,
+    better_than: Number | None = None,
+) -> Answer:
+    """The best solution of a 0-1 model that differs from the candidate in at most `distance`
+    variables, exactly. The status and the bound speak of that neighbourhood alone.
+
+    >>> model = Model([5, 4, 3], [[4, 3, 2]], row_upper=6, upper=1, integer=True, sense="max")
+    >>> best_neighbour(model, [1, 1, 0], 1).x
+    (1, 0, 0)
+    """
+    start, budget, model = time.perf_counter(), Budget(to_deadline(time_limit)), as_binary(model)
+    given = to_exact(candidate, "candidate", len(model.objective))
+    if any(value not in (0, 1) for value in given):
+        raise InputError("candidate: every value must be 0 or 1")
+    incumbent = Incumbent(model)
+    if better_than is not None:
+        limit = int(math.ceil(incumbent.cost(to_rational(better_than, "better_than")))) - 1
+        incumbent.target = min(incumbent.target, limit)
+    if any(lower > upper for lower, upper in zip(model.lower, model.upper, strict=True)):
+        return _answer(incumbent, None, start)
+    lower, upper = (np.array(bounds, dtype=np.int64) for bounds in (model.lower, model.upper))
+    point = np.clip(np.array(given, dtype=np.int64), lower, upper).tolist()
+    forced = sum(old != new for old, new in zip(given, point, strict=True))
+    roles = np.where(lower < upper, COUNTED, FIXED).astype(np.uint8)
+    flips = min(to_count(distance, "distance"), len(point)) - forced
+    finished = Searcher(incumbent).around(point, roles, None).search(flips, budget)
+    least = sum(cost for cost in incumbent.costs if cost < 0)
+    return _answer(incumbent, None if finished else least, start)
