@@ -11,11 +11,17 @@ from knapcut._families.user import InvalidCutError, Separator
 from knapcut._fenchel.deepest import separate
 from knapcut._fenchel.results import Combination, Maximum, Separation
 from knapcut._formats import read
+from knapcut._formats.mps_writer import write
 from knapcut._knapsack import Knapsack
 from knapcut._model import Model
+from knapcut._plugins.export import add_cuts, strengthen
+from knapcut._plugins.float_cuts import FloatCut
+from knapcut._plugins.separator import FloatSeparator
 from knapcut._solving.result import Answer
 from knapcut._solving.solve import best_neighbour, solve
 from knapcut._solving.tours import solve_tour
+from knapcut._study.folder import Run
+from knapcut._study.study import study
 from knapcut._version import __version__
 
 __all__ = [
@@ -25,6 +31,8 @@ __all__ = [
     "Comparison",
     "Cut",
     "CutoffCut",
+    "FloatCut",
+    "FloatSeparator",
     "InputError",
     "InvalidCutError",
     "Knapsack",
@@ -32,10 +40,12 @@ __all__ = [
     "Model",
     "PointList",
     "Progress",
+    "Run",
     "Separation",
     "Separator",
     "Verification",
     "__version__",
+    "add_cuts",
     "best_neighbour",
     "closure",
     "compare",
@@ -45,6 +55,9 @@ __all__ = [
     "separate",
     "solve",
     "solve_tour",
+    "strengthen",
+    "study",
     "verify",
+    "write",
     "write_certificate",
 ]

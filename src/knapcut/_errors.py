@@ -7,3 +7,7 @@ class InputError(ValueError):
 
 class LimitReached(Exception):
     """A budget ran out. This never leaves the package: it becomes the status "limit"."""
+
+
+def missing_extra(feature: str, extra: str) -> ImportError:
+    return ImportError(f'{feature} needs the extra "{extra}": pip install ".[{extra}]" in a clone')

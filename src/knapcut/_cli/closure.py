@@ -1,12 +1,19 @@
 """Bound a model's optimum by adding cuts to its LP relaxation until none is violated."""
 
 import argparse
+import os
 
+from knapcut import _plots
+from knapcut._certificates.writing import write_certificate
 from knapcut._cli import common
 from knapcut._closure import Closure, Progress, closure
 from knapcut._enumeration.system import POINT_LIMIT
+from knapcut._errors import InputError
+from knapcut._formats.mps_writer import check_model_path, write
+from knapcut._formats.output import check_writable
 from knapcut._model import Model
-from knapcut._numbers import number_text, to_rational
+from knapcut._numbers import number_text, to_float, to_rational
+from knapcut._plugins.export import strengthen
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,12 +44,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="insist on the exact closure value, or do not try (default: try briefly)",
     )
     parser.add_argument("--certificate", metavar="FILE", help="write a proof for `knapcut verify`")
+    parser.add_argument("--output", metavar="STRONGER.mps", help="write the model with its cuts")
+    parser.add_argument("--plot", metavar="FILE", help="draw the bound over time: .png, .svg, .pdf")
     common.add_run_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    if arguments.optimum is not None:
-        to_rational(arguments.optimum, "--optimum")
+    _check_before_long_work(arguments)
     with common.status_line(f"reading {arguments.model}") as show:
         model = common.read_model(arguments)
         show("solving the LP relaxation")
@@ -64,7 +72,40 @@ def run(arguments: argparse.Namespace) -> int:
         common.print_json(_fields(result, arguments.optimum))
     else:
         common.print_report(_report(model, result, arguments.optimum))
+    _write_files(arguments, model, result)
     return common.INTERRUPTED if deadline.cancelled else 0
+
+
+def _check_before_long_work(arguments: argparse.Namespace) -> None:
+    if arguments.optimum is not None:
+        to_rational(arguments.optimum, "--optimum")
+    if arguments.output and arguments.cutoff is not None:
+        raise InputError("--output: cuts under --cutoff remove solutions, so no model gets them")
+    checks = {
+        "output": check_model_path,
+        "certificate": check_writable,
+        "plot": _plots.check_plot_path,
+    }
+    taken = [os.path.realpath(arguments.model)]
+    for option, check in checks.items():
+        if (path := getattr(arguments, option)) is not None:
+            check(path)
+            if os.path.realpath(path) in taken:
+                raise InputError(f"--{option}: {path} is the model or another output")
+            taken.append(os.path.realpath(path))
+
+
+def _write_files(arguments: argparse.Namespace, model: Model, result: Closure) -> None:
+    if arguments.output:
+        write(strengthen(model, result), arguments.output)
+    if arguments.plot:
+        name = model.name or "model"
+        curve = [(step.seconds, step.estimate) for step in result.history]
+        known = [] if arguments.optimum is None else [to_rational(arguments.optimum, "")]
+        optima = {name: to_float(optimum) for optimum in known}
+        _plots.draw_bounds({name: {arguments.cuts: curve}}, optima, arguments.plot)
+    if arguments.certificate:
+        write_certificate(result, arguments.certificate)
 
 
 def _progress_text(progress: Progress) -> str:

@@ -5,12 +5,18 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from knapcut._cli import closure, compare, solve, verify
+from knapcut._cli import closure, compare, solve, study, verify
 from knapcut._cli.common import BAD_INPUT, INTERRUPTED
 from knapcut._errors import InputError
 from knapcut._version import __version__
 
-COMMANDS = {"closure": closure, "compare": compare, "verify": verify, "solve": solve}
+COMMANDS = {
+    "closure": closure,
+    "compare": compare,
+    "verify": verify,
+    "solve": solve,
+    "study": study,
+}
 
 
 def make_parser() -> argparse.ArgumentParser:

@@ -80,9 +80,14 @@ class Closure:
 
         It is 100 if there is no gap, and NaN if a bound is infinite.
         """
-        target = to_fraction(to_rational(optimum, "optimum"))
-        if isinstance(self.lp_bound, float) or isinstance(self.bound, float):
-            return math.nan
-        if target == self.lp_bound:
-            return 100.0
-        return to_float(100 * (self.bound - self.lp_bound) / (target - self.lp_bound))
+        return gap_closed(self.lp_bound, self.bound, to_fraction(to_rational(optimum, "optimum")))
+
+
+def gap_closed(
+    lp_bound: Fraction | float | None, bound: Fraction | float | None, optimum: Fraction | None
+) -> float:
+    if not isinstance(lp_bound, Fraction) or not isinstance(bound, Fraction) or optimum is None:
+        return math.nan
+    return (
+        to_float(100 * (bound - lp_bound) / (optimum - lp_bound)) if optimum != lp_bound else 100.0
+    )

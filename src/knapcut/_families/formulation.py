@@ -73,7 +73,7 @@ class FormulationRow:
         return np.abs(reduced_costs[self.columns])
 
 
-def _is_own_hull(model: Model, row: Row) -> bool:
+def is_own_hull(model: Model, row: Row) -> bool:
     """Whether the row has equal weights on integer variables, and all else is whole in them."""
     sizes = {
         abs(value) for j, value in zip(row.indices, row.values, strict=True) if model.integer[j]
@@ -94,7 +94,7 @@ class FormulationRows:
     """Screens all rows at once: most hold no fractional variable, or have slack to spare."""
 
     def __init__(self, model: Model) -> None:
-        rows = [i for i, row in enumerate(model.rows) if not _is_own_hull(model, row)]
+        rows = [i for i, row in enumerate(model.rows) if not is_own_hull(model, row)]
         self.sides = [(FormulationRow(model, i, 1), FormulationRow(model, i, -1)) for i in rows]
         chosen = [model.rows[i] for i in rows]
         self.columns = np.array([j for row in chosen for j in row.indices], dtype=np.intp)

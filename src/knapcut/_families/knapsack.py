@@ -8,6 +8,7 @@ from knapcut._families.rounding import RoundingFamily
 from knapcut._families.rows import RowPoint, SourceRow
 from knapcut._kernels.budget import Budget
 from knapcut._knapsack.repeated import RepeatedSeparator
+from knapcut._numbers import Floats
 
 
 class KnapsackFamily:
@@ -21,7 +22,10 @@ class KnapsackFamily:
         self.rounding.name = self.name
 
     def separate(self, round: Round) -> Findings:
-        reduced_costs = round.relaxation.reduced_costs
+        return self.separate_with(round, round.relaxation.reduced_costs)
+
+    def separate_with(self, round: Round, reduced_costs: Floats) -> Findings:
+        """It reads nothing from the round's relaxation."""
 
         def separate_row(candidate: RowPoint, budget: Budget) -> list[Cut]:
             row, point = candidate

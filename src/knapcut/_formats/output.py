@@ -10,11 +10,12 @@ from knapcut._errors import InputError
 from knapcut._formats.source import COMPRESSION_MODULES, PathLike, to_path
 
 
-def write_whole(path: PathLike, text: str) -> None:
-    """Writes UTF-8 text whole or not at all; .gz, .bz2 and .xz files are compressed."""
+def write_whole(path: PathLike, content: str | bytes) -> None:
+    """Writes bytes or UTF-8 text whole or not at all; .gz, .bz2 and .xz files are compressed."""
     target = to_path(path)
     check_writable(target)
-    data = _compress(text.encode("utf-8", "backslashreplace"), target.suffix.lower())
+    data = content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
+    data = _compress(data, target.suffix.lower())
     try:
         if target.exists() and not target.is_file():
             target.write_bytes(data)  # a pipe or a device must not be replaced by a file

@@ -1,0 +1,97 @@
+"""Run models × row sets × cut families, save each result, and write tables and plots."""
+
+import argparse
+import importlib
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager
+
+from knapcut import _plots
+from knapcut._cli import common
+from knapcut._errors import InputError, missing_extra
+from knapcut._study.folder import FAILURES
+from knapcut._study.reports import summary_cells
+from knapcut._study.study import study
+from knapcut._tables import plain_table
+
+CONNECTION_SECONDS = 15
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("models", nargs="+", metavar="MODELS", help="model files, or folders of them")
+    add(
+        "--out",
+        required=True,
+        metavar="FOLDER",
+        help="a second run there does only what is missing",
+    )
+    add(
+        "--rows",
+        default="formulation",
+        metavar="A,B",
+        help="row sets, each run alone: formulation (the default), tableau, both",
+    )
+    add(
+        "--cuts",
+        default="mir,knapsack",
+        metavar="A,B",
+        help="families, each run alone; a+b runs two together (default: %(default)s)",
+    )
+    add("--optima", metavar="FILE", help="known optima, as a CSV or a MIPLIB .solu file")
+    add("--time-limit", metavar="S", help="for each run")
+    add("--rounds", type=int, metavar="N", help="the most rounds of cuts in each run")
+    add("--retry", action="store_true", help="do the failed runs again")
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument(
+        "--jobs", type=int, metavar="N", help="local processes (default: one per core)"
+    )
+    where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    with _executor(arguments.scheduler) as executor, common.status_line("starting") as show:
+        runs = study(
+            arguments.models,
+            arguments.out,
+            rows=arguments.rows,
+            cuts=arguments.cuts,
+            optima=arguments.optima,
+            time_limit=arguments.time_limit,
+            rounds=arguments.rounds,
+            executor=executor,
+            jobs=arguments.jobs,
+            retry=arguments.retry,
+            progress=lambda run, left: show(
+                f"{run.model}, {run.family}: {run.status}; {left} to go"
+            ),
+        )
+    print(plain_table(*summary_cells(runs)))
+    for failed in runs:
+        if failed.status in FAILURES:
+            print(f"{failed.model}, {failed.family}: {failed.status}: {'; '.join(failed.notes)}")
+    if unknown := list(dict.fromkeys(each.model for each in runs if each.optimum is None)):
+        print(
+            f"note: gaps need --optima, with a value for {', '.join(unknown[:5])}{', ...' * (len(unknown) > 5)}"
+        )
+    if not _plots.can_plot():
+        print(f"note: {missing_extra('plotting', 'plot')}")
+    print(f"{len(runs)} runs are in {arguments.out}")
+    return 0
+
+
+@contextmanager
+def _executor(address: str | None) -> Iterator[Executor | None]:
+    if address is None:
+        yield None
+        return
+    try:
+        distributed = importlib.import_module("distributed")
+    except ImportError:
+        raise InputError(str(missing_extra("--scheduler", "dask"))) from None
+    try:
+        client = distributed.Client(address, timeout=CONNECTION_SECONDS)
+    except (OSError, ValueError) as error:
+        raise InputError(f"--scheduler: cannot reach {address}: {error}") from None
+    with client:
+        yield client.get_executor(pure=False)

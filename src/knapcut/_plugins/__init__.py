@@ -1,0 +1,1 @@
+"""Cuts for floating-point solvers."""

@@ -1,0 +1,79 @@
+"""A closure's cuts, added to a model or to HiGHS."""
+
+import math
+from typing import Any
+
+import numpy as np
+from gmpy2 import mpq
+
+from knapcut._closure import Closure, closure
+from knapcut._errors import InputError
+from knapcut._model import Model, Row, require_model
+from knapcut._numbers import to_float
+from knapcut._plugins.float_cuts import FloatCut, to_float_cut
+
+CUT_BITS = 30
+
+
+def strengthen(model: Model, result: Closure | None = None) -> Model:
+    """The model with the binding cuts of a closure as further rows, which stay valid in doubles.
+
+    Without a result, it computes the knapsack closure of the model's rows.
+
+    >>> strengthen(Model([5, 3], [[6, 4]], row_upper=9, integer=True, sense="max"))
+    Model('', max, 2 variables (2 integer), 2 rows)
+    """
+    cuts, prefix = _binding_cuts(model, result), "cut"
+    while any(row.name.startswith(prefix) for row in model.rows):
+        prefix += "_"
+    rows = [
+        Row(
+            f"{prefix}{k + 1}",
+            tuple(indices.tolist()),
+            tuple(map(mpq, values.tolist())),
+            -math.inf,
+            mpq(rhs),
+        )
+        for k, (indices, values, rhs) in enumerate(cuts)
+    ]
+    return model._replace(rows=(*model.rows, *rows))
+
+
+def add_cuts(highs: Any, result: Closure | None = None) -> int:
+    """Adds the binding cuts of a closure to a `highspy.Highs`, and returns their number."""
+    if not hasattr(highs, "addRow"):
+        raise InputError(f"highs: expected a highspy.Highs, got {type(highs).__name__}")
+    cuts = _binding_cuts(Model.from_highs(highs), result)
+    for indices, values, rhs in cuts:
+        status = highs.addRow(-math.inf, rhs, len(values), indices.astype(np.int32), values)
+        if status.name == "kError":
+            raise RuntimeError("HiGHS refused a cut")
+    return len(cuts)
+
+
+def _binding_cuts(model: Model, result: Closure | None) -> list[FloatCut]:
+    require_model(model)
+    result = closure(model, prove=False) if result is None else result
+    if not isinstance(result, Closure) or result._evidence is None:
+        raise InputError(f"result: expected what `closure` returns, got {type(result).__name__}")
+    if result.cutoff is not None:
+        raise InputError(
+            "result: its cuts rest on a cutoff and remove solutions, so no model gets them"
+        )
+    if not _has_same_solutions(model, result._evidence.model):
+        raise InputError("result: it is the closure of another model")
+    cuts = (to_float_cut(cut, model, CUT_BITS) for cut in result._evidence.useful_cuts())
+    return [cut for cut in cuts if cut]
+
+
+def _has_same_solutions(model: Model, other: Model) -> bool:
+    """Up to the rounding of a reader that works in doubles."""
+
+    def numbers(each: Model) -> list[float]:
+        rows = (value for row in each.rows for value in (row.lower, row.upper, *row.values))
+        return [to_float(value) for value in (*each.lower, *each.upper, *rows)]
+
+    patterns = [(each.integer, [row.indices for row in each.rows]) for each in (model, other)]
+    return model is other or (
+        patterns[0] == patterns[1] and np.allclose(numbers(model), numbers(other), 1e-15, 0)
+    )

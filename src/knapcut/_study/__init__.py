@@ -1,0 +1,1 @@
+"""Computational studies: models × row sets × cut families."""

@@ -1,0 +1,107 @@
+"""The study folder, in the format of docs/studies.md: one file for each finished run."""
+
+import hashlib
+import json
+from dataclasses import dataclass, field
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from gmpy2 import mpq
+
+from knapcut._closure.result import gap_closed
+from knapcut._errors import InputError
+from knapcut._formats.output import write_whole
+from knapcut._formats.source import PathLike, to_path
+from knapcut._numbers import to_fraction
+
+FORMAT, VERSION = "knapcut study", 1
+FAILURES = ("error", "crashed", "timeout")
+
+
+@dataclass(frozen=True)
+class Run:
+    """One row of a study. Its status is a closure's, or "error", "crashed" or "timeout"."""
+
+    model: str
+    rows: str
+    family: str
+    status: str
+    optimum: Fraction | None = None
+    lp_bound: Fraction | float | None = None
+    bound: Fraction | float | None = None
+    cuts: int | None = None
+    rounds: int | None = None
+    seconds: float | None = None
+    notes: tuple[str, ...] = ()
+    version: str = ""
+    options: dict[str, Any] = field(default_factory=dict)
+    history: tuple[tuple[float, float], ...] = field(default=(), repr=False)
+    """Seconds, and the LP solver's value then."""
+
+    @property
+    def gap_closed(self) -> float:
+        """In percent; NaN without an optimum or a finite bound."""
+        return gap_closed(self.lp_bound, self.bound, self.optimum)
+
+
+class Folder:
+    def __init__(self, path: PathLike) -> None:
+        self.path = to_path(path)
+        marker = self.path / "study.json"
+        try:
+            self.path.mkdir(parents=True, exist_ok=True)
+            if not marker.exists():
+                if any(not entry.name.startswith(".") for entry in self.path.iterdir()):
+                    raise InputError(f"{self.path}: holds other files, and is no study folder")
+                write_whole(marker, json.dumps({"format": FORMAT, "version": VERSION}) + "\n")
+            if _load(marker) != {"format": FORMAT, "version": VERSION}:
+                raise InputError(
+                    f"{marker}: is not of format version {VERSION}, which this release reads"
+                )
+            (self.path / "runs").mkdir(exist_ok=True)
+        except OSError as error:
+            raise InputError(f"{self.path}: cannot be used: {error.strerror or error}") from None
+
+    def _file(self, identity: dict[str, Any]) -> Path:
+        key = hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()
+        return self.path / "runs" / f"{key[:24]}.json"
+
+    def save(self, identity: dict[str, Any], record: dict[str, Any]) -> None:
+        write_whole(self._file(identity), json.dumps(identity | record) + "\n")
+
+    def load(self, identity: dict[str, Any], optimum: Fraction | None) -> Run | None:
+        path = self._file(identity)
+        if not path.exists():
+            return None
+        record = _load(path)
+        try:
+            return Run(
+                model=identity["model"],
+                rows=identity["rows"],
+                family=identity["family"],
+                status=str(record["status"]),
+                optimum=optimum,
+                lp_bound=_bound(record.get("lp_bound")),
+                bound=_bound(record.get("bound")),
+                cuts=record.get("cuts"),
+                rounds=record.get("rounds"),
+                seconds=None if "seconds" not in record else float(record["seconds"]),
+                notes=tuple(map(str, record["notes"])),
+                version=str(record["knapcut"]),
+                options=dict(record["options"]),
+                history=tuple((float(t), float(value)) for t, value in record.get("history", ())),
+            )
+        except (KeyError, TypeError, ValueError, ZeroDivisionError):
+            raise InputError(f"{path}: is damaged; remove it, and its run is done again") from None
+
+
+def _load(path: Path) -> Any:
+    try:
+        return json.loads(path.read_bytes())
+    except (OSError, ValueError, RecursionError):
+        raise InputError(f"{path}: is damaged; remove it, and it is written again") from None
+
+
+def _bound(text: str | None) -> Fraction | float | None:
+    return None if text is None else float(text) if "inf" in text else to_fraction(mpq(text))

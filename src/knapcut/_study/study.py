@@ -1,0 +1,190 @@
+"""The public call: plans the runs, does those that the folder lacks, and reports."""
+
+import hashlib
+import importlib.util
+import itertools
+import math
+import os
+import pickle
+import re
+import uuid
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, as_completed
+from contextlib import nullcontext
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from knapcut import _plots
+from knapcut._errors import InputError
+from knapcut._families.registry import FAMILIES, listed, make_families, row_set_names
+from knapcut._families.user import Separator
+from knapcut._formats.source import PathLike, to_path
+from knapcut._numbers import (
+    Number,
+    is_scalar,
+    to_bound,
+    to_count,
+    to_deadline,
+    to_float,
+    to_fraction,
+    to_rational,
+)
+from knapcut._study.folder import FAILURES, Folder, Run
+from knapcut._study.optima import model_name, read_optima
+from knapcut._study.reports import write_tables
+from knapcut._study.task import Task, failure, kill_running, run_isolated
+
+MODEL_FILE = re.compile(r"\.(mps|lp|gap)(\.(gz|bz2|xz))?$", re.IGNORECASE)
+
+
+def study(
+    models: PathLike | Iterable[PathLike],
+    out: PathLike,
+    *,
+    rows: str | Iterable[str] = "formulation",
+    cuts: str | Iterable[str | Separator] = ("mir", "knapsack"),
+    optima: PathLike | Mapping[str, Number] | None = None,
+    time_limit: float | None = None,
+    rounds: int | None = None,
+    executor: Executor | None = None,
+    jobs: int | None = None,
+    retry: bool = False,
+    progress: Callable[[Run, int], object] | None = None,
+) -> list[Run]:
+    """Runs `closure` for every model file, row set and family, and writes tables and plots to `out`.
+
+    "a+b" runs families together. Each result is saved as it finishes, and a later call does only
+    what is missing; `retry` does the failed runs too. The runs go to `executor`, or else to `jobs`
+    local processes. `progress` gets each new run and the number still to come.
+    """
+    files, families, known = _model_files(models), _families(cuts), _optima(optima)
+    row_sets = list(dict.fromkeys(listed(rows, "rows")))
+    for name in row_sets or [""]:
+        row_set_names([name], [], None)
+    seconds = (
+        None
+        if to_deadline(time_limit).remaining() == math.inf
+        else to_float(to_bound(time_limit, ""))
+    )
+    options = {"rounds": None if rounds is None else to_count(rounds, "rounds")}
+    jobs = os.cpu_count() or 1 if jobs is None else to_count(jobs, "jobs", least=1)
+    if executor is not None and not hasattr(executor, "submit"):
+        raise InputError(f"executor: expected an Executor, got {type(executor).__name__}")
+    folder, token, identities, waiting = Folder(out), uuid.uuid4().hex, [], []
+    for name, path in files.items():
+        content = _read_bytes(path)
+        digest = hashlib.sha256(content).hexdigest()
+        for row_set, (label, pickled) in itertools.product(row_sets, families.items()):
+            identity = {"model": name, "sha256": digest, "rows": row_set, "family": label}
+            identities.append(identity := identity | {"options": options | {"time_limit": seconds}})
+            run = folder.load(identity, None)
+            if run is None or (retry and run.status in FAILURES):
+                task = Task(token, path.name, content, row_set, pickled, seconds, options)
+                waiting.append((identity, task))
+
+    def load(identity: dict[str, Any]) -> Run:
+        run = folder.load(identity, known.get(identity["model"]))
+        assert run is not None
+        return run
+
+    with nullcontext(executor) if executor else ThreadPoolExecutor(jobs) as pool:
+        futures = {pool.submit(run_isolated, task): identity for identity, task in waiting}
+        try:
+            for done, future in enumerate(as_completed(futures), start=1):
+                folder.save(futures[future], _record(future))
+                if progress:
+                    progress(load(futures[future]), len(futures) - done)
+        finally:
+            for future in futures:
+                future.cancel()
+            kill_running(token)
+    runs = list(map(load, identities))
+    write_tables(runs, folder.path)
+    if _plots.can_plot():
+        _draw(runs, folder.path, len(row_sets) > 1)
+    return runs
+
+
+def _record(future: Future[dict[str, Any]]) -> dict[str, Any]:
+    try:
+        return future.result()
+    except Exception as error:
+        return failure("crashed", f"the executor failed: {error!r}")
+
+
+def _read_bytes(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror or error}") from None
+
+
+def _model_files(models: Any) -> dict[str, Path]:
+    files: dict[str, Path] = {}
+    for given in map(to_path, [models] if is_scalar(models) else models):
+        paths = [given]
+        if given.is_dir():
+            paths = sorted(path for path in given.iterdir() if MODEL_FILE.search(path.name))
+            if not paths:
+                raise InputError(f"{given}: holds no .mps, .lp or .gap file")
+        elif not given.exists():
+            raise InputError(f"{given}: no such file")
+        for path in paths:
+            if not files.setdefault(model_name(path), path).samefile(path):
+                raise InputError(f"{path}: {files[model_name(path)]} has the same name")
+    if not files:
+        raise InputError("models: there are none")
+    return files
+
+
+def _families(cuts: Any) -> dict[str, bytes]:
+    """Each setting's entries for `closure`, pickled, by its label."""
+    families = {}
+    for entry in listed(cuts, "cuts"):
+        entries = [name.strip() for name in entry.split("+")] if isinstance(entry, str) else [entry]
+        label = "+".join(family.name for family in make_families(entries, True))
+        if label in families or (label in FAMILIES and not isinstance(entry, str)):
+            raise InputError(f"cuts: two families have the name {label}")
+        families[label] = _pickled(entries, label)
+    if not families:
+        raise InputError("cuts: there are none")
+    return families
+
+
+def _pickled(entries: list[Any], label: str) -> bytes:
+    """cloudpickle can also carry a class that was defined in a script or a notebook."""
+    if importlib.util.find_spec("cloudpickle"):
+        dumps = importlib.import_module("cloudpickle").dumps
+    elif any(type(entry).__module__ == "__main__" for entry in entries):
+        raise InputError(f"cuts: define {label} in a module of its own, or install cloudpickle")
+    else:
+        dumps = pickle.dumps
+    try:
+        return bytes(dumps(entries))
+    except (pickle.PicklingError, TypeError, AttributeError) as error:
+        raise InputError(f"cuts: {label} cannot be sent to another process: {error}") from None
+
+
+def _optima(optima: Any) -> dict[str, Fraction]:
+    given = optima if isinstance(optima, Mapping) else {} if optima is None else read_optima(optima)
+    return {
+        name: to_fraction(to_rational(value, f"optima[{name!r}]")) for name, value in given.items()
+    }
+
+
+def _draw(runs: list[Run], folder: Path, names_rows: bool) -> None:
+    panels: dict[str, dict[str, _plots.Curve]] = {}
+    bars: dict[str, dict[str, float]] = {}
+    times: dict[str, list[float]] = {}
+    for run in runs:
+        label = f"{run.family}, {run.rows}" if names_rows else run.family
+        panels.setdefault(run.model, {})[label] = run.history
+        bars.setdefault(label, {})[run.model] = run.gap_closed
+        is_done = run.seconds is not None and run.status != "limit"
+        times.setdefault(label, []).append(run.seconds or 0.0 if is_done else math.inf)
+    optima = {run.model: to_float(run.optimum) for run in runs if run.optimum is not None}
+    _plots.draw_bounds(panels, optima, folder / "bound_over_time.png")
+    _plots.draw_profile(times, folder / "performance_profile.png")
+    if optima:
+        _plots.draw_bars(bars, folder / "gap_closed.png")

@@ -1,0 +1,148 @@
+"""Exact knapsack cuts inside SCIP. It needs the extra `scip`.
+
+model = pyscipopt.Model()
+...
+knapcut.scip.attach(model)
+model.optimize()
+"""
+
+import math
+import warnings
+from typing import Any
+
+from knapcut._errors import InputError, missing_extra
+from knapcut._numbers import Number, to_float, to_rational
+from knapcut._plugins.float_cuts import FloatCut
+from knapcut._plugins.pacing import Pacer
+from knapcut._plugins.separator import FloatSeparator
+
+try:
+    import pyscipopt
+except ImportError as error:
+    raise missing_extra("knapcut.scip", "scip") from error
+
+__all__ = ["KnapsackSeparator", "attach"]
+
+import os
+
+_PRIORITY = int(os.environ.get("PRI", 1000))
+_DEPTH_FREQUENCY = int(os.environ.get("FREQ", 0))
+_WORK_PER_ITERATION = 20_000
+_REBUILD_AT = 0.8
+
+
+def attach(model: Any, effort: Number = 1) -> "KnapsackSeparator":
+    """Adds the separator to a PySCIPOpt model. `effort` scales its work budget.
+
+    Call it after any `setSeparating`, which would switch it off.
+    """
+    if not isinstance(model, pyscipopt.scip.Model):
+        raise InputError(f"model: expected a pyscipopt.Model, got {type(model).__name__}")
+    if (scale := to_rational(effort, "effort")) <= 0:
+        raise InputError(f"effort: must be positive, got {effort}")
+    if "separating/knapcut/freq" in model.getParams():
+        raise InputError("model: it has the separator already")
+    separator = KnapsackSeparator(to_float(scale))
+    model.includeSepa(separator, "knapcut", "exact knapsack cuts", _PRIORITY, _DEPTH_FREQUENCY)
+    return separator
+
+
+class KnapsackSeparator(pyscipopt.Sepa):  # type: ignore[misc]
+    """What `attach` returns. `calls` and `cuts` count its work.
+
+    SCIP would turn an exception into a generic error. So the separator keeps it in `error`, and
+    interrupts the solve; `check()` raises it again.
+    """
+
+    def __init__(self, effort: float) -> None:
+        self.calls = self.cuts = 0
+        self.error: BaseException | None = None
+        self._pacer = Pacer(effort)
+        self.sepaexitsol()
+
+    def check(self) -> None:
+        if self.error:
+            raise self.error
+
+    def sepaexitsol(self) -> None:
+        """After a restart, the variables are others."""
+        self._separator: FloatSeparator | None = None
+        self._variables: list[Any] = []
+        self._open_variables = 0
+        self._pacer.root_values.clear()
+
+    def sepaexeclp(self) -> dict[str, Any]:
+        try:
+            return {"result": self._separate()}
+        except BaseException as error:
+            self.error = error
+            warnings.warn(f"knapcut stopped SCIP: {error!r}", RuntimeWarning, stacklevel=1)
+            self.model.interruptSolve()
+            return {"result": pyscipopt.SCIP_RESULT.DIDNOTRUN}
+
+    def _separate(self) -> Any:
+        model, results = self.model, pyscipopt.SCIP_RESULT
+        at_root, host_work = model.getDepth() == 0, _WORK_PER_ITERATION * model.getNLPIterations()
+        is_solved = model.getLPSolstat() == pyscipopt.SCIP_LPSOLSTAT.OPTIMAL
+        if not (is_solved and self._pacer.allows(at_root, model.getLPObjVal(), host_work)):
+            return results.DIDNOTRUN
+        if self._separator is None or (
+            at_root and self._count_open() < _REBUILD_AT * self._open_variables
+        ):
+            self._separator = self._read_rows()
+        separator, before = self._separator, self._separator.work
+        point = [variable.getLPSol() for variable in self._variables]
+        costs = [model.getVarRedcost(variable) for variable in self._variables]
+        cuts = separator.separate(point, [cost if abs(cost) < 1e20 else 0.0 for cost in costs])
+        self._pacer.record(at_root, separator.work - before + 500 * len(point), len(cuts))
+        self.calls += 1
+        self.cuts += len(cuts)
+        if any([self._add(cut, at_root) for cut in cuts]):  # noqa: C419
+            return results.CUTOFF
+        return results.SEPARATED if cuts else results.DIDNOTFIND
+
+    def _count_open(self) -> int:
+        return sum(variable.getLbGlobal() < variable.getUbGlobal() for variable in self._variables)
+
+    def _read_rows(self) -> FloatSeparator:
+        """The constraints' rows that hold everywhere, with the global bounds."""
+        model, columns = self.model, self.model.getLPColsData()
+        self._variables = [column.getVar() for column in columns]
+        self._open_variables = self._count_open()
+        matrix, lower, upper = [], [], []
+        for row in model.getLPRowsData():
+            is_cut = row.getOrigintype() != pyscipopt.SCIP_ROWORIGINTYPE.CONS or row.isRemovable()
+            if is_cut or row.isLocal() or row.isModifiable():
+                continue
+            positions = [column.getLPPos() for column in row.getCols()]
+            if min(positions, default=-1) >= 0:
+                matrix.append(dict(zip(positions, row.getVals(), strict=True)))
+                lower.append(self._limit(row.getLhs()) - row.getConstant())
+                upper.append(self._limit(row.getRhs()) - row.getConstant())
+        self._pacer.record(True, 1500 * (len(columns) + sum(map(len, matrix))), 0)
+        return FloatSeparator(
+            matrix,
+            lower,
+            upper,
+            [self._limit(variable.getLbGlobal()) for variable in self._variables],
+            [self._limit(variable.getUbGlobal()) for variable in self._variables],
+            [column.isIntegral() for column in columns],
+            model.feastol(),
+        )
+
+    def _limit(self, value: float) -> float:
+        return math.copysign(math.inf, value) if self.model.isInfinity(abs(value)) else value
+
+    def _add(self, cut: FloatCut, at_root: bool) -> bool:
+        """Returns whether the cut shows the node to be infeasible."""
+        model = self.model
+        row = model.createEmptyRowSepa(self, "knapcut", lhs=None, rhs=cut.rhs, local=False)
+        model.cacheRowExtensions(row)
+        for j, value in zip(cut.indices.tolist(), cut.values.tolist(), strict=True):
+            model.addVarToRow(row, self._variables[j], value)
+        model.flushRowExtensions(row)
+        is_infeasible = model.addCut(row, forcecut=at_root)
+        if not is_infeasible:
+            model.addPoolCut(row)
+        model.releaseRow(row)
+        return bool(is_infeasible)
