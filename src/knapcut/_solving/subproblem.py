@@ -9,6 +9,7 @@ from knapcut._errors import LimitReached
 from knapcut._kernels.budget import Budget
 from knapcut._kernels.lp_rows import Interrupter
 from knapcut._kernels.neighbourhood import FIXED, FREE
+from knapcut._solving.few_rows import search_few_rows
 from knapcut._solving.master import Master, distance_cut
 from knapcut._solving.neighbourhood import Integers, Prices
 
@@ -48,7 +49,7 @@ def search_exactly(
 
 def search_region(master: Master, values: list[int], free: Integers, prices: Prices | None) -> None:
     """Leaves no better solution among the points that have these values, but for `free` ones."""
-    if search_exactly(master, values, free, prices, KERNEL_WORK):
+    if search_few_rows(master, values, free) or search_exactly(master, values, free, prices, KERNEL_WORK):
         return
     incumbent = master.incumbent
     largest = max((abs(value) for row in incumbent.rows for value in row.values), default=0)

@@ -1,0 +1,47 @@
+"""Hands a subproblem with few rows to the exact branch-and-bound kernel."""
+
+from typing import Any
+
+import numpy as np
+
+from knapcut._errors import LimitReached
+from knapcut._kernels.budget import Budget
+from knapcut._kernels.dense_search import DenseSearch
+from knapcut._solving.master import Master
+from knapcut._solving.neighbourhood import Integers
+
+MOST_ROWS = 64
+MOST_CELLS = 2 * 10**8
+"""Of all the tableaus on the stack."""
+LEAST_DENSITY = 0.5
+"""On sparser rows, a general solver's cuts and propagation matter more than the speed of a node."""
+EXACT_SUMS = 2**50
+
+
+def search_few_rows(master: Master, values: list[int], free: Integers) -> bool:
+    """Returns False, having done nothing, if the subproblem is not of this kind."""
+    incumbent = master.incumbent
+    rows = incumbent.rows[: incumbent.model_rows]
+    extents = [sum(map(abs, numbers)) for numbers in (incumbent.costs, *(r.values for r in rows))]
+    is_dense = sum(len(row.indices) for row in rows) >= LEAST_DENSITY * len(rows) * len(values)
+    is_small = len(rows) <= MOST_ROWS and (len(rows) + 1) * len(free) ** 2 <= MOST_CELLS
+    if incumbent.lazy or not (is_dense and is_small) or max(extents) > EXACT_SUMS:
+        return False
+    matrix = np.array([*(row.coefficients for row in rows), incumbent.costs], dtype=np.int64)
+    point = np.array(values, dtype=np.int64)
+    point[free] = 0
+    sides = [max(-2 * EXACT_SUMS, min(row.rhs, 2 * EXACT_SUMS)) for row in rows]
+    used, matrix = matrix @ point, matrix[:, free]
+    room = np.array([*sides, incumbent.target]) - used
+    matters = np.append(np.maximum(matrix[:-1], 0).sum(axis=1) > room[:-1], True)
+    scales = np.ldexp(1.0, -np.frexp(np.abs(matrix[matters]).max(axis=1, initial=1))[1])
+
+    def accept(x: Any) -> float:
+        point[free] = x
+        incumbent.offer(point.tolist())
+        return float((incumbent.target - used[-1]) * scales[-1])
+
+    search = DenseSearch(matrix[matters] * scales[:, None], room[matters] * scales, accept)
+    if not search.run(Budget(master.deadline)):
+        raise LimitReached
+    return True
