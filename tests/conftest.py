@@ -10,3 +10,7 @@ def data():
     if folder is None:
         pytest.skip("KNAPCUT_DATA does not name the benchmark data folder")
     return folder
+
+
+def pytest_addoption(parser):
+    parser.addoption("--fuzz", type=int, default=1, help="multiplies the rounds of fuzzing")

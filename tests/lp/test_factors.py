@@ -4,11 +4,11 @@ from types import SimpleNamespace
 import pytest
 from gmpy2 import mpq
 
+from knapcut._errors import LimitReached
 from knapcut._kernels.budget import Budget, Deadline
 from knapcut._kernels.modular_lu import PRIME
 from knapcut._lp import factors
 from knapcut._lp.factors import Factors
-from knapcut._lp.program import Stopped
 
 
 def factor(matrix, budget=None):
@@ -78,8 +78,8 @@ def test_long_rows_of_the_largest_digits_do_not_overflow():
 def test_a_budget_stops_factoring_and_solving(size):
     random = Random(size)
     matrix = [[random.randint(1, 10**9) for _ in range(size)] for _ in range(size)]
-    with pytest.raises(Stopped):
+    with pytest.raises(LimitReached):
         factor(matrix, Budget(work=10_000))
     for solve in (factor(matrix).solve, factor(matrix).solve_transposed):
-        with pytest.raises(Stopped):
+        with pytest.raises(LimitReached):
             solve({0: mpq(1)}, Budget(Deadline(0)))

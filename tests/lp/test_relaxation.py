@@ -10,13 +10,29 @@ import pytest
 from gmpy2 import mpq
 
 from bench.data import read_table
-from bench.lp_bounds import dense_cuts
 from knapcut._cut import Cut
 from knapcut._formats import read
 from knapcut._kernels.budget import Deadline
 from knapcut._lp import Relaxation, highs, relaxation, solve_exactly
 from knapcut._model import Model
 from tests.lp.reference import check_bound, dense_simplex, random_model
+
+
+def dense_cuts(relaxation, random, count):
+    """Rows of 100-bit integers that cut the point off slightly. They need not be valid."""
+    point = relaxation.point
+    inside = (point > np.array(relaxation.lower, float) + 1e-6) & (np.abs(point) < 1e6)
+    cuts = []
+    for _ in range(count):
+        used = np.flatnonzero(random.random(len(point)) < np.where(inside, 0.5, 50 / len(point)))
+        weights = random.normal(size=len(used))
+        terms = [
+            (j, int(weight * 2.0**100) + int(random.integers(2**50)))
+            for j, weight in zip(used.tolist(), weights.tolist(), strict=True)
+        ]
+        side = math.floor((weights @ point[used] - 1e-2) * 2.0**100)
+        cuts.append(Cut._from_terms(len(point), terms, side))
+    return cuts
 
 
 def solved(model):

@@ -19,7 +19,7 @@ from knapcut._enumeration.system import POINT_LIMIT
 from knapcut._errors import LimitReached
 from knapcut._families.formulation import FormulationRows
 from knapcut._families.integer_bounds import IntegerBounds
-from knapcut._families.protocol import Family, Mapper, Round
+from knapcut._families.protocol import Family, Findings, Mapper, Round
 from knapcut._families.rows import RowSet
 from knapcut._kernels.budget import Budget, Deadline
 from knapcut._lp import DualBound
@@ -70,7 +70,7 @@ class Loop:
         self.history: list[Progress] = []
         self.notes = list(settings.notes)
         self.found: Counter[str] = Counter()
-        self.skipped: dict[str, Counter[str]] = {}
+        self.last_findings: dict[str, Findings] = {}
 
     def run(self) -> Status:
         try:
@@ -163,7 +163,7 @@ class Loop:
                 cuts += findings.cuts
                 unfinished += findings.unfinished
                 self.found[family.name] += len(findings.cuts)
-                self.skipped[family.name] = findings.skipped
+                self.last_findings[family.name] = findings
                 self._charge(findings.work)
             if settings.deadline.expired():
                 raise LimitReached
@@ -248,16 +248,20 @@ class Loop:
         if self.settings.progress:
             self.settings.progress(self.history[-1])
 
-    def _why_nothing_was_found(self) -> list[str]:
+    def _remarks_on_families(self) -> list[str]:
         notes = []
-        for name, skipped in self.skipped.items():
-            if not self.found[name]:
-                reasons = [f"skipped {count} where {why}" for why, count in skipped.items()]
+        for name, findings in self.last_findings.items():
+            if findings.has_stalled:
+                notes.append(f"{name} stopped when the bound no longer moved")
+            elif not self.found[name] and not self.settings.deadline.expired():
+                reasons = [
+                    f"skipped {count} rows where {why}" for why, count in findings.skipped.items()
+                ]
                 notes.append("; ".join([f"{name} found no violated cut", *reasons]))
         return notes
 
     def result(self, status: Status) -> Closure:
-        notes = self.notes + self._why_nothing_was_found()
+        notes = self.notes + self._remarks_on_families()
         bound = -self.weakest if self.contradiction else self._best_bound()
         fixings = tuple(self.fixer.fixings) if self.fixer else ()
         cuts: tuple[Any, ...] = self.master.cuts() + fixings

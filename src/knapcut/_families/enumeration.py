@@ -8,6 +8,7 @@ from knapcut._cut import Cut
 from knapcut._enumeration.system import Domains, Integers, System, WholeRow
 from knapcut._enumeration.variable_sets import AT_BOUND, VariableSets
 from knapcut._families.protocol import Findings, Round
+from knapcut._families.stalling import Stalling
 from knapcut._kernels.budget import Budget
 from knapcut._kernels.point_list import PointFace, Points
 from knapcut._kernels.separation_lp import separate_in_norm, small_integers
@@ -19,9 +20,10 @@ FIRST_POINT_LIMIT = 2**8
 LIMIT_GROWTH = 8
 LEAST_VIOLATION = 1e-4
 WORK_PER_POINT = 3000
-WORK_PER_SET = 100_000
+WORK_PER_SET = 200_000
 ROUNDED_RESOLUTION = 2**12
 STALLED_ROUNDS = 5
+STALL = 3e-4
 LONGEST_CUT = 200
 
 
@@ -34,19 +36,25 @@ class EnumerationFamily:
         self.sides: list[Side] | None = None
         self.limit = FIRST_POINT_LIMIT
         self.bounds: tuple[list[object], list[object]] | None = None
-        self.values: list[float] = []
-        self.first_value: float | None = None
+        self.stalling = Stalling(STALLED_ROUNDS, STALL)
 
     def separate(self, round: Round) -> Findings:
-        self.point_limit, self.limit = round.point_limit, min(self.limit, round.point_limit)
-        value = round.relaxation.value
-        self.first_value = value if self.first_value is None else self.first_value
-        self.values.append(value)
-        stalled = len(self.values) > STALLED_ROUNDS and abs(
-            value - self.values[-1 - STALLED_ROUNDS]
-        ) <= 1e-4 * abs(value - self.first_value)
-        if stalled and not self._raise_limit():
-            return Findings()
+        if self.stalling.has_stalled(round.relaxation.value) and not self.raise_limit(round):
+            return Findings(has_stalled=True)
+        findings = self.separate_at_limit(round)
+        while not findings.cuts and not round.deadline.expired() and self.raise_limit(round):
+            findings.include(self.separate_at_limit(round))
+        return findings
+
+    def raise_limit(self, round: Round) -> bool:
+        if self.limit >= round.point_limit:
+            return False
+        self.limit *= LIMIT_GROWTH
+        self.stalling.restart()
+        return True
+
+    def separate_at_limit(self, round: Round) -> Findings:
+        self.limit = min(self.limit, round.point_limit)
         system = self._system(round)
         shifted = round.point - self.origin
         costs = np.abs(round.relaxation.reduced_costs)
@@ -67,18 +75,10 @@ class EnumerationFamily:
             return self._cut(system, variables, shifted, costs, budget), budget.spent
 
         findings = Findings(work=WORK_PER_SET * len(distinct) + 100 * len(system.values))
-        while True:
-            for cut, work in round.map(attempt, distinct):
-                findings.cuts += [cut] if cut else []
-                findings.work += work + WORK_PER_SET
-            if findings.cuts or round.deadline.expired() or not self._raise_limit():
-                return findings
-
-    def _raise_limit(self) -> bool:
-        if self.limit == self.point_limit:
-            return False
-        self.limit, self.values = min(self.limit * LIMIT_GROWTH, self.point_limit), []
-        return True
+        for cut, work in round.map(attempt, distinct):
+            findings.cuts += [cut] if cut else []
+            findings.work += 2 * work + WORK_PER_SET
+        return findings
 
     def _system(self, round: Round) -> System:
         relaxation = round.relaxation

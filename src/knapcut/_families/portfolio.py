@@ -1,17 +1,20 @@
-"""The preset `all`: the families take turns by the work that they have done."""
+"""The preset `all`: knapsack cuts first, then lift-and-project and enumeration cuts beside them.
 
-import os
+Lift-and-project cuts start at a low rank, where they are sparse and stable, and go up one rank
+whenever the bound stalls. Enumeration gets a share of the work, which shrinks while it finds nothing.
+"""
 
+from knapcut._cut import Cut
 from knapcut._families.enumeration import EnumerationFamily
 from knapcut._families.knapsack import KnapsackFamily
 from knapcut._families.lift_and_project import LiftAndProjectFamily
 from knapcut._families.protocol import Findings, Round
+from knapcut._families.stalling import Stalling
 from knapcut._origins import rank_of
 
-STALL = float(os.environ.get("STALL", 0.01))
-SHARE = float(os.environ.get("SHARE", 0.5))
-V = os.environ.get("V")
-import time
+RANK_STALL = 0.08
+FINAL_STALL = 1e-4
+ENUMERATION_SHARE = 0.3
 
 
 class Portfolio:
@@ -19,50 +22,43 @@ class Portfolio:
 
     def __init__(self) -> None:
         self.knapsack, self.enumeration = KnapsackFamily(), EnumerationFamily()
-        self.splits = LiftAndProjectFamily(
-            lambda cut: cut.family != "lift-and-project" or rank_of(cut) < self.rank
-        )
-        self.rank = 2
-        self.values: list[float] = []
-        self.first: float | None = None
-        self.credit = 0.0
-        self.only_rows = True
+        self.splits = LiftAndProjectFamily(self._is_below_rank)
+        self.rank = 1
+        """Of the lift-and-project cuts; they start once it is 2."""
+        self.at_rank, self.overall = Stalling(4, RANK_STALL), Stalling(30, FINAL_STALL)
+        self.credit, self.share = 0.0, ENUMERATION_SHARE
+
+    def _is_below_rank(self, cut: Cut) -> bool:
+        return cut.family != self.splits.name or rank_of(cut) < self.rank
 
     def separate(self, round: Round) -> Findings:
-        value = round.relaxation.value
-        self.first = value if self.first is None else self.first
-        self.values.append(value)
-        t0 = time.time()
-        findings = self.knapsack.separate(round)
-        stalled = len(self.values) > 5 and abs(value - self.values[-6]) <= STALL * abs(
-            value - self.first
-        )
-        if self.only_rows and findings.cuts and not stalled:
-            return findings
-        if stalled:
-            self.rank += not self.only_rows
-            self.values = []
-        self.only_rows = False
-        t1 = time.time()
-        splits = self.splits.separate(round)
-        while (
-            not splits.cuts
-            and self.rank <= max(map(rank_of, round.relaxation.cuts), default=0)
-            and not round.deadline.expired()
-        ):
+        relaxation, findings = round.relaxation, self.knapsack.separate(round)
+        if self.at_rank.has_stalled(relaxation.value) or (self.rank == 1 and not findings.cuts):
             self.rank += 1
+            self.at_rank.restart()
+        if self.rank == 1:
+            return findings
+        if self.overall.has_stalled(relaxation.value):
+            if not self.enumeration.raise_limit(round):
+                findings.has_stalled = True
+                return findings
+            self.overall.restart()
+        splits = self.splits.separate(round)
+        if not splits.cuts and self.rank <= (top := max(map(rank_of, relaxation.cuts), default=0)):
+            self.rank = top + 1
             splits = self.splits.separate(round)
-        findings.cuts += splits.cuts
-        self.credit += SHARE * (findings.work + splits.work + round.relaxation.work())
-        t2 = time.time()
-        e = Findings()
-        if self.credit > 0 or not findings.cuts:
-            e = self.enumeration.separate(round)
-            self.credit -= e.work
-            findings.cuts += e.cuts
-        if V:
-            print(
-                round.number,
-                f"{value:.8g} rank {self.rank} lp {len(round.relaxation.cuts)} nz {sum(len(c.indices) for c in round.relaxation.cuts)} w {round.relaxation.work() / 1e9:.2f}| k {t1 - t0:.2f} {findings.work / 1e9:.2f}| s {len(splits.cuts)} {t2 - t1:.2f} {splits.work / 1e9:.2f}| e {len(e.cuts)} {time.time() - t2:.2f} {e.work / 1e9:.2f} {self.enumeration.limit} t={round.deadline.remaining():.1f}",
-            )
+        findings.include(splits)
+        self.credit += self.share * (findings.work + relaxation.work())
+        if not findings.cuts:
+            findings.include(self.enumeration.separate(round))
+        elif self.credit > 0:
+            findings.include(self._enumerate_once(round))
+        return findings
+
+    def _enumerate_once(self, round: Round) -> Findings:
+        findings = self.enumeration.separate_at_limit(round)
+        self.credit -= findings.work
+        self.share = ENUMERATION_SHARE if findings.cuts else self.share / 2
+        if not findings.cuts:
+            self.enumeration.raise_limit(round)
         return findings

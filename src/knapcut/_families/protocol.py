@@ -65,6 +65,14 @@ class Findings:
     """How many rows the family did not apply to, by reason."""
     work: int = 0
     """About the nanoseconds that it took, counted and not timed."""
+    has_stalled: bool = False
+    """Whether the family has stopped looking, because the bound no longer moves."""
+
+    def include(self, other: "Findings") -> None:
+        self.cuts += other.cuts
+        self.unfinished += other.unfinished
+        self.work += other.work
+        self.has_stalled |= other.has_stalled
 
 
 class Family(Protocol):

@@ -205,6 +205,8 @@ class Highs:
 
     def set_basis(self, guess: BasisGuess) -> None:
         """Offers a starting basis, which HiGHS completes or may ignore."""
+        if not self._width:  # the stand-in column would make the lengths wrong, which crashes HiGHS
+            return
         basis, kinds = self._core.HighsBasis(), self._core.HighsBasisStatus
         statuses = [kinds.kLower] * (self._width + self._height)
         for variables, kind in ((guess.at_upper, kinds.kUpper), (guess.basic, kinds.kBasic)):

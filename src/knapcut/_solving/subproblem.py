@@ -49,7 +49,9 @@ def search_exactly(
 
 def search_region(master: Master, values: list[int], free: Integers, prices: Prices | None) -> None:
     """Leaves no better solution among the points that have these values, but for `free` ones."""
-    if search_few_rows(master, values, free) or search_exactly(master, values, free, prices, KERNEL_WORK):
+    if search_few_rows(master, values, free) or search_exactly(
+        master, values, free, prices, KERNEL_WORK
+    ):
         return
     incumbent = master.incumbent
     largest = max((abs(value) for row in incumbent.rows for value in row.values), default=0)

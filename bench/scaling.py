@@ -1,0 +1,56 @@
+"""Threads, model size and the time to import: python -m bench.scaling"""
+
+import statistics
+import subprocess
+import sys
+from random import Random
+
+import knapcut as kc
+from bench import models
+from bench.harness import Record, measure, parse_options, print_table, require, timed
+
+SIZES = ((200, 30), (2000, 30), (20, 1000), (20, 10000))
+ROUNDS = 5
+THREADED = ("mknapcb7_1", "mknapcb5_1", "d10100")
+
+
+def by_size(height: int, length: int) -> Record:
+    """Rows that share a tenth of their variables with the next, over a fixed number of rounds."""
+    random, step = Random(0), length * 9 // 10
+    rows = [{i * step + k: random.randint(10, 100) for k in range(length)} for i in range(height)]
+    profits = [random.randint(10, 100) for _ in range(height * step + length)]
+    sides = [sum(row.values()) // 2 for row in rows]
+    model = kc.Model(profits, rows, row_upper=sides, upper=1, integer=True, sense="max")
+    return {"seconds": kc.closure(model, rounds=ROUNDS, prove=False).seconds}
+
+
+def with_threads(name: str) -> Record:
+    model = models.load(name)
+    one, two = (kc.closure(model, rounds=150, threads=threads, prove=False) for threads in (1, 2))
+    require((one.bound, one.cuts) == (two.bound, two.cuts), f"threads change {name}")
+    return {"one": one.seconds, "two": two.seconds}
+
+
+def main() -> None:
+    options = parse_options(__doc__)
+    options.jobs = 1
+    base, *records = measure([("scaling.by_size", *size) for size in ((1, 10), *SIZES)], options)
+    rows = [
+        [*size, r["seconds"], r["megabytes"] - base["megabytes"]]
+        for size, r in zip(SIZES, records, strict=True)
+    ]
+    print_table("rows|row length|seconds|MB above an empty run", rows)
+    names = options.names or THREADED
+    records = measure([("scaling.with_threads", name) for name in names], options)
+    rows = [
+        [name, r["one"], r["two"], r["one"] / r["two"]]
+        for name, r in zip(names, records, strict=True)
+    ]
+    print_table("model|one thread, s|two threads, s|ratio", rows)
+    command = [sys.executable, "-c", "import knapcut"]
+    times = [timed(lambda: subprocess.run(command, check=True))[1] for _ in range(9)]
+    print(f"starting Python and importing knapcut: {statistics.median(times):.3f} s")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,125 @@
+"""`Knapsack.separate` against a textbook separator, on recorded rows: python -m bench.separation"""
+
+import math
+import statistics
+import time
+from typing import Any
+
+import numpy as np
+
+import knapcut as kc
+from bench.harness import (
+    Record,
+    geometric_mean,
+    measure,
+    parse_options,
+    print_table,
+    require,
+    timed,
+)
+from bench.oracles import highs_knapsack
+from bench.recording import knapsack_arguments, recorded
+
+REPEAT_SECONDS = 0.01
+TOLERANCE = 1e-6
+BOX = 1e6
+
+
+def textbook(arguments: list[Any], point: list[float], limit: float) -> float | None:
+    """The greatest violation of a cut with coefficients in [-1, 1]; None at the time limit.
+
+    Row generation, with HiGHS for the LP and as the oracle. Variables at a bound stay there, as in
+    the paper, and the time for lifting them back is not even counted.
+    """
+    import highspy
+
+    end = time.perf_counter() + limit
+    weights, capacity, lower, upper, x = (
+        np.array(each, dtype=float) for each in (*arguments[:4], point)
+    )
+    moving = (x > lower + 1e-9) & (x < upper - 1e-9)
+    room, size = float(capacity - weights[~moving] @ x[~moving]), int(moving.sum())
+    bounds = np.maximum(lower, x - BOX)[moving], np.minimum(upper, x + BOX)[moving]
+    oracle = highs_knapsack(weights[moving], room, *bounds, np.array(arguments[4])[moving])
+    lp, columns = highspy.Highs(), np.arange(size + 1, dtype=np.int32)
+    lp.silent()
+    lp.addVars(size + 1, np.append(-np.ones(size), -math.inf), np.append(np.ones(size), math.inf))
+    lp.changeColsCost(size + 1, columns, np.append(-x[moving], 1))
+    coefficients, rhs, violation = np.sign(weights[moving]), -math.inf, math.inf
+    while violation > TOLERANCE:
+        oracle.changeColsCost(size, columns[:-1], -coefficients)
+        oracle.setOptionValue("time_limit", max(0.0, end - time.perf_counter()))
+        oracle.run()
+        if time.perf_counter() > end:
+            return None
+        if (
+            oracle.getModelStatus().name != "kOptimal"
+            or -oracle.getObjectiveValue() <= rhs + TOLERANCE
+        ):
+            break
+        lp.addRow(-math.inf, 0, size + 1, columns, np.append(oracle.getSolution().col_value, -1))
+        lp.run()
+        solution, violation = np.array(lp.getSolution().col_value), -lp.getObjectiveValue()
+        coefficients, rhs = solution[:-1], solution[-1]
+    return violation
+
+
+def with_textbook(limit: float) -> Record:
+    results = [
+        timed(lambda: textbook(knapsack_arguments(problem), problem["point"], limit))  # noqa: B023
+        for problem in recorded("separations")
+    ]
+    return {
+        "violations": [each[0] for each in results],
+        "times": [min(each[1], limit) for each in results],
+    }
+
+
+def with_knapcut(limit: float) -> Record:
+    statuses, times = [], []
+    for problem in recorded("separations"):
+        arguments, point = knapsack_arguments(problem), problem["point"]
+        found, seconds = timed(
+            lambda: kc.Knapsack(*arguments).separate(point, limit), REPEAT_SECONDS
+        )
+        if found.cut:
+            require(found.cut.violation(point) > 0, "a cut is not violated")
+            require(kc.Knapsack(*arguments).counterexample(found.cut) is None, "a cut is invalid")
+        statuses.append(found.status)
+        times.append(seconds)
+    return {"statuses": statuses, "times": times}
+
+
+def is_small_binary(problem: Record) -> bool:
+    is_binary = all(problem["integer"]) and {*problem["lower"], *problem["upper"]} <= {"0", "1"}
+    return is_binary and sum(1e-9 < x < 1 - 1e-9 for x in problem["point"]) <= 20
+
+
+def main() -> None:
+    options = parse_options(__doc__)
+    calls = [
+        (f"separation.{name}", options.limit or 5) for name in ("with_knapcut", "with_textbook")
+    ]
+    ours, theirs = measure(calls, options)
+    for status, violation in zip(ours["statuses"], theirs["violations"], strict=True):
+        require(status != "inside" or (violation or 0) < 1e-4, "the textbook cuts a point inside")
+    small = list(map(is_small_binary, recorded("separations")))
+    rows = []
+    for label, chosen in {"all": [True] * len(small), "0-1, up to 20 fractional": small}.items():
+        times = [np.array(side["times"])[chosen] for side in (ours, theirs)]
+        means = [1e6 * geometric_mean(each) for each in times]
+        rows.append(
+            [
+                label,
+                sum(chosen),
+                round(1e6 * statistics.median(times[0])),
+                *map(round, means),
+                means[1] / means[0],
+            ]
+        )
+    print_table("rows|problems|median, µs|geometric mean, µs|textbook, µs|ratio", rows)
+    print({status: ours["statuses"].count(status) for status in set(ours["statuses"])})
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,133 @@
+import math
+import os
+import signal
+import threading
+from fractions import Fraction
+from random import Random
+
+import numpy as np
+import pytest
+
+import knapcut as kc
+from bench.knapsack_files import problems
+from knapcut._kernels.budget import Budget
+from knapcut._knapsack import face, kernel, repeated, separation
+from tests.enumeration import INF, check_valid, dot, random_instance, random_tight_point
+from tests.knapsack.test_maximize import table_optimum
+from tests.knapsack.test_separate import check_random_separations
+
+
+@pytest.mark.parametrize(
+    "options", [{"first_turn": 1}, {"first_turn": 200}, {"memory": 6000}, {"memory": 200}], ids=str
+)
+def test_short_turns_and_little_memory(options, number_type):
+    random, statuses = Random(f"turns {options}"), set()
+    for _ in range(40):
+        weights = [random.randint(5, 60) for _ in range(random.randint(10, 30))]
+        profits = [weight + random.choice((10, 10, 0)) for weight in weights]
+        uppers, capacity = (
+            [random.choice((1, 1, 3, 100)) for _ in weights],
+            random.randint(100, 400),
+        )
+        form = kernel.StandardKnapsack(weights, [0] * len(weights), uppers, capacity)
+        outcome, best = (
+            kernel.maximize(form, profits, Budget(), **options),
+            table_optimum(weights, profits, uppers, capacity),
+        )
+        statuses.add(outcome.status)
+        assert form.contains(outcome.vector)
+        assert dot(profits, outcome.vector) <= best <= outcome.bound
+        assert outcome.status == "limit" or dot(profits, outcome.vector) == outcome.bound
+    assert ("limit" in statuses) == ("memory" in options) or options == {"memory": 6000}
+
+
+@pytest.mark.parametrize(
+    "options", [{"state_limit": 0}, {"state_limit": 3}, {"optional_work": 0}], ids=str
+)
+def test_every_way_of_lifting(options, monkeypatch):
+    lift = face.Face.lift
+    monkeypatch.setattr(face.Face, "lift", lambda *given, **usual: lift(*given, **usual | options))
+    check_random_separations(f"lifting {options}", 80, size=5, infinite=0.1)
+
+
+def test_rounded_lifting_coefficients_stay_valid(monkeypatch):
+    monkeypatch.setattr(repeated, "LIFTING_PRECISION", 2)
+    random, found = Random("precision"), 0
+    for _ in range(200):
+        instance = random_instance(random, "fractions", size=5)
+        point = np.array(random_tight_point(random, instance), dtype=float)
+        if cut := repeated.RepeatedSeparator(instance.knapsack()).separate(
+            point, None, 1e-7, Budget()
+        ):
+            found += 1
+            check_valid(instance, cut)
+    assert found > 50
+
+
+def test_the_linear_program_proves_what_rounding_would(monkeypatch):
+    monkeypatch.setattr(separation, "round_dependently", lambda *arguments: None)
+    check_random_separations("no rounding", 80, size=4, infinite=0.2)
+
+
+def subset_sum(size=90):
+    random = Random(0)
+    weights = [random.getrandbits(100) for _ in range(size)]
+    return kc.Knapsack(weights, sum(weights) // 2), weights
+
+
+def test_a_limit_gives_a_point_and_a_bound():
+    knapsack, weights = subset_sum()
+    best = knapsack.maximize(weights, time_limit=0.05)
+    assert best.status == "limit"
+    assert best.x in knapsack
+    assert dot(weights, best.x) == best.value < best.bound <= knapsack.capacity
+    assert (
+        knapsack.separate([Fraction(knapsack.capacity, sum(weights))] * 90, 0.05).status == "limit"
+    )
+
+
+def test_ctrl_c_stops_a_search_that_would_never_end():
+    knapsack, weights = subset_sum()
+    threading.Timer(0.1, os.kill, [os.getpid(), signal.SIGINT]).start()
+    with pytest.raises(KeyboardInterrupt):
+        knapsack.maximize(weights, method="branch-and-bound")
+
+
+def test_a_deep_search_needs_no_stack():
+    size = 300_000
+    model = kc.Model([1] * size, [dict.fromkeys(range(size), 1)], size - 1, upper=1, integer=True)
+    assert kc.best_neighbour(model, [0] * size, size, 1).bound <= size - 1
+
+
+@pytest.mark.parametrize(
+    ("library", "pattern"),
+    [("pisinger", "knapPI_*_[125]0_*"), ("pisinger", "knapPI_*_[125]00_*"), ("ukp", "exnsd1*")],
+)
+def test_published_optima(data, library, pattern):
+    listed = list(problems(data, library, pattern))
+    assert listed
+    for problem in listed:
+        best = kc.Knapsack(problem.weights, problem.capacity, upper=problem.upper).maximize(
+            problem.profits
+        )
+        assert best.value == problem.optimum, problem.name
+
+
+@pytest.mark.parametrize(
+    ("call", "complaint"),
+    [
+        (lambda: kc.Knapsack([1, math.nan], 1), r"weights\[1\]: NaN"),
+        (lambda: kc.Knapsack([1], INF), "capacity: must be finite"),
+        (lambda: kc.Knapsack([1], 1, lower=[0, 0]), "lower: expected 1 values"),
+        (lambda: kc.Knapsack([1], 1, upper=-INF), "upper"),
+        (lambda: kc.Knapsack([1], 1, integer="yes"), "integer"),
+        (lambda: kc.Knapsack(5, 1), "weights: expected a sequence"),
+        (lambda: kc.Knapsack([1], 1).maximize([1, 2]), "profits: expected 1 values"),
+        (lambda: kc.Knapsack([1], 1).maximize([1], method="greedy"), "method"),
+        (lambda: kc.Knapsack([1], 1).separate([math.nan]), r"point\[0\]: NaN"),
+        (lambda: kc.Knapsack([1], 1).separate([0], time_limit=-1), "time_limit"),
+    ],
+)
+def test_bad_arguments_are_named(call, complaint):
+    with pytest.raises(kc.InputError, match=complaint):
+        call()
