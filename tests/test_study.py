@@ -77,7 +77,7 @@ def test_failures_are_rows(tmp_path, no_plots, monkeypatch):
         runs = kc.study(
             [broken, EXAMPLE], tmp_path / "a", cuts=[Crashing(), "mir+cover"], executor=pool
         )
-    assert [run.status for run in runs] == ["error", "error", "crashed", "converged"]
+    assert [run.status for run in runs] == ["error", "error", "crashed", "proved"]
     assert runs[0].notes[0].startswith("broken.mps, line 3")
     again = []
     kc.study(

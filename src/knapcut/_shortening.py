@@ -21,7 +21,12 @@ def shorten(
     values = list(filter(None, coefficients))
     divisor = math.gcd(*values) or 1
     length = (max(map(abs, values), default=0) // divisor).bit_length()
-    if length <= bits or any(type(lower[j]) is float and type(upper[j]) is float for j in indices):
+    length += (mpq(rhs) / divisor).denominator.bit_length() - 1
+    if (
+        not values
+        or length <= bits
+        or any(type(lower[j]) is float and type(upper[j]) is float for j in indices)
+    ):
         rhs = mpq(rhs) / divisor
         whole = [value // divisor * int(rhs.denominator) for value in values]
         cut = Cut._from_whole(len(coefficients), indices, whole, int(rhs.numerator))

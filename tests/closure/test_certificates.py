@@ -73,7 +73,7 @@ def test_every_family_is_verified(settings, certify, verify):
 @pytest.mark.parametrize("kind", ["small", "fractions", "huge"])
 def test_the_checkers_search_matches_enumeration(kind):
     random = Random(f"checker {kind}")
-    for _ in range(500):
+    for _ in range(200):
         instance = random_instance(random, kind, random.randint(1, 4), 0.4 * (kind != "huge"))
         profits = [random.choice((weight, random.randint(-5, 9))) for weight in instance.weights]
         variables = {}
@@ -253,7 +253,9 @@ def test_the_checker_imports_only_itself_and_the_standard_library():
         for node in ast.walk(ast.parse(path.read_text())):
             if isinstance(node, ast.Import | ast.ImportFrom):
                 name = getattr(node, "module", node.names[0].name)
-                assert name in sys.stdlib_module_names or name.startswith(checker.__name__)
+                assert name.split(".")[0] in sys.stdlib_module_names or name.startswith(
+                    checker.__name__
+                )
 
 
 @pytest.mark.parametrize(

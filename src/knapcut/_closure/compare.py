@@ -67,7 +67,7 @@ def compare(
 
     >>> model = Model([5, 3], [[6, 4]], row_upper=9, integer=True, sense="max")
     >>> compare(model, ["mir"], optimum=6).performance("mir")
-    100.0
+    77.77777777777777
     """
     entries = listed(cuts, "cuts")
     target = None if optimum is None else to_fraction(to_rational(optimum, "optimum"))

@@ -12,6 +12,7 @@ from gmpy2 import mpq
 
 from knapcut._closure.fixing import Fixer, reduced_cost_cut
 from knapcut._closure.master import Master
+from knapcut._closure.plateau import Plateau
 from knapcut._closure.proving import Witness, separate_exactly
 from knapcut._closure.result import Closure, Evidence, Progress, Status
 from knapcut._cut import Cut, CutoffCut
@@ -24,7 +25,7 @@ from knapcut._families.rows import RowSet
 from knapcut._kernels.budget import Budget, Deadline
 from knapcut._lp import DualBound
 from knapcut._model import Model
-from knapcut._numbers import to_float, to_fraction
+from knapcut._numbers import Floats, to_float, to_fraction
 
 TOLERANCE = 1e-7
 FIRST_WORK = 50_000_000
@@ -64,7 +65,7 @@ class Loop:
         self.fixer = Fixer(self.relaxation) if settings.fixes_variables else None
         self.reduced_cost_cut: Cut | None = None
         self.rounds, self.allowance, self.work = 0, FIRST_WORK, 0
-        self.has_converged = False
+        self.has_converged, self.plateau = False, Plateau()
         self.proof_budget: Budget | None = None
         self.witness: Witness | None = None
         self.history: list[Progress] = []
@@ -143,35 +144,44 @@ class Loop:
 
     def _add_cuts(self) -> int:
         """The number of new cuts: 0 only if every family has finished with every row."""
-        settings = self.settings
+        point, central = self.relaxation.point, list[Cut]()
+        centre = self.plateau.centre(self.relaxation.value, point) if self.settings.hulls else None
+        while centre is not None:
+            findings = self._separate(centre)
+            if (central := findings.cuts) or findings.unfinished:
+                break
+            if not self._widen():
+                return 0
         while True:
-            round = Round(
-                self.rounds,
-                self.relaxation,
-                self.relaxation.point,
-                settings.row_sets,
-                TOLERANCE,
-                self.allowance,
-                settings.deadline,
-                settings.map,
-                settings.point_limit,
-                [self.reduced_cost_cut] if self.reduced_cost_cut else [],
-            )
-            cuts, unfinished = self.integer_bounds.violated(round.point), 0
-            for family in settings.families:
-                findings = family.separate(round)
-                cuts += findings.cuts
-                unfinished += findings.unfinished
-                self.found[family.name] += len(findings.cuts)
-                self.last_findings[family.name] = findings
-                self._charge(findings.work)
-            if settings.deadline.expired():
-                raise LimitReached
-            added = self.master.add(cuts)
-            if unfinished > added:
+            findings = self._separate(point)
+            added = self.master.add(findings.cuts + central)
+            if findings.unfinished > added:
                 self.allowance *= 2
-            if added or not (unfinished or self._widen()):
+            if added or not (findings.unfinished or self._widen()):
                 return added
+
+    def _separate(self, point: Floats) -> Findings:
+        settings, total = self.settings, Findings(self.integer_bounds.violated(point))
+        round = Round(
+            self.rounds,
+            self.relaxation,
+            point,
+            settings.row_sets,
+            TOLERANCE,
+            self.allowance,
+            settings.deadline,
+            settings.map,
+            settings.point_limit,
+            [self.reduced_cost_cut] if self.reduced_cost_cut else [],
+        )
+        for family in settings.families:
+            findings = self.last_findings[family.name] = family.separate(round)
+            self.found[family.name] += len(findings.cuts)
+            total.include(findings)
+        self._charge(total.work)
+        if settings.deadline.expired():
+            raise LimitReached
+        return total
 
     def _widen(self) -> bool:
         return any(rows.widen(self.settings.deadline) for rows in self.settings.row_sets)

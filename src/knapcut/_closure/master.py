@@ -10,6 +10,9 @@ from knapcut._lp.relaxation import THOROUGH_WORK
 from knapcut._model import Model
 
 MOST_RETREATS = 3
+MOVED = 1e-9
+MOST_IDLE_CUTS = 5000
+IDLE_AGEING = 0.05
 SLACK = 1e-7
 SLACK_ROUNDS = 5
 """A cut leaves the LP after it has been slack for this many rounds in a row."""
@@ -20,7 +23,7 @@ class Master:
         self.relaxation = Relaxation(model)
         self.sign = 1 if model.sense == "min" else -1
         self.best: DualBound | None = None
-        self._ages = np.zeros(0, dtype=np.int64)
+        self._ages, self._last_value = np.zeros(0), 0.0
         self._patience = np.zeros(0, dtype=np.int64)
         self._present: set[Cut] = set()
         self._removals: dict[int, int] = {}
@@ -35,12 +38,17 @@ class Master:
         # A cut that comes back stays twice as long each time, so the loop cannot cycle.
         patience = [SLACK_ROUNDS << min(self._removals.get(hash(cut), 0), 40) for cut in new]
         self._patience = np.append(self._patience, np.array(patience, dtype=np.int64))
-        self._ages = np.append(self._ages, np.zeros(len(new), dtype=np.int64))
+        self._ages = np.append(self._ages, np.zeros(len(new)))
         return len(new)
 
     def purge(self) -> None:
         """Call once after each solve."""
-        self._ages = np.where(self.relaxation.cut_slacks() > SLACK, self._ages + 1, 0)
+        value = self.relaxation.value
+        has_moved = abs(value - self._last_value) > MOVED * max(1, abs(value))
+        self._last_value = value
+        # While the bound stands still, the LP wanders over one face, and needs its old cuts again.
+        step = 1.0 if has_moved or len(self._ages) > MOST_IDLE_CUTS else IDLE_AGEING
+        self._ages = np.where(self.relaxation.cut_slacks() > SLACK, self._ages + step, 0)
         old = self._ages >= self._patience
         if 10 * old.sum() > len(old):
             self._remove(old)

@@ -102,6 +102,8 @@ def _screen(equations: list[Equation], x: Floats) -> Iterator[RowPoint]:
         return
     extension = equations[0].row.extension
     point = extension.extend(x)
+    if not np.isfinite(point).all():
+        raise LimitReached("the model's numbers are too long for tableau rows")
     fractional = extension.integer & (np.abs(point - np.rint(point)) > FRACTIONAL)
     room = np.minimum(point - extension.float_lower, extension.float_upper - point)
     room = np.where(extension.integer, 0.0, np.minimum(room, 1e100))

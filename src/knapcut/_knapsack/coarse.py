@@ -35,7 +35,7 @@ def coarsened(knapsack: Knapsack, pivot: int) -> Knapsack:
                 return knapsack
             capacity += (short - exact) * (low if has_lower else high)
         rounded.append(short)
-        if not integer[j] and has_lower and has_upper and low != high:
+        if short and not integer[j] and has_lower and has_upper and low != high:
             # The range is widened to whole units of weight, at its heavy end.
             span = math.ceil(abs(short) * (high - low)) / abs(short)
             lower[j], upper[j] = (low, low + span) if short > 0 else (high - span, high)

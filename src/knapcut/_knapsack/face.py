@@ -133,8 +133,15 @@ class Face:
             full = full[costs[full].argsort(kind="stable")]
             empty = empty[costs[empty].argsort(kind="stable")]
         full = full[(~shape.is_sinker[full]).argsort(kind="stable")]
+        # The deepest inequality may leave out a variable that lifting can bring back in.
+        lowers = shape.knapsack.lowers
+        moving: list[tuple[int, int]] = []
+        idle: list[tuple[int, int]] = []
+        for k, coefficient in zip(self.moving, coefficients, strict=True):
+            (moving if coefficient or lowers[k] is None else idle).append((k, coefficient))
         form = shape.knapsack._replace(capacity=self.knapsack.capacity)
-        lists = self.moving, coefficients, full.tolist(), empty.tolist()
+        rising = [k for k, _ in idle] + empty.tolist()
+        lists = [k for k, _ in moving], [value for _, value in moving], full.tolist(), rising
         status, lifted, rhs = run_narrowest(
             lambda kernel: kernel.lift(form, *lists, budget, **options)
         )

@@ -39,7 +39,7 @@ class Knapsack:
     >>> knapsack.maximize([5, 3]).x
     (0, 2)
     >>> knapsack.separate([1.5, 0]).cut
-    Cut(2 x0 + x1 <= 2)
+    Cut(3 x0 + 2 x1 <= 4)
 
     A knapsack never changes, and a call leaves nothing behind for the next.
     """

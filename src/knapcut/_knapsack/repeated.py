@@ -132,7 +132,9 @@ class RepeatedSeparator:
         """Makes the proposal whole and lifts it. None if that loses most of its violation."""
         for make_whole in (face.recognize, face.round):
             coefficients = make_whole(proposal.coefficients)
-            lifted = coefficients and face.lift(
+            if not coefficients:
+                continue
+            lifted = face.lift(
                 coefficients,
                 budget,
                 ranks,
@@ -141,7 +143,7 @@ class RepeatedSeparator:
             )
             if lifted:
                 values = to_floats(lifted.coefficients)
-                norm = values[face.moving] @ face.scales()
+                norm = (values[face.moving] * np.sign(to_floats(coefficients))) @ face.scales()
                 if values @ z - to_float(lifted.rhs) > proposal.distance / 2 * norm:
                     return lifted
         return None

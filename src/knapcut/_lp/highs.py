@@ -15,6 +15,8 @@ Verdict: TypeAlias = Literal["optimal", "infeasible", "unbounded", "limit"]
 
 DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
 MOST_ENTRIES_TO_PRESOLVE = 300_000  # presolve cannot be interrupted
+LEAST_ENTRIES_FOR_INTERIOR = 40_000
+PIVOT_WORK = 10**9
 ITERATIONS_PER_VARIABLE = 200  # after this many, HiGHS is taken to be cycling
 
 OPTIONS = {
@@ -84,10 +86,11 @@ class Highs:
         self._set_options(OPTIONS)
         self._interrupter = Interrupter()
         self._check(self._highs.setCallback(self._interrupter, None))
-        interrupt = self._core.cb.HighsCallbackType.kCallbackSimplexInterrupt
-        self._check(self._highs.startCallback(interrupt))
+        kinds = self._core.cb.HighsCallbackType
+        for interrupt in (kinds.kCallbackSimplexInterrupt, kinds.kCallbackIpmInterrupt):
+            self._check(self._highs.startCallback(interrupt))
         self._width = self._height = 0
-        self._presolve_next = False
+        self._is_cold = False
 
     def load(self, lower: Floats, upper: Floats, matrix: Matrix, presolve: bool = True) -> None:
         # HiGHS ignores the rows of a model without columns, so such a model gets a fixed one.
@@ -95,7 +98,7 @@ class Highs:
         bounds = (lower, upper) if self._width else (np.zeros(1), np.zeros(1))
         self._check(self._highs.addVars(len(bounds[0]), *bounds))
         self.add_rows(matrix)
-        self._presolve_next = presolve and len(matrix.values) <= MOST_ENTRIES_TO_PRESOLVE
+        self._is_cold = presolve
 
     def copy(self) -> "Highs":
         """The same model, with no basis."""
@@ -154,11 +157,8 @@ class Highs:
 
     def solve(self, deadline: Deadline) -> Verdict:
         self._interrupter.watch(deadline)
-        if self._presolve_next and not deadline.expired():
-            self._presolve_next = False
-            # Any other verdict of presolve comes without a basis, and is not always right.
-            if self._run_with({"presolve": "on"}, deadline) == "optimal":
-                return "optimal"
+        if self._is_cold and not deadline.expired() and self._start(deadline):
+            return "optimal"
         verdict = self._run(deadline)
         for afresh, options in RETRIES:
             if verdict != "limit" or deadline.expired():
@@ -168,12 +168,31 @@ class Highs:
             verdict = self._run_with(options, deadline)
         return verdict
 
+    def _start(self, deadline: Deadline) -> bool:
+        """Presolves, and turns to the interior-point method if a large model needs many pivots.
+
+        Any verdict of presolve but "optimal" comes without a basis, and is not always right.
+        """
+        self._is_cold, entries = False, self._highs.getNumNz()
+        options: dict[str, Any] = {
+            "presolve": "on" if entries <= MOST_ENTRIES_TO_PRESOLVE else "off"
+        }
+        if entries >= LEAST_ENTRIES_FOR_INTERIOR:
+            options["simplex_iteration_limit"] = PIVOT_WORK // (entries + 20 * self._height)
+        if self._run_with(options, deadline) == "optimal":
+            return True
+        if self._highs.getModelStatus().name == "kIterationLimit":
+            self._highs.clearSolver()
+            self._run_with({"presolve": options["presolve"], "solver": "ipm"}, deadline)
+        return False  # the simplex method finishes, which leaves a basis that is safe to read
+
     def _run_with(self, options: dict[str, Any], deadline: Deadline) -> Verdict:
+        earlier = {name: self._highs.getOptionValue(name)[1] for name in options}
         self._set_options(options)
         try:
             return self._run(deadline)
         finally:
-            self._set_options({name: OPTIONS[name] for name in options})
+            self._set_options(earlier)
 
     def _run(self, deadline: Deadline) -> Verdict:
         if deadline.expired():

@@ -155,8 +155,10 @@ class Relaxation:
             value = float(shift(np.array(value), -self._cost_exponent))
         self.value = value + to_float(self._offset)
         is_small = len(self.lower) + len(self._row_exponents) <= MOST_VARIABLES_TO_CONFIRM
-        needs_exact = verdict == "limit" or (is_small and not self._is_ordinary)
-        if needs_exact and (solution := solve_exactly(self, deadline, CHEAP_WORK)):
+        needs_exact = verdict == "limit" or (
+            is_small and not (self._is_ordinary and verdict == "optimal")
+        )
+        if needs_exact and (solution := solve_exactly(self, deadline, THOROUGH_WORK)):
             verdict = solution.status
             if solution.basis and solution.bound:
                 self._highs.set_basis(solution.basis)

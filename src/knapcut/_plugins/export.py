@@ -21,7 +21,7 @@ def strengthen(model: Model, result: Closure | None = None) -> Model:
     Without a result, it computes the knapsack closure of the model's rows.
 
     >>> strengthen(Model([5, 3], [[6, 4]], row_upper=9, integer=True, sense="max"))
-    Model('', max, 2 variables (2 integer), 2 rows)
+    Model('', max, 2 variables (2 integer), 3 rows)
     """
     cuts, prefix = _binding_cuts(model, result), "cut"
     while any(row.name.startswith(prefix) for row in model.rows):
