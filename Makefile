@@ -1,32 +1,49 @@
 # Every target sets up what it needs in .venv. Requires Python 3.11+ and a C compiler.
 PYTHON ?= python3
 BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 KERNELS := $(shell find src/_kernels -type f)
 
-.PHONY: demo test lint clean
+.PHONY: demo test lint packages sanitize fuzz microbench bench clean
 
 demo: .venv/built
 	$(BIN)/knapcut closure examples/depots.lp
 
-test: .venv/tools
-	$(BIN)/python -m pytest
+test: .venv/test
+	$(BIN)/python -m pytest tests src/knapcut bench/test_micro.py --benchmark-disable
 
-lint: .venv/tools
+lint: .venv/lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/cython-lint $(KERNELS)
 	$(BIN)/mypy
 
+packages:
+	PYTHON=$(PYTHON) scripts/check_packages.sh
+
+sanitize: .venv/test
+	scripts/sanitize.sh $(BIN)/python
+
+fuzz: .venv/test
+	$(BIN)/python -m pytest tests -k "damaged or mutation" --fuzz 25
+
+microbench: .venv/bench
+	$(BIN)/python -m pytest bench/test_micro.py --benchmark-columns=median,iqr --benchmark-sort=name
+
+# Takes hours; docs/benchmarks.md lists the parts.
+bench: microbench
+	$(BIN)/python -m bench
+
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/built: pyproject.toml setup.py $(KERNELS) | $(BIN)/python
-	$(BIN)/python -m pip install --quiet "setuptools>=77" "Cython>=3.1"
-	$(BIN)/python -m pip install --quiet --no-build-isolation --editable .
+	$(INSTALL) "setuptools>=77" "Cython>=3.1"
+	$(INSTALL) --no-build-isolation --editable .
 	touch $@
 
-.venv/tools: .venv/built
-	$(BIN)/python -m pip install --quiet "pytest>=8" "pytest-benchmark>=5" scipy ruff mypy cython-lint
+.venv/test .venv/lint .venv/bench: .venv/built
+	$(INSTALL) $$($(BIN)/python scripts/requirements.py $(@F))
 	touch $@
 
 clean:

@@ -39,7 +39,8 @@ def write_generated_sources() -> None:
 def extension(source: Path) -> Extension:
     sanitizers = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"] if SANITIZE else []
     # Without fused multiply-add, error bounds and results are the same on every processor.
-    flags = ["-O1", "-fno-wrapv"] if SANITIZE else ["-O3", "-g0"]
+    level = [] if "-O" in os.environ.get("CFLAGS", "") else ["-O3"]
+    flags = ["-O1", "-fno-wrapv"] if SANITIZE else [*level, "-g0"]
     return Extension(
         f"knapcut._kernels.{source.stem}",
         [source.as_posix()],

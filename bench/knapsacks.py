@@ -27,7 +27,7 @@ def with_knapcut(library: str, pattern: str, limit: float) -> Record:
 
     times = {}
     for problem in problems(require_data(), library, pattern):
-        best, seconds = timed(lambda: solve(problem), REPEAT_SECONDS)  # noqa: B023
+        best, seconds = timed(lambda: solve(problem), REPEAT_SECONDS)
         require(best.value <= problem.optimum <= best.bound, problem.name)
         times[problem.name] = seconds if best.status == "optimal" else None
     return {"times": times}
@@ -45,7 +45,7 @@ def with_ortools(library: str, pattern: str, limit: float) -> Record:
 
     times = {}
     for problem in problems(require_data(), library, pattern):
-        (value, is_optimal), seconds = timed(lambda: solve(problem), REPEAT_SECONDS)  # noqa: B023
+        (value, is_optimal), seconds = timed(lambda: solve(problem), REPEAT_SECONDS)
         require(value == problem.optimum or not is_optimal, f"OR-Tools on {problem.name}")
         times[problem.name] = min(seconds, limit)
     return {"times": times}

@@ -1,4 +1,4 @@
-"""Tables 1 to 3 of Letchford and Lodi, on instances by their recipe: python -m bench.letchford_lodi"""
+"""Tables 1 to 3 of Letchford and Lodi, by their recipe: python -m bench.letchford_lodi"""
 
 import itertools
 import statistics
@@ -103,7 +103,7 @@ def main() -> None:
         header, [[*size, *(f"{row[k]} / {row[9 + k]}" for k in range(9))] for size, row in labelled]
     )
     print(
-        f"Table 3: one cut at a time, at most {MOST_SINGLE_CUTS}, on {SINGLE_CUT_INSTANCES} instances each"
+        f"Table 3: up to {MOST_SINGLE_CUTS} single cuts, on {SINGLE_CUT_INSTANCES} instances each"
     )
     singles = measure([("letchford_lodi.one_at_a_time", height) for height in (5, 10)], options)
     header = "m|n|" + "|".join(f"{name}: solved|cuts|gap closed" for name in NAMES)

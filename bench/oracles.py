@@ -99,7 +99,7 @@ def run(solver: str, limit: float) -> Record:
     values, times = [], []
     for problem in recorded("oracles"):
         arguments = knapsack_arguments(problem), problem["profits"], limit, solver
-        value, seconds = timed(lambda: solve(*arguments), REPEAT_SECONDS)  # noqa: B023
+        value, seconds = timed(lambda: solve(*arguments), REPEAT_SECONDS)
         values.append(value)
         times.append(limit if value is None else min(seconds, limit))
     return {"values": values, "times": times}

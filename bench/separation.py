@@ -66,7 +66,7 @@ def textbook(arguments: list[Any], point: list[float], limit: float) -> float | 
 
 def with_textbook(limit: float) -> Record:
     results = [
-        timed(lambda: textbook(knapsack_arguments(problem), problem["point"], limit))  # noqa: B023
+        timed(lambda: textbook(knapsack_arguments(problem), problem["point"], limit))
         for problem in recorded("separations")
     ]
     return {

@@ -117,7 +117,7 @@ def aggregated(options: argparse.Namespace) -> None:
     print_table("model|aggregated cuts|value|seconds|HiGHS alone|value|seconds", rows)
     means = [geometric_mean(each["seconds"] for each in side) for side in (ours, theirs)]
     print(
-        f"geometric means: {means[0]:.2f} s, HiGHS {means[1]:.2f} s, ratio {means[1] / means[0]:.1f}"
+        f"geometric mean {means[0]:.2f} s, HiGHS {means[1]:.2f} s, ratio {means[1] / means[0]:.1f}"
     )
 
 

@@ -58,7 +58,8 @@ cdef class DenseSearch:
     def __init__(self, matrix, sides, accept):
         self.height, self.width, self.accept = len(matrix) - 1, matrix.shape[1], accept
         self.columns, self.first_sides = np.ascontiguousarray(matrix.T), sides
-        self.magnitudes, self.target = np.abs(matrix).sum(axis=1) + np.abs(sides), sides[self.height]
+        self.magnitudes = np.abs(matrix).sum(axis=1) + np.abs(sides)
+        self.target = sides[self.height]
         self.multipliers, self.reduced = np.zeros(self.height + 1), np.zeros(self.width + 1)
         self.x = np.zeros(self.width + 1, dtype=np.uint8)
         self.numbers, self.indices, self.frames = Doubles(), Indices(), Indices()
@@ -198,11 +199,12 @@ cdef class DenseSearch:
     cdef Py_ssize_t ratio_test(self, Py_ssize_t row, double sign) noexcept nogil:
         cdef double* entries = self.node.tableau + row * self.node.stride
         cdef double* costs = self.node.tableau + self.height * self.node.stride
-        cdef double cost = 1, size = 0
+        cdef double cost = 1, size = 0, entry
         cdef Py_ssize_t best = -1, k
         for k in range(self.node.count):
-            if (costs[k] + 1e-13) * size < cost * sign * entries[k] and sign * entries[k] > LEAST_PIVOT:
-                best, cost, size = k, max(costs[k], 0) + 1e-13, sign * entries[k]
+            entry = sign * entries[k]
+            if (costs[k] + 1e-13) * size < cost * entry and entry > LEAST_PIVOT:
+                best, cost, size = k, max(costs[k], 0) + 1e-13, entry
         self.work += self.node.count
         return best
 
@@ -241,7 +243,7 @@ cdef class DenseSearch:
         cdef Node* node = &self.node
         cdef double* multipliers = &self.multipliers[0]
         cdef Py_ssize_t rows = self.height + 1, j, k
-        cdef double total, margin
+        cdef double total, size
         memset(multipliers, 0, rows * sizeof(double))
         if node.basic[row] >= self.width:
             multipliers[node.basic[row] - self.width] = max(sign, 0)
@@ -256,8 +258,8 @@ cdef class DenseSearch:
                 self.reduced[j] = dot(multipliers, &self.columns[j, 0], rows)
                 total += min(self.reduced[j], 0)
         self.work += rows * (node.count + rows) // 2
-        margin = ROUNDOFF * (self.width + 2 * rows + 8) * dot(multipliers, &self.magnitudes[0], rows)
-        return total - 2 * margin
+        size = dot(multipliers, &self.magnitudes[0], rows)
+        return total - 2 * ROUNDOFF * (self.width + 2 * rows + 8) * size
 
     cdef void fix_by_reduced_costs(self) noexcept nogil:
         cdef Py_ssize_t j, k

@@ -12,6 +12,7 @@ from libc.string cimport memset
 from knapcut._kernels.budget cimport Budget, spend
 from knapcut._kernels.buffers cimport Doubles, Indices, reallocate
 from knapcut._kernels.separation_lp cimport FOUND_NONE, FOUND_POINT, GAVE_UP, Oracle
+from knapcut._kernels.simd cimport add_entries, count_above
 
 import numpy as np
 
@@ -142,9 +143,8 @@ cdef class Scanner:
             memset(totals, 0, size * sizeof(double))
             for place in range(width):
                 table, column = self.tables.at + 256 * place, data + start * width + place
-                for k in range(size):
-                    totals[k] += table[column[k * width]]
-            for k in range(size):
+                add_entries(totals, table, column, width, size)
+            for k in range(size if count_above(totals, size, top) else 0):
                 if totals[k] > top:
                     top, self.best = totals[k], start + k
             start += size

@@ -12,6 +12,7 @@ from knapcut._numbers import (
     Exact,
     Number,
     clear_denominators,
+    dot,
     to_exact,
     to_fraction,
     to_rational,
@@ -36,14 +37,22 @@ class SparseInequality:
 
     def __init__(self, coefficients: Iterable[Number], rhs: Number) -> None:
         exact = to_exact(coefficients, "coefficients")
-        self._fill(len(exact), enumerate(exact), to_rational(rhs, "rhs"))
+        cut = self._from_terms(len(exact), enumerate(exact), to_rational(rhs, "rhs"))
+        vars(self).update(vars(cut))
 
     @classmethod
     def _from_terms(cls, size: int, terms: Iterable[tuple[int, Exact]], rhs: Exact) -> Self:
         """Builds a cut from (index, coefficient) pairs with distinct indices, unchecked."""
-        cut = cls.__new__(cls)
-        cut._fill(size, terms, rhs)
-        return cut
+        nonzero = sorted([term for term in terms if term[1]])
+        return cls._from_sparse(size, [j for j, _ in nonzero], [value for _, value in nonzero], rhs)
+
+    @classmethod
+    def _from_sparse(cls, size: int, indices: list[int], values: list[Exact], rhs: Exact) -> Self:
+        """Builds a cut from increasing indices and nonzero coefficients, unchecked."""
+        integers, _ = clear_denominators([*values, rhs])
+        if (divisor := math.gcd(*integers)) > 1:
+            integers = [value // divisor for value in integers]
+        return cls._from_whole(size, indices, integers[:-1], integers[-1])
 
     @classmethod
     def _from_whole(
@@ -65,21 +74,6 @@ class SparseInequality:
         """Origins can form chains too long for pickle, so `Closure` stores them in a flat list."""
         return vars(self) | {"_origin": None}
 
-    def _fill(self, size: int, terms: Iterable[tuple[int, Exact]], rhs: Exact) -> None:
-        nonzero = sorted(term for term in terms if term[1])
-        integers, _ = clear_denominators([*(value for _, value in nonzero), rhs])
-        divisor = math.gcd(*integers)
-        if divisor > 1:
-            integers = [value // divisor for value in integers]
-        vars(self).update(
-            size=size,
-            indices=tuple(index for index, _ in nonzero),
-            values=tuple(integers[:-1]),
-            rhs=integers[-1],
-            family="",
-            _origin=None,
-        )
-
     def _labelled(self, family: str, origin: object) -> Self:
         cut = type(self).__new__(type(self))
         vars(cut).update(vars(self), family=family, _origin=origin)
@@ -98,8 +92,7 @@ class SparseInequality:
         return to_fraction(self._violation(to_exact(point, "point", self.size)))
 
     def _violation(self, point: Sequence[Exact]) -> mpq:
-        terms = zip(self.indices, self.values, strict=True)
-        return sum((value * point[index] for index, value in terms), mpq(-self.rhs))
+        return mpq(dot(self.values, map(point.__getitem__, self.indices)) - self.rhs)
 
     def format(self, names: Sequence[str] | None = None) -> str:
         """The inequality as text, with the given variable names or x0, x1, ..."""

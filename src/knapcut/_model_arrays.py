@@ -83,7 +83,7 @@ def to_limits(values: Any, name: str, length: int, direction: int) -> tuple[Boun
         if isinstance(limit, float) and limit != direction * math.inf:
             place = name if is_scalar(values) else f"{name}[{j}]"
             raise InputError(f"{place}: cannot be {limit:+}")
-    return tuple(limits)
+    return tuple(mpq(limit) if type(limit) is int else limit for limit in limits)
 
 
 def to_names(values: Any, name: str, length: int, prefix: str) -> tuple[str, ...]:

@@ -2,7 +2,6 @@
 
 import math
 import numbers
-import operator
 import re
 from collections.abc import Iterable, Mapping, Sequence, Set
 from decimal import Decimal
@@ -10,11 +9,15 @@ from fractions import Fraction
 from typing import Any, TypeAlias
 
 import numpy as np
-from gmpy2 import lcm, mpq, mpz
+from gmpy2 import mpq, mpz
 from numpy.typing import NDArray
 
 from knapcut._errors import InputError
 from knapcut._kernels.budget import Deadline
+from knapcut._kernels.vectors import all_of_type, convert_each
+from knapcut._kernels.vectors import clear_denominators as clear_denominators
+from knapcut._kernels.vectors import dot as dot
+from knapcut._kernels.vectors import round_inward as round_inward
 
 Number: TypeAlias = int | float | str | Fraction | Decimal | mpz | mpq | np.number[Any]
 """What callers may pass for one number."""
@@ -64,8 +67,13 @@ def parse_number(text: str) -> Bound:
 def _convert(value: object, infinite: bool) -> Bound:
     if type(value) is mpq:
         return value
-    if type(value) is float and value.is_integer() and abs(value) < 1e15:
-        return mpq(int(value))
+    if type(value) is int or type(value) is Fraction:
+        return mpq(value)
+    if type(value) is float and 1e-4 <= abs(value) < 1e15:  # its shortest decimal has no exponent
+        whole, fraction = repr(value).split(".")
+        return mpq(int(whole + fraction), 10 ** len(fraction))
+    if type(value) is float and (value == 0 or (infinite and math.isinf(value))):
+        return value or mpq(0)
     if isinstance(value, int | np.integer | np.bool_):
         return mpq(int(value))
     if isinstance(value, numbers.Rational):
@@ -99,8 +107,8 @@ def is_scalar(value: object) -> bool:
 
 def to_list(values: Any, name: str, length: int | None = None) -> list[Any]:
     """The entries of a one-dimensional sequence, with their number checked."""
-    if type(values) is list:
-        entries = values
+    if type(values) is list or type(values) is tuple:
+        entries = values if type(values) is list else list(values)
     elif is_scalar(values) or isinstance(values, Mapping | Set):
         raise InputError(f"{name}: expected a sequence of numbers, got {type(values).__name__}")
     elif isinstance(values, np.ndarray):
@@ -117,10 +125,10 @@ def to_list(values: Any, name: str, length: int | None = None) -> list[Any]:
 
 
 def _convert_each(entries: list[Any], name: str, infinite: bool) -> list[Any]:
+    """Whole numbers may come out as ints."""
     converted: list[Bound] = []
     try:
-        for entry in entries:
-            converted.append(_convert(entry, infinite))
+        convert_each(entries, lambda entry: _convert(entry, infinite), converted)
     except InputError as error:
         raise InputError(f"{name}[{len(converted)}]: {error}") from None
     return converted
@@ -128,35 +136,42 @@ def _convert_each(entries: list[Any], name: str, infinite: bool) -> list[Any]:
 
 def to_rationals(values: object, name: str, length: int | None = None) -> list[mpq]:
     """Converts a sequence of finite numbers."""
-    return _convert_each(to_list(values, name, length), name, infinite=False)
+    return list(map(mpq, to_exact(values, name, length)))
 
 
 def to_exact(values: object, name: str, length: int | None = None) -> list[Exact]:
-    """Like `to_rationals`, but a sequence of plain ints stays one, which costs next to nothing."""
+    """Like `to_rationals`, but plain ints stay ints, which costs next to nothing."""
     entries = to_list(values, name, length)
-    if set(map(type, entries)) <= {int}:
+    if all_of_type(entries, int):
         return list(entries)
     return _convert_each(entries, name, infinite=False)
 
 
 def to_bounds(values: Any, name: str, length: int, refuse: float | None = None) -> list[Bound]:
     """Converts one bound for all variables, or one for each. `refuse` is the wrong infinity."""
+    if type(values) is int:
+        return [values] * length
     if is_scalar(values):
-        bounds = [to_bound(values[()] if isinstance(values, np.ndarray) else values, name)]
+        bound = to_bound(values[()] if isinstance(values, np.ndarray) else values, name)
+        bounds, is_refused = [bound] * length, bound == refuse
     else:
         bounds = _convert_each(to_list(values, name, length), name, infinite=True)
-    if any(type(bound) is float and bound == refuse for bound in bounds):
+        is_refused = not all_of_type(bounds, int) and refuse in bounds
+    if is_refused:
         raise InputError(f"{name}: must not be {refuse}")
-    return bounds * length if is_scalar(values) else bounds
+    return bounds
 
 
 def to_flags(values: Any, name: str, length: int) -> list[bool]:
     """Converts one truth value for all variables, or one for each."""
+    if type(values) is bool:
+        return [values] * length
     entries = [values] if is_scalar(values) else to_list(values, name, length)
-    for entry in entries:
-        if not is_scalar(entry) or entry not in (0, 1):
-            raise InputError(f"{name}: expected True or False, got {entry!r}")
-    return [bool(values)] * length if is_scalar(values) else [bool(entry) for entry in entries]
+    if not all_of_type(entries, bool):
+        for entry in entries:
+            if not is_scalar(entry) or entry not in (0, 1):
+                raise InputError(f"{name}: expected True or False, got {entry!r}")
+    return [bool(values)] * length if is_scalar(values) else list(map(bool, entries))
 
 
 def to_count(value: object, name: str, least: int = 0) -> int:
@@ -172,6 +187,8 @@ def to_deadline(time_limit: object) -> Deadline:
         return time_limit
     if time_limit is None:
         return Deadline()
+    if isinstance(time_limit, float | int) and 0 <= time_limit < 1e100:
+        return Deadline(time_limit)
     seconds = to_bound(time_limit, "time_limit")
     if seconds < 0:
         raise InputError(f"time_limit: must not be negative, got {time_limit}")
@@ -194,6 +211,8 @@ def to_floats(values: Sequence[Bound | int]) -> Floats:
 
 
 def to_fraction(value: Exact) -> Fraction:
+    if type(value) is int:
+        return Fraction(value)
     return Fraction(int(value.numerator), int(value.denominator))
 
 
@@ -203,24 +222,11 @@ def to_public(value: Exact) -> int | Fraction:
 
 
 def to_public_vector(values: Sequence[Exact]) -> tuple[int | Fraction, ...]:
-    return tuple(values if set(map(type, values)) <= {int} else map(to_public, values))
+    return tuple(values if all_of_type(values, int) else map(to_public, values))
 
 
 def to_public_bound(value: Bound) -> Fraction | float:
     return value if isinstance(value, float) else to_fraction(value)
-
-
-def dot(first: Iterable[Exact], second: Iterable[Exact]) -> Exact:
-    return sum(map(operator.mul, first, second))
-
-
-def clear_denominators(values: Iterable[Exact]) -> tuple[list[int], int]:
-    """The values times the least positive integer that makes all whole, and that integer."""
-    entries: list[Any] = list(values)
-    if set(map(type, entries)) <= {int}:
-        return entries, 1
-    scale = lcm(*{entry.denominator for entry in entries})
-    return [int(entry * scale) for entry in entries], int(scale)
 
 
 def number_text(value: Fraction | float) -> str:

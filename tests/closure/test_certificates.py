@@ -86,8 +86,8 @@ def test_the_checkers_search_matches_enumeration(kind):
             )
 
         def check(limit):
-            row = dict(enumerate(instance.weights))  # noqa: B023
-            return holds(dict(enumerate(profits)), limit, row, instance.capacity, variables)  # noqa: B023
+            row = dict(enumerate(instance.weights))
+            return holds(dict(enumerate(profits)), limit, row, instance.capacity, variables)
 
         best = max(
             (dot(profits, x) for x in instance.points(40 if sum(instance.integer) < 3 else 14)),

@@ -36,7 +36,7 @@ def test_other_variables_take_their_most_helpful_bounds():
                 low if w > 0 else high
                 for w, low, high in zip(row.weights, row.lower, row.upper, strict=True)
             ]
-            for j, value in zip(chosen, values, strict=True):  # noqa: B023
+            for j, value in zip(chosen, values, strict=True):
                 x[j] = value
             return dot(row.weights, x) <= row.capacity
 
@@ -85,7 +85,7 @@ def test_the_cut_is_the_deepest_with_every_back_end(norm):
             tuple(random.randint(0, 3) for _ in range(3)) for _ in range(random.randint(1, 14))
         ]
         target = [random.randint(0, 12) / 4 for _ in range(3)]
-        for oracle in (kc.PointList(points), lambda p: max(points, key=lambda x: dot(p, x))):  # noqa: B023
+        for oracle in (kc.PointList(points), lambda p: max(points, key=lambda x: dot(p, x))):
             found = kc.separate(oracle, target, norm)
             statuses.add(found.status)
             if found.cut:

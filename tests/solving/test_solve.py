@@ -96,7 +96,7 @@ def test_lazy_constraints(method, effort, solved):
             kc.Cut([random.randint(-3, 5) for _ in model.objective], random.randint(0, 6))
             for _ in range(3)
         ]
-        answer = kc.solve(model, method, lazy=lambda x: [c for c in hidden if c.violation(x) > 0])  # noqa: B023
+        answer = kc.solve(model, method, lazy=lambda x: [c for c in hidden if c.violation(x) > 0])
         check_answer(model, answer, [x for x in points if all(c.violation(x) <= 0 for c in hidden)])
 
 
@@ -123,7 +123,7 @@ def test_the_dense_kernel_reaches_every_point_that_is_turned_down():
             random.integers(0, 9, 4) / 8,
             set(),
         )
-        search = dense_search.DenseSearch(matrix, sides, lambda x: seen.add(tuple(x)) or sides[-1])  # noqa: B023
+        search = dense_search.DenseSearch(matrix, sides, lambda x: seen.add(tuple(x)) or sides[-1])
         assert search.run(Budget())
         assert seen >= {
             x for x in itertools.product((0, 1), repeat=7) if (matrix @ x <= sides).all()
@@ -181,7 +181,7 @@ def test_tours_match_enumeration(method):
             )
 
         def length(order):
-            return sum(distances[order[k - 1]][node] for k, node in enumerate(order))  # noqa: B023
+            return sum(distances[order[k - 1]][node] for k, node in enumerate(order))
 
         answer = kc.solve_tour(distances, method)
         assert sorted(answer.tour) == list(range(size))

@@ -18,6 +18,7 @@ from libc.math cimport fabs
 from knapcut._kernels.budget cimport Budget, spend
 from knapcut._kernels.buffers cimport Doubles, Indices
 from knapcut._kernels.separation_lp cimport FOUND_NONE, FOUND_POINT, FOUND_RAY, GAVE_UP, Oracle
+from knapcut._kernels.simd cimport take_better_words
 
 cdef enum:
     OPTIMAL
@@ -34,6 +35,7 @@ include "domination.pxi"
 include "branch_and_bound.pxi"
 include "states.pxi"
 include "dynamic_program.pxi"
+include "table.pxi"
 include "cardinality.pxi"
 include "solver.pxi"
 include "oracle.pxi"

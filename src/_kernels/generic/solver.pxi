@@ -1,7 +1,7 @@
 # The mixed-integer knapsack solver: preprocessing, then the two searches in turns.
 
-cdef long long FIRST_TURN = 40_000
-cdef Py_ssize_t MEMORY = 1 << 30
+cdef long long FIRST_TURN = 20_000
+cdef Py_ssize_t MEMORY = 1LL << 31
 
 
 @cython.final
@@ -10,6 +10,7 @@ cdef class Solver:
     cdef Items items
     cdef BranchAndBound tree
     cdef DynamicProgram program
+    cdef Table table
     cdef CardinalityBound cardinality
     cdef Numbers solution  # the best point, or the ray of an unbounded problem
     cdef number ceiling  # on the items' profit, for the solutions that meet the target
@@ -23,7 +24,7 @@ cdef class Solver:
         self.problem = Problem()
         self.items = Items(self.problem)
         self.tree, self.program = BranchAndBound(self.items), DynamicProgram(self.items)
-        self.cardinality = CardinalityBound(self.items)
+        self.table, self.cardinality = Table(self.items), CardinalityBound(self.items)
         self.solution = Numbers()
         self.use_tree = self.use_program = True
         self.first_turn, self.patience, self.memory = FIRST_TURN, LLONG_MAX, MEMORY
@@ -85,17 +86,26 @@ cdef class Solver:
         cdef int tree = PAUSED if self.use_tree else OUT_OF_MEMORY
         cdef long long turn = self.first_turn, start = budget.spent, next_bound = 0
         cdef bint long_spans = self.has_long_spans()
+        cdef long long tree_credit = 0
+        if self.use_program and not long_spans:
+            tree_credit = -turn // 8 - self.items.count * self.items.count
         while self.ceiling >= self.items.target:
             if self.items.found and budget.spent - start >= self.patience:
                 return LIMIT
-            if tree == PAUSED and (long_spans or budget.spent > start or program != PAUSED):
-                tree = self.tree.run(budget, turn if long_spans else 1 + turn // 16)
+            # One node can cost far more than a short turn, so the tree's work is kept in account.
+            tree_credit += turn if long_spans or program != PAUSED else 1 + turn // 16
+            if tree == PAUSED and tree_credit > 0:
+                tree_credit += budget.spent
+                tree = self.tree.run(budget, tree_credit - budget.spent)
+                tree_credit -= budget.spent
             if program == PAUSED and tree != OPTIMAL:
                 program = self.program.run(budget, 1 + turn // 2 if long_spans else turn)
             if OPTIMAL in (tree, program):
                 break
             if LIMIT in (tree, program) or PAUSED not in (tree, program):
                 return LIMIT
+            if self.use_program and self.is_table_cheap(budget.spent - start):
+                return self.table.run(budget)
             if program == PAUSED and budget.spent - start >= 200 * self.items.count:
                 self.program.pair_with(self.program.additions)
                 self.program.pair_with(self.program.removals)
@@ -104,6 +114,14 @@ cdef class Solver:
                     next_bound = 8 * (budget.spent - start)
             turn = min(turn + turn // 2 + 1, 50_000_000)
         return OPTIMAL
+
+    cdef int is_table_cheap(self, long long work_so_far) except -1 nogil:
+        if self.ceiling < self.items.target or work_so_far < 50 * self.items.count:
+            return 0
+        cdef double cells = self.table.plan(
+            self.program.critical, self.program.root_leftover, self.program.root_profit
+        )
+        return cells <= min(<double> CELLS_PER_WORK * work_so_far, self.memory // 2)
 
     cdef bint has_long_spans(self) noexcept nogil:
         cdef Py_ssize_t i

@@ -62,7 +62,10 @@ class _Writer:
         claim = "infeasible" if result.status == "infeasible" else "bound"
         if witness and result.status == "proved":
             claim = "closure" if witness.row_sets else "optimum"
-        multipliers = [*proof.row_multipliers.items(), *proof.cut_multipliers]
+        multipliers: list[tuple[Source, Exact]] = [
+            *proof.row_multipliers.items(),
+            *proof.cut_multipliers,
+        ]
         has_cutoff = result.cutoff is not None and claim != "infeasible"
         document = {
             "format": FORMAT,

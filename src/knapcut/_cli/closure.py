@@ -101,8 +101,8 @@ def _write_files(arguments: argparse.Namespace, model: Model, result: Closure) -
     if arguments.plot:
         name = model.name or "model"
         curve = [(step.seconds, step.estimate) for step in result.history]
-        known = [] if arguments.optimum is None else [to_rational(arguments.optimum, "")]
-        optima = {name: to_float(optimum) for optimum in known}
+        optimum = arguments.optimum
+        optima = {} if optimum is None else {name: to_float(to_rational(optimum, "--optimum"))}
         _plots.draw_bounds({name: {arguments.cuts: curve}}, optima, arguments.plot)
     if arguments.certificate:
         write_certificate(result, arguments.certificate)

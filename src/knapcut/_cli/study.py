@@ -5,6 +5,7 @@ import importlib
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
+from textwrap import shorten
 
 from knapcut import _plots
 from knapcut._cli import common
@@ -71,9 +72,7 @@ def run(arguments: argparse.Namespace) -> int:
         if failed.status in FAILURES:
             print(f"{failed.model}, {failed.family}: {failed.status}: {'; '.join(failed.notes)}")
     if unknown := list(dict.fromkeys(each.model for each in runs if each.optimum is None)):
-        print(
-            f"note: gaps need --optima, with a value for {', '.join(unknown[:5])}{', ...' * (len(unknown) > 5)}"
-        )
+        print(f"note: gaps need --optima, with a value for {shorten(', '.join(unknown), 60)}")
     if not _plots.can_plot():
         print(f"note: {missing_extra('plotting', 'plot')}")
     print(f"{len(runs)} runs are in {arguments.out}")

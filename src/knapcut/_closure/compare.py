@@ -16,7 +16,7 @@ from knapcut._numbers import Number, to_deadline, to_float, to_fraction, to_rati
 
 def original_gap(lp_bound: Fraction | float, optimum: Fraction | float | None) -> float:
     """ORIG-GAP: the distance from the LP bound to the optimum, as a percentage of the optimum."""
-    return percentage(abs(optimum - lp_bound), abs(optimum)) if optimum else math.nan
+    return abs(percentage(optimum - lp_bound, optimum)) if optimum else math.nan
 
 
 def percentage(part: Fraction | float, whole: Fraction | float) -> float:

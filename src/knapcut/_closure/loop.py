@@ -148,7 +148,7 @@ class Loop:
         centre = self.plateau.centre(self.relaxation.value, point) if self.settings.hulls else None
         while centre is not None:
             findings = self._separate(centre)
-            if (central := findings.cuts) or findings.unfinished:
+            if (central := findings.cuts) or findings.unfinished or findings.abandoned:
                 break
             if not self._widen():
                 return 0
@@ -157,8 +157,12 @@ class Loop:
             added = self.master.add(findings.cuts + central)
             if findings.unfinished > added:
                 self.allowance *= 2
-            if added or not (findings.unfinished or self._widen()):
+            if added:
                 return added
+            if not (findings.unfinished or self._widen()):
+                if findings.abandoned:
+                    raise LimitReached(f"{findings.abandoned} rows need more memory than allowed")
+                return 0
 
     def _separate(self, point: Floats) -> Findings:
         settings, total = self.settings, Findings(self.integer_bounds.violated(point))

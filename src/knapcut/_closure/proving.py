@@ -1,4 +1,4 @@
-"""Finishing a closure in exact arithmetic: the exact vertex against every hull, with no tolerance."""
+"""Finishing a closure exactly: the rational vertex against every hull, with no tolerance."""
 
 from collections.abc import Sequence
 from typing import NamedTuple

@@ -8,8 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from knapcut._kernels.enumeration import Enumerator
-from knapcut._knapsack.standard_form import round_inward
-from knapcut._numbers import Bound, clear_denominators
+from knapcut._numbers import Bound, clear_denominators, round_inward
 from knapcut._sides import Side
 
 Integers: TypeAlias = NDArray[np.intp]

@@ -95,7 +95,7 @@ class VariableSets:
         for seed in self.fractional.nonzero()[0].tolist():
             if covered[seed]:
                 continue
-            reached, rows = [seed], {}
+            reached, rows = [seed], dict[int, None]()
             for j in reached:
                 for row in self._active_rows_of(j):
                     if row not in rows and len(reached) < GROWN_FRACTIONAL:

@@ -136,7 +136,7 @@ def _separate(
     order = np.lexsort((costs, ~at_span, ~moving))
     count = int(moving.sum())
     face = PointFace(points, order, count, at_span.view(np.uint8))
-    coefficients: list[int] | None = [0] * count
+    coefficients: list[int] = [0] * count
     if face.count:
         if not count:
             return None

@@ -13,9 +13,8 @@ from knapcut._cut import Cut
 from knapcut._kernels.lp_rows import add_rows
 from knapcut._knapsack import Knapsack
 from knapcut._knapsack.coarse import coarsened
-from knapcut._knapsack.standard_form import round_inward
 from knapcut._lp import Program
-from knapcut._numbers import Exact, Floats, dot, to_floats
+from knapcut._numbers import Exact, Floats, dot, round_inward, to_floats
 from knapcut._origins import Derivation, RowOrigin, Source, Terms, rank_of
 from knapcut._rounding.row import Rounding, RoundingRow
 from knapcut._shortening import shorten

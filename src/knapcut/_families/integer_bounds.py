@@ -1,9 +1,8 @@
 """Rounds the fractional bounds of integer variables. Every closure includes these cuts."""
 
 from knapcut._cut import Cut
-from knapcut._knapsack.standard_form import round_inward
 from knapcut._model import Model
-from knapcut._numbers import Floats
+from knapcut._numbers import Floats, round_inward
 from knapcut._origins import RowOrigin
 
 

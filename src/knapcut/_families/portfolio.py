@@ -1,7 +1,7 @@
 """The preset `all`: knapsack cuts first, then lift-and-project and enumeration cuts beside them.
 
 Lift-and-project cuts start at a low rank, where they are sparse and stable, and go up one rank
-whenever the bound stalls. Enumeration gets a share of the work, which shrinks while it finds nothing.
+whenever the bound stalls. Enumeration gets a share of the work, less while it finds nothing.
 """
 
 from knapcut._cut import Cut

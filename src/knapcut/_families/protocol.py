@@ -61,6 +61,8 @@ class Findings:
     """Valid for every solution of the model, in the model's variables, with their origins."""
     unfinished: int = 0
     """The tasks that ran out of work, and should be tried again."""
+    abandoned: int = 0
+    """The tasks that ran out of memory, which more work would not mend."""
     skipped: Counter[str] = field(default_factory=Counter)
     """How many rows the family did not apply to, by reason."""
     work: int = 0
@@ -71,6 +73,7 @@ class Findings:
     def include(self, other: "Findings") -> None:
         self.cuts += other.cuts
         self.unfinished += other.unfinished
+        self.abandoned += other.abandoned
         self.work += other.work
         self.has_stalled |= other.has_stalled
 
@@ -112,7 +115,8 @@ def separate_rows(
     for (_, point), (outcome, work) in zip(rows, round.map(attempt, rows), strict=True):
         findings.work += work + WORK_PER_ROW + WORK_PER_ENTRY * len(point)
         if isinstance(outcome, LimitReached):
-            findings.unfinished += 1
+            findings.unfinished += work >= round.work
+            findings.abandoned += work < round.work
         elif isinstance(outcome, Exception):
             findings.skipped[str(outcome)] += 1
         else:

@@ -8,7 +8,7 @@ import numpy as np
 
 from knapcut._cut import Cut
 from knapcut._errors import InputError, LimitReached
-from knapcut._fenchel.exact_lp import Column, Inequality, Term, generate_rows
+from knapcut._fenchel.exact_lp import Column, Inequality, Term, check_dimension, generate_rows
 from knapcut._fenchel.results import Maximum, Separation, to_separation
 from knapcut._kernels.budget import Budget
 from knapcut._kernels.separation_lp import CallbackOracle, separate_in_norm
@@ -98,7 +98,7 @@ def _as_floats(column: Column) -> Floats:
 
 
 def _separate(asker: _Asker, target: list[Exact], cube: bool) -> Cut | list[Term]:
-    size = len(target)
+    check_dimension(size := len(target))
     start = asker.ask([0] * size)
     if start is None:
         return Cut._from_terms(size, [], -1)

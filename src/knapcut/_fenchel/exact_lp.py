@@ -17,6 +17,13 @@ from knapcut._numbers import Exact, clear_denominators
 
 WORK_PER_OPERATION = 200
 STALLED_PIVOTS = 20
+MOST_DIMENSIONS = 1200
+"""Both separation LPs keep a dense inverse, which takes about a second to work out at this size."""
+
+
+def check_dimension(dimension: int) -> None:
+    if dimension > MOST_DIMENSIONS:
+        raise LimitReached
 
 
 class Column(NamedTuple):

@@ -34,7 +34,7 @@ def _places(value: mpq) -> int | None:
     """The number of decimal places, if they end."""
     rest, twos = remove(value.denominator, 2)
     rest, fives = remove(rest, 5)
-    return max(twos, fives) if rest == 1 and max(twos, fives) <= MOST_PLACES else None
+    return int(max(twos, fives)) if rest == 1 and max(twos, fives) <= MOST_PLACES else None
 
 
 def _text(value: mpq) -> str:
@@ -43,7 +43,9 @@ def _text(value: mpq) -> str:
         warnings.warn(f"MPS cannot hold {value}, so it is rounded to a double", stacklevel=1)
         return repr(to_float(value))
     digits = str(abs(value * 10**places)).zfill(places + 1)
-    return "-" * (value < 0) + (f"{digits[:-places]}.{digits[-places:]}" if places else digits)
+    return ("-" if value < 0 else "") + (
+        f"{digits[:-places]}.{digits[-places:]}" if places else digits
+    )
 
 
 def _names(names: Sequence[str]) -> list[str]:
@@ -105,8 +107,9 @@ def _lines(model: Model) -> Iterator[str]:
     yield from ["RANGES"] * bool(ranges)
     yield from (f"    range  {name}  {_text(value)}" for name, value in ranges)
     yield "BOUNDS"
-    for name, *domain in zip(column_names, model.lower, model.upper, model.integer, strict=True):
-        yield from (f" {kind} bound  {name}  {text}".rstrip() for kind, text in _bounds(*domain))
+    for j, name in enumerate(column_names):
+        for kind, text in _bounds(model.lower[j], model.upper[j], model.integer[j]):
+            yield f" {kind} bound  {name}  {text}".rstrip()
     yield "ENDATA"
 
 

@@ -16,13 +16,17 @@ from knapcut._numbers import Exact
 
 
 def round_dependently(
-    form: StandardForm, x: Sequence[Exact], z: Sequence[Exact], slack: Exact
+    form: StandardForm, x: Sequence[Exact], z: Sequence[Exact], moving: list[int], slack: Exact
 ) -> list[Term] | None:
-    """Points of the knapsack whose mean is x, or None if one of the roundings does not fit."""
+    """Points of the knapsack whose mean is x, or None if one of the roundings does not fit.
+
+    `moving` lists the fractional standard variables.
+    """
     weights, columns = form.knapsack.weights, form.columns
-    if any(form.integer[j] and x[j].denominator != 1 for j in form.idle):
-        return None
-    moving = [k for k, value in enumerate(z) if value.denominator != 1 and form.integer[columns[k]]]
+    if not moving:
+        return [Term(mpq(1), x, True)]
+    if 8 * slack < min(map(weights.__getitem__, moving)) and len({weights[k] for k in moving}) > 1:
+        return None  # not worth trying
     moving.sort(key=weights.__getitem__, reverse=True)
     # At each event the grid point leaves one variable, and enters the next.
     events: list[tuple[Exact, int, int]] = [(1, 0, 0)]

@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from knapcut._errors import LimitReached
-from knapcut._fenchel.exact_lp import Inequality
+from knapcut._fenchel.exact_lp import Inequality, check_dimension
 from knapcut._kernels.budget import Budget
 from knapcut._kernels.separation_lp import separate_down_closed, small_integers
+from knapcut._kernels.vectors import equal_places
 from knapcut._knapsack.kernel import StandardKnapsack, run_narrowest
-from knapcut._numbers import Floats, to_float
+from knapcut._numbers import Floats, dot, to_float
 
 Mask: TypeAlias = NDArray[np.bool_]
 
@@ -29,9 +30,9 @@ class Shape:
 
     def __init__(self, knapsack: StandardKnapsack) -> None:
         self.knapsack = knapsack
-        self.is_fluid: Mask = np.array([weight == 1 for weight in knapsack.weights], dtype=bool)
-        self.is_sinker: Mask = np.array([lower is None for lower in knapsack.lowers], dtype=bool)
-        self.is_riser: Mask = np.array([upper is None for upper in knapsack.uppers], dtype=bool)
+        self.is_fluid: Mask = equal_places(knapsack.weights, 1)
+        self.is_sinker: Mask = equal_places(knapsack.lowers, None)
+        self.is_riser: Mask = equal_places(knapsack.uppers, None)
         self.slacks: Mask = self.is_fluid & self.is_riser & ~self.is_sinker
         """These have the coefficient 0 in every facet but the row: Proposition 1 (iii), (iv)."""
         self.sinks: Mask = self.is_fluid & self.is_sinker & ~self.is_riser
@@ -67,9 +68,11 @@ class Face:
             (moving if sink_moves else full)[shape.sink] = True
             self.followers = group.nonzero()[0].tolist()
         self.moving: list[int] = moving.nonzero()[0].tolist()
+        check_dimension(len(self.moving))
         self.full, self.empty = full.nonzero()[0], (at_lower & ~shape.slacks).nonzero()[0]
         uppers: list[Any] = whole.uppers
-        held = sum([whole.weights[k] * uppers[k] for k in at_upper.nonzero()[0].tolist()])
+        raised = at_upper.nonzero()[0].tolist()
+        held = int(dot(map(whole.weights.__getitem__, raised), map(uppers.__getitem__, raised)))
         self.knapsack = StandardKnapsack(
             [whole.weights[k] for k in self.moving],
             [whole.lowers[k] for k in self.moving],

@@ -11,8 +11,10 @@ from knapcut._errors import InputError, LimitReached
 from knapcut._fenchel.exact_lp import Term
 from knapcut._fenchel.results import Maximum, Separation, Vector, to_separation
 from knapcut._kernels.budget import Budget
+from knapcut._kernels.vectors import all_of_type, all_positive_ints
 from knapcut._knapsack import optimization, separation
 from knapcut._knapsack.face import Shape
+from knapcut._knapsack.kernel import StandardKnapsack
 from knapcut._knapsack.standard_form import StandardForm
 from knapcut._numbers import (
     Bound,
@@ -44,6 +46,9 @@ class Knapsack:
     A knapsack never changes, and a call leaves nothing behind for the next.
     """
 
+    _plain: StandardKnapsack | None = None
+    """The knapsack itself, if it was given in standard form."""
+
     def __init__(
         self,
         weights: Iterable[Number],
@@ -52,11 +57,17 @@ class Knapsack:
         upper: Number | Iterable[Number] = 1,
         integer: bool | Iterable[bool] = True,
     ) -> None:
-        self._weights: Sequence[Exact] = to_exact(weights, "weights")
-        self._capacity: Exact = to_rational(capacity, "capacity")
-        self._lower: Sequence[Bound] = to_bounds(lower, "lower", len(self), refuse=math.inf)
-        self._upper: Sequence[Bound] = to_bounds(upper, "upper", len(self), refuse=-math.inf)
-        self._integer: Sequence[bool] = to_flags(integer, "integer", len(self))
+        exact = to_exact(weights, "weights")
+        self._weights: Sequence[Exact] = exact
+        self._capacity: Exact = (
+            capacity if type(capacity) is int else to_rational(capacity, "capacity")
+        )
+        self._lower: Sequence[Bound] = to_bounds(lower, "lower", len(exact), math.inf)
+        self._upper: Sequence[Bound] = to_bounds(upper, "upper", len(exact), -math.inf)
+        self._integer: Sequence[bool] = to_flags(integer, "integer", len(exact))
+        is_plain = type(lower) is type(upper) is type(capacity) is int and integer is True
+        if is_plain and lower == 0 < upper and capacity >= 0 and all_positive_ints(exact):  # type: ignore[operator]
+            self._plain = StandardKnapsack(exact, self._lower, self._upper, capacity)  # type: ignore[arg-type]
 
     @classmethod
     def _from_exact(
@@ -132,15 +143,16 @@ class Knapsack:
             raise InputError(
                 f"method: expected 'auto', 'branch-and-bound' or 'dynamic-program', got {method!r}"
             )
-        return optimization.maximize(
-            self._form,
-            to_exact(profits, "profits", len(self)),
-            budget,
-            branch_and_bound=method != "dynamic-program",
-            dynamic_program=method != "branch-and-bound",
-            domination=domination,
-            reduced_cost_bounds=reduced_cost_bounds,
-        )
+        exact = to_exact(profits, "profits", len(self._weights))
+        options = {
+            "branch_and_bound": method != "dynamic-program",
+            "dynamic_program": method != "branch-and-bound",
+            "domination": domination,
+            "reduced_cost_bounds": reduced_cost_bounds,
+        }
+        if self._plain and all_of_type(exact, int):
+            return optimization.maximize_plain(self._plain, exact, budget, options)
+        return optimization.maximize(self._form, exact, budget, None, **options)
 
     def separate(self, point: Iterable[Number], time_limit: float | None = None) -> Separation:
         """A valid cut that the point violates, or a proof that it is inside the convex hull."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import Any
 
 from gmpy2 import mpq
@@ -45,7 +46,7 @@ def maximize(
     for j, value in idle_values.items():
         x[j] = value
     bound = value = dot(profits, x)
-    if outcome.status == "limit":
+    if outcome.status == "limit" and outcome.bound is not None:
         reached = dot(standard_profits, outcome.vector)
         bound = value + mpq(outcome.bound - reached, scale)
     return Maximum(
@@ -55,6 +56,18 @@ def maximize(
         to_fraction(bound),
         nodes=outcome.nodes,
     )
+
+
+def maximize_plain(
+    knapsack: kernel.StandardKnapsack, profits: list[int], budget: Budget, options: dict[str, bool]
+) -> Maximum:
+    """For a knapsack that is bounded and not empty, and needs no change of variables."""
+    status, x, bound, nodes = kernel.run_narrowest(
+        lambda module: module.maximize(knapsack, profits, budget, **options)
+    )
+    most = Fraction(bound)
+    value = most if status == "optimal" else Fraction(dot(profits, x))
+    return Maximum(status, value, tuple(x), most, None, nodes)
 
 
 def _unbounded(form: StandardForm, ray: Sequence[Exact]) -> Maximum:

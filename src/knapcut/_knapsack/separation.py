@@ -1,7 +1,6 @@
 """Algorithm 1 of Fukasawa and Goycoolea: exact separation from a mixed-integer knapsack set."""
 
 import math
-import operator
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,6 +10,7 @@ from knapcut._cut import Cut
 from knapcut._errors import LimitReached
 from knapcut._fenchel.exact_lp import Column, Inequality, Term, generate_rows
 from knapcut._kernels.budget import Budget
+from knapcut._kernels.vectors import equal_places, first_outside, fractional_places
 from knapcut._knapsack import kernel
 from knapcut._knapsack.combination import expand_terms
 from knapcut._knapsack.dependent_rounding import round_dependently
@@ -29,22 +29,22 @@ def separate(
     """A valid cut that x violates, or points and rays that sum to x."""
     if form.is_empty:
         return Cut._from_terms(form.size, [], -1)
-    for j, (value, lower, upper) in enumerate(zip(x, form.lower, form.upper, strict=True)):
-        if value < lower:
-            return Cut._from_terms(form.size, [(j, -1)], -lower)
-        if value > upper:
-            return Cut._from_terms(form.size, [(j, 1)], upper)
+    if (j := first_outside(x, form.lower, form.upper)) >= 0:
+        term, rhs = ((j, -1), -form.lower[j]) if x[j] < form.lower[j] else ((j, 1), form.upper[j])
+        return Cut._from_terms(form.size, [term], rhs)
     z = form.to_standard(x)
     slack = form.knapsack.capacity - dot(form.knapsack.weights, z)
     if slack < 0:
         return form.row_cut()
-    if all(value.denominator == 1 for value, flag in zip(x, form.integer, strict=True) if flag):
-        return [Term(mpq(1), x, True)]
-    if terms := round_dependently(form, x, z, slack):
-        return terms
+    if not any(form.integer[j] and x[j].denominator != 1 for j in form.idle):
+        fractional = fractional_places(z, form.columns, form.integer)
+        if terms := round_dependently(form, x, z, fractional, slack):
+            return terms
 
-    at_lower = np.array(list(map(operator.eq, z, form.knapsack.lowers)), dtype=bool)
-    at_upper = np.array(list(map(operator.eq, z, form.knapsack.uppers)), dtype=bool)
+    at_lower, at_upper = (
+        equal_places(z, form.knapsack.lowers),
+        equal_places(z, form.knapsack.uppers),
+    )
     face = Face(shape, at_lower, at_upper)
     found = _separate_from_face(face, face.restrict(z), z, budget)
     if isinstance(found, Inequality):

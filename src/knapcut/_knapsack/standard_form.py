@@ -15,16 +15,9 @@ from gmpy2 import mpq
 
 from knapcut._cut import Cut
 from knapcut._fenchel.exact_lp import Inequality
+from knapcut._kernels.vectors import scatter_terms, shift_and_turn
 from knapcut._knapsack.kernel import StandardKnapsack
-from knapcut._numbers import Bound, Exact, clear_denominators
-
-
-def round_inward(lower: Bound, upper: Bound) -> tuple[Any, Any]:
-    """The bounds of an integer variable, as ints or infinities."""
-    return (
-        lower if type(lower) is float else int(math.ceil(lower)),
-        upper if type(upper) is float else int(math.floor(upper)),
-    )
+from knapcut._numbers import Bound, Exact, clear_denominators, round_inward
 
 
 def _all_equal(values: Sequence[object]) -> bool:
@@ -45,6 +38,7 @@ class StandardForm:
     lower: list[Any]
     upper: list[Any]
     """The bounds of x, rounded inward where it is an integer."""
+    has_crossed_bounds: bool
     is_rounded: bool
     """Whether the standard row is tighter than the given one."""
 
@@ -88,32 +82,8 @@ class StandardForm:
         lower: Sequence[Bound],
         upper: Sequence[Bound],
     ) -> None:
-        self.lower, self.upper, self.origin = [], [], []
-        self.has_crossed_bounds = False
-        columns: list[int] = []
-        lowers: list[int | None] = []
-        spans: list[Any] = []
-        for j, (weight, low, high) in enumerate(zip(weights, lower, upper, strict=True)):
-            if self.integer[j]:
-                low, high = round_inward(low, high)
-            light, heavy = (low, high) if weight >= 0 else (high, low)
-            has_light, has_heavy = type(light) is not float, type(heavy) is not float
-            origin = light if has_light else heavy if has_heavy else 0
-            self.lower.append(low)
-            self.upper.append(high)
-            self.origin.append(origin)
-            if origin:
-                capacity -= weight * origin
-            if low > high:
-                self.has_crossed_bounds = True
-            elif weight and low != high:
-                columns.append(j)
-                lowers.append(0 if has_light else None)
-                spans.append(None if not has_heavy else high - low if has_light else 0)
-        self.columns = columns
-        self.rates = [1 if weights[j] > 0 else -1 for j in columns]
-        sizes = [abs(weights[j]) for j in columns]
-        if all(self.integer[j] for j in columns):
+        sizes, lowers, spans, capacity = shift_and_turn(self, weights, capacity, lower, upper)
+        if all(self.integer) or all(self.integer[j] for j in self.columns):
             self._scale_integer_row(sizes, lowers, spans, capacity)
         else:
             self._scale_mixed_row(sizes, lowers, spans, capacity)
@@ -162,8 +132,8 @@ class StandardForm:
     def to_standard(self, x: Sequence[Exact]) -> list[Exact]:
         if self.is_identity:
             return list(x)
-        pairs = zip(self.columns, self.rates, strict=True)
-        return [rate * (x[j] - self.origin[j]) for j, rate in pairs]
+        pairs, origin = zip(self.columns, self.rates, strict=True), self.origin
+        return [rate * (x[j] - origin[j]) for j, rate in pairs]
 
     def from_standard(self, z: Sequence[Exact], *, is_point: bool = True) -> list[Exact]:
         """A point or a ray in the given variables."""
@@ -185,10 +155,9 @@ class StandardForm:
         )
 
     def to_cut(self, inequality: Inequality) -> Cut:
-        triples = zip(self.columns, self.rates, inequality.coefficients, strict=True)
-        terms = [(j, rate * coefficient) for j, rate, coefficient in triples if coefficient]
-        shift = sum([value * self.origin[j] for j, value in terms if self.origin[j]])
-        return Cut._from_terms(self.size, terms, inequality.rhs + shift)
+        coefficients, rhs = inequality
+        indices, values, shift = scatter_terms(coefficients, self.columns, self.rates, self.origin)
+        return Cut._from_sparse(self.size, indices, values, rhs + shift)
 
     def row_cut(self) -> Cut:
         """The standard row itself."""

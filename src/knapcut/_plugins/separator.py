@@ -92,8 +92,8 @@ class FloatSeparator:
 
 
 def _width(matrix: Any, *per_variable: Any) -> int:
-    if len(shape := getattr(matrix, "shape", ())) == 2:
-        return int(shape[1])
+    if len(getattr(matrix, "shape", ())) == 2:
+        return int(matrix.shape[1])
     first_rows = matrix[:1] if isinstance(matrix, list | tuple) else []
     for values in (*per_variable, *first_rows):
         if isinstance(values, list | tuple) or getattr(values, "ndim", 0) == 1:

@@ -11,8 +11,15 @@ from gmpy2 import mpq
 from knapcut._cut import Cut
 from knapcut._kernels.rounding import FLOOR, MIR, STRONG, RoundingSearch, round_exactly
 from knapcut._knapsack import Knapsack
-from knapcut._knapsack.standard_form import round_inward
-from knapcut._numbers import Exact, Floats, clear_denominators, dot, to_float, to_floats
+from knapcut._numbers import (
+    Exact,
+    Floats,
+    clear_denominators,
+    dot,
+    round_inward,
+    to_float,
+    to_floats,
+)
 from knapcut._origins import Function
 
 FUNCTIONS: dict[Function, int] = {"floor": FLOOR, "mir": MIR, "strong": STRONG}

@@ -1,8 +1,8 @@
 """Oğuz's optimized and aggregated cardinality cuts.
 
 A *region* is the set of points that agree with given values on some variables, S1 and S0. Once it
-has been searched, a solution of interest differs on k >= 1 of them, and has at most r k of the other
-variables, Sf, at 1. That is the cut: (20) if S0 is empty, and (22) otherwise.
+has been searched, a solution of interest differs on k >= 1 of them, and has at most r k of the
+others, Sf, at 1. That is the cut: (20) if S0 is empty, and (22) otherwise.
 """
 
 import math

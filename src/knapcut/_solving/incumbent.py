@@ -8,9 +8,8 @@ from gmpy2 import mpq
 
 from knapcut._cut import Cut
 from knapcut._errors import InputError
-from knapcut._knapsack.standard_form import round_inward
 from knapcut._model import Model, require_model
-from knapcut._numbers import clear_denominators, dot
+from knapcut._numbers import clear_denominators, dot, round_inward
 from knapcut._sides import model_sides
 
 Lazy: TypeAlias = Callable[[tuple[int, ...]], Cut | Iterable[Cut] | None]

@@ -126,6 +126,6 @@ class Master:
 
 
 def distance_cut(candidate: Sequence[int], variables: Sequence[int], least: int) -> Cut:
-    """The search cut: on these variables, x differs from the candidate in `least` places or more."""
+    """The search cut: on these variables, x is at least this far from the candidate."""
     terms = [(j, 2 * candidate[j] - 1) for j in variables]
     return Cut._from_terms(len(candidate), terms, sum(candidate[j] for j in variables) - least)

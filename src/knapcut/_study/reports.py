@@ -16,7 +16,8 @@ EXACT = "knapsack"
 
 
 def write_tables(runs: Sequence[Run], folder: Path) -> None:
-    header = "model rows family status lp_bound bound optimum gap_closed cuts rounds seconds time_limit version notes"
+    header = "model rows family status lp_bound bound optimum gap_closed cuts rounds seconds"
+    header += " time_limit version notes"
     write_whole(folder / "runs.csv", csv_table(header.split(), [_long_row(run) for run in runs]))
     titles, figures = _summary(runs)
     write_whole(

@@ -52,7 +52,7 @@ def study(
     retry: bool = False,
     progress: Callable[[Run, int], object] | None = None,
 ) -> list[Run]:
-    """Runs `closure` for every model file, row set and family, and writes tables and plots to `out`.
+    """Runs `closure` for every model file, row set and family; tables and plots go to `out`.
 
     "a+b" runs families together. Each result is saved as it finishes, and a later call does only
     what is missing; `retry` does the failed runs too. The runs go to `executor`, or else to `jobs`

@@ -38,7 +38,8 @@ def _rounded(problem: Problem, weights: Form, rounding: Any) -> tuple[Form, Numb
     require(function in ("floor", "mir", "strong"), "its rounding function is unknown")
     lower, upper = problem.form(rounding["lower"], int), problem.form(rounding["upper"], int)
     at_lower = {problem.key(key, str) for key in rounding["at_lower"]}
-    signs, anchors = {}, {}
+    signs: dict[Key, int] = {}
+    anchors: Form = {}
     for key in weights:
         variable = problem.variables[key]
         if isinstance(key, str):
@@ -112,7 +113,7 @@ def check_enumeration_cut(problem: Problem, cut: Form, rhs: Number, origin: Any)
                 inside = {j: sign * value for j, value in form.items() if j in bounds}
                 rows.append((inside, sign * side - outside))
     rows_of = {j: [k for k, (form, _) in enumerate(rows) if j in form] for j in columns}
-    columns.sort(key=lambda j: -abs(cut.get(j, 0)))
+    columns.sort(key=lambda j: -abs(int(cut.get(j, 0))))
     stack = [(bounds, set(range(len(rows))))]
     for _ in range(MOST_NODES):
         if not stack:

@@ -47,9 +47,9 @@ def holds(
             items += [Item(0, weight, None, upper, integer)] if weight else []
         elif weight:
             items.append(Item(profit, weight, lower, upper, integer))
-    if all(item.lower is not None for item in items):
-        if sum(item.weight * item.lower for item in items) > capacity:
-            return True
+    has_lightest = all(item.lower is not None for item in items)
+    if has_lightest and sum(item.weight * item.lower for item in items) > capacity:
+        return True
     if is_endless:
         return False
     items.sort(key=lambda item: Fraction(item.profit, item.weight), reverse=True)
@@ -149,7 +149,8 @@ def _search(items: list[Item], capacity: Number, limit: Number) -> bool:
 
 
 def _undominated(states: list[tuple[int, int]]) -> list[tuple[int, int]]:
-    kept, best = [], -1
+    kept: list[tuple[int, int]] = []
+    best = -1
     for state in sorted(states):
         if state[1] > best:
             if kept and kept[-1][0] == state[0]:

@@ -49,7 +49,8 @@ def number(text: Any) -> Number:
 
 
 def dot(form: Form, point: Any) -> Number:
-    return sum(value * point[key] for key, value in form.items())
+    total: Number = sum(value * point[key] for key, value in form.items())
+    return total
 
 
 def row_scale(row: Any) -> int:

@@ -9,7 +9,7 @@ from knapcut._certificates.checker.problem import Form, Key, Number, Problem, do
 
 def direction(multipliers: Form) -> frozenset[tuple[Key, Number]]:
     """The same for all positive multiples of a sum of rows."""
-    size = sum(map(abs, multipliers.values()))
+    size = sum(max(value, -value) for value in multipliers.values())
     return frozenset((key, Fraction(value, size)) for key, value in multipliers.items() if value)
 
 
@@ -51,7 +51,7 @@ def _is_own_hull(problem: Problem, form: Form, side: Number) -> bool:
     """With one weight on all integer variables, of which the side and the weights of continuous
     bounds are multiples, every vertex of the row's relaxation is whole.
     """
-    units = {abs(value) for j, value in form.items() if problem.variables[j].integer}
+    units = {max(value, -value) for j, value in form.items() if problem.variables[j].integer}
     amounts = [side]
     for j, value in form.items():
         lower, upper, integer = problem.variables[j]

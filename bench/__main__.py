@@ -1,0 +1,31 @@
+"""Runs every benchmark in turn, and saves its tables in bench/results: python -m bench [OPTIONS]"""
+
+import subprocess
+import sys
+
+from bench import closures, solving
+from bench.data import require_data
+from bench.harness import RESULTS
+from bench.knapsack_files import LIBRARIES
+
+COMMANDS = [
+    *(["knapsacks", library] for library in LIBRARIES),
+    *([name] for name in ("recording", "oracles", "separation", "scaling", "letchford_lodi")),
+    *(["closures", part] for part in closures.PARTS),
+    *(["solving", part] for part in solving.PARTS),
+    *(
+        ["plugins", f"{host}-{group}"]
+        for host in ("scip", "highs")
+        for group in ("assignment", "miplib")
+    ),
+]
+
+if __name__ == "__main__":
+    require_data()
+    RESULTS.mkdir(exist_ok=True)
+    for module, *parts in COMMANDS:
+        command = [sys.executable, "-m", f"bench.{module}", *parts, *sys.argv[1:]]
+        print("##", module, *parts, flush=True)
+        tables = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout
+        (RESULTS / f"{'-'.join([module, *parts])}.md").write_text(tables, encoding="utf-8")
+        print(tables, flush=True)

@@ -1,0 +1,135 @@
+"""pytest-benchmark microbenchmarks of each kernel and public call. They need no data."""
+
+import math
+from random import Random
+
+import numpy as np
+import pytest
+
+import knapcut as kc
+from bench.models import random_knapsacks
+from knapcut._kernels.budget import Budget, Deadline
+from knapcut._lp import Relaxation, Tableau, solve_exactly
+
+
+def correlated(size, scale=1):
+    random = Random(size)
+    weights = [scale * random.randint(10, 1000) + random.randrange(scale) for _ in range(size)]
+    return (
+        weights,
+        sum(weights) // 2,
+        [weight + scale * random.randint(90, 110) for weight in weights],
+    )
+
+
+def tight_point(weights, capacity, fractional):
+    """Ones, then equal fractions that fill the row, then zeros."""
+    ones = len(weights) // 2 - fractional // 2 - 1
+    share = (capacity - sum(weights[:ones])) / sum(weights[ones : ones + fractional])
+    return (
+        [1] * ones
+        + [math.floor(share * 10**6) / 10**6] * fractional
+        + [0] * (len(weights) - ones - fractional)
+    )
+
+
+@pytest.fixture(scope="module")
+def model():
+    return random_knapsacks(5, 40)
+
+
+@pytest.mark.parametrize(("size", "bits"), [(100, 0), (10_000, 0), (100, 70), (100, 300)])
+def test_maximize(benchmark, size, bits):
+    weights, capacity, profits = correlated(size, 2**bits)
+    assert benchmark(lambda: kc.Knapsack(weights, capacity).maximize(profits)).status == "optimal"
+
+
+@pytest.mark.parametrize("method", ["auto", "branch-and-bound", "dynamic-program"])
+def test_maximize_mixed(benchmark, method):
+    weights, capacity, profits = correlated(40)
+    knapsack = kc.Knapsack(weights, capacity, upper=3, integer=[j % 8 > 0 for j in range(40)])
+    assert benchmark(knapsack.maximize, profits, method=method).status == "optimal"
+
+
+def test_maximize_by_table(benchmark):
+    weights = [2 * weight for weight in correlated(60)[0]]
+    knapsack = kc.Knapsack([*weights, 3], sum(weights) // 4 * 2 + 1)
+    assert benchmark(knapsack.maximize, [*weights, 1]).status == "optimal"
+
+
+@pytest.mark.parametrize(("size", "fractional"), [(30, 4), (30, 12), (1000, 4)])
+def test_separate(benchmark, size, fractional):
+    weights, capacity, _ = correlated(size)
+    point = tight_point(weights, capacity, fractional)
+    assert benchmark(lambda: kc.Knapsack(weights, capacity).separate(point)).status != "limit"
+
+
+@pytest.mark.parametrize("family", [kc.cuts.mir, kc.cuts.lifted_cover])
+def test_one_row(benchmark, family):
+    weights, capacity, _ = correlated(30)
+    point = tight_point(weights, capacity, 4)
+    cut = benchmark(family, kc.Knapsack(weights, capacity), point)
+    assert cut is None or cut.violation(point) > 0
+
+
+def test_enumerate(benchmark, model):
+    assert len(benchmark(kc.PointList.from_model, model, range(16))) > 1000
+
+
+def test_scan(benchmark):
+    points = kc.PointList.from_model(kc.Model([0] * 20, upper=1, integer=True), range(20), 2**20)
+    assert benchmark(points.maximize, [1, -1] * 10).value == 10
+
+
+def test_fenchel(benchmark):
+    points = kc.PointList(np.eye(12, dtype=int))
+    assert benchmark(kc.separate, points, [0.1] * 12).status == "cut"
+
+
+def test_best_neighbour(benchmark, model):
+    assert benchmark(kc.best_neighbour, model, [0] * 40, 4).status == "optimal"
+
+
+@pytest.mark.parametrize(
+    "method", ["search-and-cut", "recursive", "optimized-cardinality", "aggregated-cardinality"]
+)
+def test_solve(benchmark, model, method):
+    assert benchmark(kc.solve, model, method).status == "optimal"
+
+
+@pytest.mark.parametrize(
+    "cuts", ["knapsack", "gmi", "enumeration", "cardinality", "lift-and-project"]
+)
+def test_closure(benchmark, model, cuts):
+    result = benchmark(kc.closure, model, cuts=cuts, rounds=5)
+    assert result.bound <= result.lp_bound
+
+
+def test_exact_basis_and_tableau(benchmark):
+    relaxation = Relaxation(random_knapsacks(60, 200))
+    relaxation.solve(Deadline())
+
+    def first_row():
+        tableau = Tableau(relaxation, Budget(), solve_exactly(relaxation, Deadline()).basis)
+        return tableau.row(min(tableau.basic), Budget())
+
+    assert benchmark(first_row)[1]
+
+
+def test_float_separator(benchmark):
+    weights, capacity, _ = correlated(30)
+    point = tight_point(weights, capacity, 4)
+    cuts = benchmark(
+        lambda: kc.FloatSeparator([weights], -math.inf, capacity, 0, 1, True).separate(point)
+    )
+    assert len(cuts) <= 1
+
+
+def test_write_and_read(benchmark, model, tmp_path):
+    kc.write(model, tmp_path / "model.mps")
+    assert benchmark(kc.read, tmp_path / "model.mps").rows == model.rows
+
+
+def test_verify(benchmark, model, tmp_path):
+    kc.write_certificate(kc.closure(model, rounds=10), tmp_path / "proof.json")
+    assert benchmark(kc.verify, model, tmp_path / "proof.json")

@@ -1,0 +1,20 @@
+"""Prints what an extra needs, so that it can be installed without building the kernels again."""
+
+import sys
+import tomllib
+from collections.abc import Iterator
+from pathlib import Path
+
+
+def requirements(extras: dict[str, list[str]], name: str) -> Iterator[str]:
+    for entry in extras[name]:
+        if entry.startswith("knapcut["):
+            for other in entry.removeprefix("knapcut[").removesuffix("]").split(","):
+                yield from requirements(extras, other)
+        else:
+            yield entry
+
+
+if __name__ == "__main__":
+    project = tomllib.loads(Path("pyproject.toml").read_text(encoding="utf-8"))["project"]
+    print(*requirements(project["optional-dependencies"], sys.argv[1]))

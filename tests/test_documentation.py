@@ -1,0 +1,67 @@
+"""Runs the examples in the manual: `pycon` blocks as doctests, and `knapcut` commands."""
+
+import doctest
+import re
+import runpy
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+import knapcut as kc
+from knapcut._cli.main import main
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return "\n".join(
+        re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
+    )
+
+
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if re.search("```(pycon|sh)", page.read_text())],
+    ids=lambda page: page.name,
+)
+def test_the_examples_run(page, tmp_path, monkeypatch):
+    for module in ("matplotlib", "pyscipopt", "mip"):
+        pytest.importorskip(module)
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    examples = doctest.DocTestParser().get_doctest(blocks(page, "pycon"), {}, page.name, None, 0)
+    assert doctest.DocTestRunner().run(examples).failed == 0
+    for line in blocks(page, "sh").splitlines():
+        if line.startswith("knapcut "):
+            assert main(shlex.split(line, comments=True)[1:]) == 0
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", page.read_text()):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_the_reference_has_every_public_name():
+    text = (ROOT / "docs" / "api.md").read_text()
+    assert [name for name in kc.__all__ + kc.cuts.__all__ if name not in text] == ["__version__"]
+
+
+def test_the_callback_example_reaches_the_closure(capsys):
+    names = runpy.run_path(str(ROOT / "examples" / "callback.py"))
+    model = kc.Model(
+        names["profits"],
+        names["matrix"],
+        row_upper=names["capacities"],
+        upper=1,
+        integer=True,
+        sense="max",
+    )
+    assert -names["solution"].fun == pytest.approx(float(kc.closure(model).bound))
