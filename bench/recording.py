@@ -1,5 +1,6 @@
 """Records separation and oracle problems from closures: python -m bench.recording"""
 
+import itertools
 import json
 import math
 from fractions import Fraction
@@ -7,6 +8,8 @@ from pathlib import Path
 from random import Random
 from typing import Any
 from unittest import mock
+
+import numpy as np
 
 import knapcut as kc
 from bench import models
@@ -19,10 +22,12 @@ from knapcut._knapsack.repeated import RepeatedSeparator
 
 SEPARATIONS_PER_MODEL = 8
 ORACLES_PER_MODEL = 2
-HARD_WORK = 1_000_000
-"""As in the paper, a problem is hard if plain branch and bound needs long: here about 1 ms."""
+HARD_WORK = 300_000
+"""As in the paper, a problem is hard if plain branch and bound needs long: here about 0.3 ms."""
 MOST_WORK = 30_000_000
-MOST_TRIED = 150
+MOST_TRIED = 100
+UNFINISHED = "harp2 markshare1 markshare2 mas74 mas76 mkc pk1 danoint arki001 qnet1 rout opt1217"
+"""Small models on whose rows the paper's code did not finish."""
 
 
 def _text(value: Any) -> str:
@@ -51,10 +56,10 @@ def _describe(knapsack: kc.Knapsack, name: str) -> Record:
     }
 
 
-def _oracle_problem(face: Face, profits: list[int], name: str) -> Record:
-    """The face, with its continuous variables on the scale of the others."""
-    weights, lowers, uppers, capacity = face.knapsack
-    units = [face.fluid_unit if weight == 1 else 1 for weight in weights]
+def _oracle_problem(form: kernel.StandardKnapsack, profits: list[int], name: str) -> Record:
+    """The knapsack, with its continuous variables on the scale of the others."""
+    weights, lowers, uppers, capacity = form
+    units = [max(weights) if weight == 1 else 1 for weight in weights]
     knapsack = kc.Knapsack(
         [weight * unit for weight, unit in zip(weights, units, strict=True)],
         capacity,
@@ -70,35 +75,55 @@ def _oracle_problem(face: Face, profits: list[int], name: str) -> Record:
     }
 
 
+def _feasible(knapsack: kc.Knapsack, x: Any) -> list[float]:
+    """Nine decimals, rounded towards less weight, so that the row itself is not the answer."""
+    whole, rises = np.abs(x - np.rint(x)) < 1e-9, np.array(knapsack.weights) > 0
+    rounded = np.where(rises, np.floor(x * 1e9) - 1, np.ceil(x * 1e9) + 1) / 1e9
+    bounds = (np.array(each, dtype=float) for each in (knapsack.lower, knapsack.upper))
+    return list(np.clip(np.where(whole, np.rint(x), rounded), *bounds).tolist())
+
+
 def record(name: str, rows: str, limit: float) -> Record:
     separations, objectives = [], []
-    propose = Face.propose
+    propose, lift = Face.propose, Face.lift
     separate = RepeatedSeparator.separate
 
     def spy_on_propose(face: Face, *arguments: Any) -> Any:
         proposal = propose(face, *arguments)
-        if proposal.coefficients.max() > 0 and 1 in face.knapsack.weights:
-            objectives.append((face, face.round(proposal.coefficients)))
+        if (
+            proposal.status in ("cut", "limit")
+            and proposal.distance > 1e-9
+            and 1 in face.knapsack.weights
+        ):
+            objectives.append((face.knapsack, face.round(proposal.coefficients)))
         return proposal
+
+    def spy_on_lift(face: Face, *arguments: Any, **options: Any) -> Any:
+        """To maximize a lifted cut over its row is the last problem that lifting poses."""
+        lifted, whole = lift(face, *arguments, **options), face.shape.knapsack
+        if lifted and 1 in whole.weights:
+            objectives.append((whole, lifted.coefficients))
+        return lifted
 
     def spy_on_separate(separator: RepeatedSeparator, x: Any, *arguments: Any) -> Any:
         known = separator.known
         cut = separate(separator, x, *arguments)
         if separator.known is not known:  # the screens did not settle it
-            separations.append((separator.knapsack, x.tolist()))
+            separations.append((separator.knapsack, x))
         return cut
 
     with (
         mock.patch.object(Face, "propose", spy_on_propose),
+        mock.patch.object(Face, "lift", spy_on_lift),
         mock.patch.object(RepeatedSeparator, "separate", spy_on_separate),
     ):
         kc.closure(models.load(name), rows, time_limit=limit, prove=False)
 
-    def plain_work(objective: tuple[Face, list[int]]) -> int:
+    def plain_work(objective: tuple[kernel.StandardKnapsack, list[int]]) -> int:
         budget = Budget(work=MOST_WORK)
         plain = {"dynamic_program": False, "domination": False, "reduced_cost_bounds": False}
-        kernel.maximize(objective[0].knapsack, objective[1], budget, **plain)
-        return budget.spent
+        kernel.maximize(*objective, budget, **plain)
+        return budget.spent - 60 * len(objective[1])  # less the work of sorting
 
     works = sorted(
         ((plain_work(each), k) for k, each in enumerate(objectives[-MOST_TRIED:])), reverse=True
@@ -110,7 +135,9 @@ def record(name: str, rows: str, limit: float) -> Record:
     return {
         "oracles": [_oracle_problem(*each, name) for each in hardest],
         "separations": [
-            _describe(k, name) | {"point": x} for k, x in sample if rows == "formulation"
+            _describe(k, name) | {"point": _feasible(k, x)}
+            for k, x in sample
+            if rows == "formulation"
         ],
     }
 
@@ -137,7 +164,9 @@ def main() -> None:
         for table, rows in tables.items()
         for name in expected(data, table)
     ]
-    records = measure(calls, options)
+    for name, rows in itertools.product(UNFINISHED.split(), ("formulation", "tableau")):
+        calls.append(("recording.record", name, rows, options.limit or 3))
+    records = measure(list(dict.fromkeys(calls)), options)
     for kind in ("oracles", "separations"):
         problems = [problem for each in records for problem in each[kind]]
         path_of(kind).write_text(json.dumps(problems))

@@ -18,6 +18,7 @@ from knapcut._kernels.vectors import all_of_type, convert_each
 from knapcut._kernels.vectors import clear_denominators as clear_denominators
 from knapcut._kernels.vectors import dot as dot
 from knapcut._kernels.vectors import round_inward as round_inward
+from knapcut._kernels.vectors import to_public_vector as to_public_vector
 
 Number: TypeAlias = int | float | str | Fraction | Decimal | mpz | mpq | np.number[Any]
 """What callers may pass for one number."""
@@ -69,11 +70,10 @@ def _convert(value: object, infinite: bool) -> Bound:
         return value
     if type(value) is int or type(value) is Fraction:
         return mpq(value)
-    if type(value) is float and 1e-4 <= abs(value) < 1e15:  # its shortest decimal has no exponent
-        whole, fraction = repr(value).split(".")
-        return mpq(int(whole + fraction), 10 ** len(fraction))
-    if type(value) is float and (value == 0 or (infinite and math.isinf(value))):
-        return value or mpq(0)
+    if type(value) is float and value.is_integer() and abs(value) < 1e15:
+        return mpq(int(value))
+    if type(value) is float and infinite and math.isinf(value):
+        return value
     if isinstance(value, int | np.integer | np.bool_):
         return mpq(int(value))
     if isinstance(value, numbers.Rational):
@@ -214,15 +214,6 @@ def to_fraction(value: Exact) -> Fraction:
     if type(value) is int:
         return Fraction(value)
     return Fraction(int(value.numerator), int(value.denominator))
-
-
-def to_public(value: Exact) -> int | Fraction:
-    """An entry of a result vector: an int where it is one, else a Fraction."""
-    return int(value) if value.denominator == 1 else to_fraction(value)
-
-
-def to_public_vector(values: Sequence[Exact]) -> tuple[int | Fraction, ...]:
-    return tuple(values if all_of_type(values, int) else map(to_public, values))
 
 
 def to_public_bound(value: Bound) -> Fraction | float:

@@ -98,6 +98,13 @@ def test_points_outside_the_relaxation():
     assert kc.Knapsack([1], -1).separate([0]).cut == kc.Cut([0], -1)
 
 
+def test_a_rounding_error_does_not_hide_the_real_cut():
+    knapsack = kc.Knapsack([5, 5, 5, 9], 11)
+    for point in ([1, 1, 0.2 + 1e-12, 0], [1, 1, 0.2, -1e-15], [1 + 1e-15, 1, 0.2, 0]):
+        assert knapsack.separate(point).cut == kc.Cut([1, 1, 1, 2], 2)
+    assert knapsack.separate([1, 0.5, 0, -1e-15]).cut == kc.Cut([0, 0, 0, -1], 0)
+
+
 def test_earlier_calls_leave_nothing_behind():
     random = Random("state")
     instance = random_instance(random, size=7, continuous=0.2)

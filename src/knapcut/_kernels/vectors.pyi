@@ -1,9 +1,8 @@
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
+from fractions import Fraction
 from typing import Any, TypeAlias
 
-import numpy as np
 from gmpy2 import mpq
-from numpy.typing import NDArray
 
 _Exact: TypeAlias = int | mpq
 
@@ -15,18 +14,4 @@ def convert_each(
 def dot(first: Iterable[_Exact], second: Iterable[_Exact]) -> _Exact: ...
 def clear_denominators(values: Iterable[_Exact]) -> tuple[list[int], int]: ...
 def round_inward(lower: _Exact | float, upper: _Exact | float) -> tuple[Any, Any]: ...
-def shift_and_turn(
-    form: object,
-    weights: Sequence[_Exact],
-    capacity: _Exact,
-    lower: Sequence[Any],
-    upper: Sequence[Any],
-) -> tuple[list[_Exact], list[int | None], list[Any], _Exact]: ...
-def first_outside(x: Sequence[_Exact], lower: list[Any], upper: list[Any]) -> int: ...
-def fractional_places(
-    z: list[_Exact], columns: Sequence[int], integer: Sequence[bool]
-) -> list[int]: ...
-def equal_places(values: list[Any], other: object) -> NDArray[np.bool_]: ...
-def scatter_terms(
-    coefficients: list[int], columns: Sequence[int], rates: list[_Exact], origin: list[_Exact]
-) -> tuple[list[int], list[_Exact], _Exact]: ...
+def to_public_vector(values: Iterable[_Exact]) -> tuple[int | Fraction, ...]: ...

@@ -24,8 +24,11 @@ def expand_terms(
     budget: Budget,
 ) -> list[Term]:
     terms = _replace_unit_rays(face, terms)
-    terms = [_embed(face, term) for term in terms]
     whole, sink = form.knapsack, face.shape.sink
+    corner: list[Exact] = [0] * len(z)
+    for k in face.full + face.followers:
+        corner[k] = whole.uppers[k]
+    terms = [_embed(face, term, corner) for term in terms]
     for k in face.followers:
         if sink is not None and whole.lowers[k] is None:
             _shift(terms, -z[k], lambda term: -term.vector[sink], {sink: 1, k: -1}, budget)
@@ -36,8 +39,8 @@ def expand_terms(
     for k in face.shape.slacks.nonzero()[0].tolist():
         _shift(terms, z[k], leftover, {k: 1}, budget)
     terms = [
-        term._replace(vector=form.from_standard(term.vector, is_point=term.is_point))
-        for term in terms
+        Term(weight, form.from_standard(vector, is_point=is_point), is_point)
+        for weight, vector, is_point in terms
     ]
     for j in form.idle:
         value = int(math.floor(x[j])) if form.integer[j] else x[j]
@@ -61,15 +64,11 @@ def _replace_unit_rays(face: Face, terms: list[Term]) -> list[Term]:
     return [term for term in kept if term.is_point or any(term.vector)]
 
 
-def _embed(face: Face, term: Term) -> Term:
-    uppers = face.shape.knapsack.uppers
-    vector: list[Exact] = [0] * len(uppers)
-    if term.is_point:
-        for k in face.full.tolist() + face.followers:
-            vector[k] = uppers[k]
+def _embed(face: Face, term: Term, corner: list[Exact]) -> Term:
+    vector: list[Exact] = corner.copy() if term.is_point else [0] * len(corner)
     for k, value in zip(face.moving, term.vector, strict=True):
         vector[k] = value
-    return term._replace(vector=vector)
+    return Term(term.weight, vector, term.is_point)
 
 
 def _shift(

@@ -11,9 +11,9 @@ from knapcut._errors import LimitReached
 from knapcut._fenchel.exact_lp import Inequality, check_dimension
 from knapcut._kernels.budget import Budget
 from knapcut._kernels.separation_lp import separate_down_closed, small_integers
-from knapcut._kernels.vectors import equal_places
+from knapcut._kernels.standard_form import kinds_of, split_by_face
 from knapcut._knapsack.kernel import StandardKnapsack, run_narrowest
-from knapcut._numbers import Floats, dot, to_float
+from knapcut._numbers import Floats, to_float
 
 Mask: TypeAlias = NDArray[np.bool_]
 
@@ -28,16 +28,23 @@ LARGEST_SCALE = 2**900
 class Shape:
     """Which standard variables are of which kind."""
 
+    is_fluid: Mask
+    is_sinker: Mask
+    is_riser: Mask
+    slacks: Mask
+    """These have the coefficient 0 in every facet but the row: Proposition 1 (iii), (iv)."""
+    sink: int | None
+    """The first of the fluid sinkers, which share one coefficient: Proposition 1 (v)."""
+
     def __init__(self, knapsack: StandardKnapsack) -> None:
-        self.knapsack = knapsack
-        self.is_fluid: Mask = equal_places(knapsack.weights, 1)
-        self.is_sinker: Mask = equal_places(knapsack.lowers, None)
-        self.is_riser: Mask = equal_places(knapsack.uppers, None)
-        self.slacks: Mask = self.is_fluid & self.is_riser & ~self.is_sinker
-        """These have the coefficient 0 in every facet but the row: Proposition 1 (iii), (iv)."""
-        self.sinks: Mask = self.is_fluid & self.is_sinker & ~self.is_riser
-        """These share one coefficient: Proposition 1 (v)."""
-        self.sink: int | None = int(self.sinks.argmax()) if self.sinks.any() else None
+        kinds, sink = kinds_of(knapsack)
+        self.is_fluid, self.is_sinker, self.is_riser, self.slacks = (
+            kinds[0],
+            kinds[1],
+            kinds[2],
+            kinds[3],
+        )
+        self.knapsack, self.sink = knapsack, None if sink < 0 else sink
 
 
 class Proposal(NamedTuple):
@@ -59,20 +66,10 @@ class Face:
 
     def __init__(self, shape: Shape, at_lower: Mask, at_upper: Mask) -> None:
         self.shape, whole = shape, shape.knapsack
-        moving, full = ~(at_lower | at_upper | shape.slacks), at_upper.copy()
-        self.followers: list[int] = []
-        if shape.sink is not None:
-            group = shape.sinks | (shape.is_fluid & at_upper)
-            sink_moves = (moving & shape.sinks).any()
-            moving[group] = full[group] = group[shape.sink] = False
-            (moving if sink_moves else full)[shape.sink] = True
-            self.followers = group.nonzero()[0].tolist()
-        self.moving: list[int] = moving.nonzero()[0].tolist()
+        sink = -1 if shape.sink is None else shape.sink
+        parts = split_by_face(whole, sink, at_lower, at_upper)
+        self.moving, self.full, self.empty, self.followers, held = parts
         check_dimension(len(self.moving))
-        self.full, self.empty = full.nonzero()[0], (at_lower & ~shape.slacks).nonzero()[0]
-        uppers: list[Any] = whole.uppers
-        raised = at_upper.nonzero()[0].tolist()
-        held = int(dot(map(whole.weights.__getitem__, raised), map(uppers.__getitem__, raised)))
         self.knapsack = StandardKnapsack(
             [whole.weights[k] for k in self.moving],
             [whole.lowers[k] for k in self.moving],
@@ -89,7 +86,8 @@ class Face:
         return [z[k] + extra if k == sink else z[k] for k in self.moving]
 
     def scales(self) -> Floats:
-        return np.where(self.shape.is_fluid[self.moving], to_float(self.fluid_unit), 1.0)
+        unit = to_float(self.fluid_unit)
+        return np.array([unit if weight == 1 else 1.0 for weight in self.knapsack.weights])
 
     def propose(self, target: Floats, known: Floats, tolerance: float, budget: Budget) -> Proposal:
         """Runs the floating-point LP, on coordinates that are already divided by the scales."""
@@ -133,18 +131,18 @@ class Face:
         """
         shape, full, empty = self.shape, self.full, self.empty
         if costs is not None:
-            full = full[costs[full].argsort(kind="stable")]
-            empty = empty[costs[empty].argsort(kind="stable")]
-        full = full[(~shape.is_sinker[full]).argsort(kind="stable")]
+            full, empty = (_by_cost(variables, costs) for variables in (full, empty))
+        if None in shape.knapsack.lowers:
+            full = sorted(full, key=lambda k: shape.knapsack.lowers[k] is not None)
         # The deepest inequality may leave out a variable that lifting can bring back in.
         lowers = shape.knapsack.lowers
         moving: list[tuple[int, int]] = []
         idle: list[tuple[int, int]] = []
         for k, coefficient in zip(self.moving, coefficients, strict=True):
             (moving if coefficient or lowers[k] is None else idle).append((k, coefficient))
-        form = shape.knapsack._replace(capacity=self.knapsack.capacity)
-        rising = [k for k, _ in idle] + empty.tolist()
-        lists = [k for k, _ in moving], [value for _, value in moving], full.tolist(), rising
+        form = StandardKnapsack(*shape.knapsack[:3], self.knapsack.capacity)
+        rising = [k for k, _ in idle] + empty
+        lists = [k for k, _ in moving], [value for _, value in moving], full, rising
         status, lifted, rhs = run_narrowest(
             lambda kernel: kernel.lift(form, *lists, budget, **options)
         )
@@ -156,3 +154,8 @@ class Face:
             lifted[k] = lifted[shape.sink]
             rhs += lifted[k] * form.uppers[k]
         return Inequality(lifted, rhs)
+
+
+def _by_cost(variables: list[int], costs: Floats) -> list[int]:
+    places = np.array(variables, dtype=np.intp)
+    return list(places[costs[places].argsort(kind="stable")].tolist())

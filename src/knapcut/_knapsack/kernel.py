@@ -25,10 +25,10 @@ class StandardKnapsack(NamedTuple):
     capacity: int
 
     def contains(self, z: list[int]) -> bool:
-        return dot(self.weights, z) <= self.capacity and all(
-            (lower is None or value >= lower) and (upper is None or value <= upper)
-            for value, lower, upper in zip(z, self.lowers, self.uppers, strict=True)
-        )
+        for value, lower, upper in zip(z, self.lowers, self.uppers, strict=True):
+            if (lower is not None and value < lower) or (upper is not None and value > upper):
+                return False
+        return bool(dot(self.weights, z) <= self.capacity)
 
     def any_point(self) -> list[int]:
         """A point of a knapsack that is not empty."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 from gmpy2 import mpq
@@ -10,17 +11,19 @@ from knapcut._cut import Cut
 from knapcut._errors import LimitReached
 from knapcut._fenchel.exact_lp import Column, Inequality, Term, generate_rows
 from knapcut._kernels.budget import Budget
-from knapcut._kernels.vectors import equal_places, first_outside, fractional_places
+from knapcut._kernels.small_systems import solve_whole
+from knapcut._kernels.standard_form import equal_places, first_outside, fractional_places
 from knapcut._knapsack import kernel
 from knapcut._knapsack.combination import expand_terms
 from knapcut._knapsack.dependent_rounding import round_dependently
 from knapcut._knapsack.face import LARGEST_SCALE, Face, Proposal, Shape
 from knapcut._knapsack.standard_form import StandardForm
-from knapcut._numbers import Exact, dot
+from knapcut._numbers import Exact, clear_denominators, dot
 
 LIFTING_WORK = 2_000_000_000
 """After this much work, variables at their lower bound keep the coefficient 0 (Proposition 2)."""
 INSIDE_TOLERANCE = 1e-12
+HAIR = 10**6
 
 
 def separate(
@@ -31,11 +34,11 @@ def separate(
         return Cut._from_terms(form.size, [], -1)
     if (j := first_outside(x, form.lower, form.upper)) >= 0:
         term, rhs = ((j, -1), -form.lower[j]) if x[j] < form.lower[j] else ((j, 1), form.upper[j])
-        return Cut._from_terms(form.size, [term], rhs)
+        return _deeper_than(Cut._from_terms(form.size, [term], rhs), form, shape, x, budget)
     z = form.to_standard(x)
     slack = form.knapsack.capacity - dot(form.knapsack.weights, z)
     if slack < 0:
-        return form.row_cut()
+        return _deeper_than(form.row_cut(), form, shape, x, budget)
     if not any(form.integer[j] and x[j].denominator != 1 for j in form.idle):
         fractional = fractional_places(z, form.columns, form.integer)
         if terms := round_dependently(form, x, z, fractional, slack):
@@ -52,6 +55,38 @@ def separate(
     return expand_terms(form, face, found, x, z, budget)
 
 
+def _deeper_than(
+    shallow: Cut, form: StandardForm, shape: Shape, x: Sequence[Exact], budget: Budget
+) -> Cut:
+    """An LP solver's point often misses a bound or the row by a rounding error. That inequality is
+    a correct answer, but no useful one, so a cut for the nearest point within the bounds is tried.
+    """
+    if shallow._violation(x) * HAIR > max(map(abs, shallow.values)):
+        return shallow
+    z = form.to_standard(
+        [min(max(v, low), high) for v, low, high in zip(x, form.lower, form.upper, strict=True)]
+    )
+    with suppress(LimitReached):
+        face = Face(
+            shape, equal_places(z, form.knapsack.lowers), equal_places(z, form.knapsack.uppers)
+        )
+        if face.moving and (face.knapsack.capacity >= 0 or None in face.knapsack.lowers):
+            lifted = _lift_proposal(face, _propose(face, face.restrict(z), budget), z, budget)
+            if lifted and (cut := form.to_cut(lifted))._violation(x) > 0:
+                return cut
+    return shallow
+
+
+def _lift_proposal(
+    face: Face, proposal: Proposal | None, z: list[Exact], budget: Budget
+) -> Inequality | None:
+    if proposal and proposal.status == "cut" and (guess := face.recognize(proposal.coefficients)):
+        lifted = face.lift(guess, budget, optional_work=LIFTING_WORK)
+        if lifted and dot(lifted.coefficients, z) > lifted.rhs:
+            return lifted
+    return None
+
+
 def _separate_from_face(
     face: Face, target: list[Exact], z: list[Exact], budget: Budget
 ) -> Inequality | list[Term]:
@@ -59,10 +94,14 @@ def _separate_from_face(
     if not target:
         return [Term(mpq(1), (), True)]
     proposal = _propose(face, target, budget)
-    if proposal and proposal.status == "cut" and (guess := face.recognize(proposal.coefficients)):
-        lifted = face.lift(guess, budget, optional_work=LIFTING_WORK)
-        if lifted and dot(lifted.coefficients, z) > lifted.rhs:
-            return lifted
+    if lifted := _lift_proposal(face, proposal, z, budget):
+        return lifted
+    if (
+        proposal
+        and proposal.status == "inside"
+        and (terms := _confirm_inside(face, target, proposal))
+    ):
+        return terms
     found = _generate_exactly(face, target, proposal, budget)
     if not isinstance(found, Inequality):
         return found
@@ -87,12 +126,41 @@ def _propose(face: Face, target: list[Exact], budget: Budget) -> Proposal | None
     return None if proposal.status == "failed" else proposal
 
 
+def _confirm_inside(face: Face, target: list[Exact], proposal: Proposal) -> list[Term] | None:
+    """Solves the proposed basis on whole numbers. Usually its weights are the proof already."""
+    size, generated, columns = len(target), proposal.generated.tolist(), []
+    scales = [face.fluid_unit if weight == 1 else 1 for weight in face.knapsack.weights]
+    for k in proposal.basis.tolist():
+        if k < size:
+            columns.append(_lowering(k, size))
+        elif k == size:
+            columns.append(Column(scales, False, 1))
+        elif column := _recover(face.knapsack, generated[k - size - 1], scales):
+            columns.append(column)
+    side, scale = clear_denominators([*target, 1])
+    solved = solve_whole([[*column.vector, column.is_point] for column in columns], side)
+    if solved is None or min(solved[0]) < 0:
+        return None
+    used = [
+        (mpq(top, solved[1] * scale), column)
+        for top, column in zip(solved[0], columns, strict=True)
+        if top
+    ]
+    if any(column.cost for _, column in used):
+        return None
+    return [Term(weight, column.vector, column.is_point) for weight, column in used]
+
+
+def _lowering(k: int, size: int) -> Column:
+    return Column([0] * k + [-1] + [0] * (size - k - 1), False)
+
+
 def _generate_exactly(
     face: Face, target: list[Exact], proposal: Proposal | None, budget: Budget
 ) -> Inequality | list[Term]:
     knapsack, size = face.knapsack, len(target)
     direction = [face.fluid_unit if weight == 1 else 1 for weight in knapsack.weights]
-    columns = [Column([0] * k + [-1] + [0] * (size - k - 1), False) for k in range(size)]
+    columns = [_lowering(k, size) for k in range(size)]
     columns.append(Column(direction, False, 1))
 
     # The target lies below any one point plus a multiple of the direction.
@@ -128,7 +196,8 @@ def _recover(
         return None
     if is_point:
         point = [
-            round(mpq(value) * scale) for value, scale in zip(coordinates, scales, strict=True)
+            round(value) if scale == 1 else int(round(mpq(value) * scale))
+            for value, scale in zip(coordinates, scales, strict=True)
         ]
         return Column(point, True) if knapsack.contains(point) else None
     # The oracle's rays trade one riser against one sinker, at equal weight.

@@ -15,7 +15,7 @@ from gmpy2 import mpq
 
 from knapcut._cut import Cut
 from knapcut._fenchel.exact_lp import Inequality
-from knapcut._kernels.vectors import scatter_terms, shift_and_turn
+from knapcut._kernels.standard_form import scatter_terms, shift_and_turn
 from knapcut._knapsack.kernel import StandardKnapsack
 from knapcut._numbers import Bound, Exact, clear_denominators, round_inward
 

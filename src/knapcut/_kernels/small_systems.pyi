@@ -1,0 +1,3 @@
+def solve_whole(
+    columns: list[list[int]], right_side: list[int]
+) -> tuple[list[int], int] | None: ...
