@@ -8,7 +8,7 @@ from bench.harness import geometric_mean, measure, parse_options, print_table, r
 ASSIGNMENT = [
     f"{kind}{agents:02}{jobs}" for kind in "cde" for jobs in (100, 200) for agents in (5, 10, 20)
 ]
-LIMITS = {"assignment": 30, "miplib": 10}
+LIMITS = {"assignment": 20, "miplib": 5}
 SEEDS = (0, 1)
 SHIFT = 1.0
 

@@ -83,5 +83,5 @@ def test_counts_are_whole_numbers(value):
 
 def test_numbers_going_out():
     assert _numbers.to_float(-mpq(10**400)) == -math.inf
-    assert [type(_numbers.to_public(mpq(n, 2))) for n in (1, 2)] == [Fraction, int]
+    assert list(map(type, _numbers.to_public_vector([mpq(1, 2), mpq(1)]))) == [Fraction, int]
     assert _numbers.clear_denominators([mpq(1, 4), mpq(-5, 6), 2]) == ([3, -10, 24], 12)

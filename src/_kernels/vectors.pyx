@@ -5,6 +5,7 @@ from cpython.long cimport PyLong_AsLongLongAndOverflow
 import math
 from fractions import Fraction
 
+import numpy as np
 from gmpy2 import lcm, mpq
 
 cdef extern from *:
@@ -73,21 +74,41 @@ def clear_denominators(values):
     cdef list entries = list(values)
     if all_of_type(entries, int):
         return entries, 1
-    scale = 1
-    for entry in entries:
-        if type(entry) is not int:
+    cdef list whole = []
+    scale, last = 1, None
+    for entry in entries:  # readers share equal numbers, so long rows repeat one object
+        if entry is not last and type(entry) is not int:
+            last = entry
             denominator = entry.denominator
             if denominator != 1 and scale % denominator:
                 scale = lcm(scale, denominator)
-    if scale == 1:
-        return [int(entry) for entry in entries], 1
-    whole_scale = int(scale)
-    return [
-        entry * whole_scale
-        if type(entry) is int
-        else int(entry.numerator * (scale // entry.denominator))
-        for entry in entries
-    ], whole_scale
+    whole_scale, last = int(scale), None
+    for entry in entries:
+        if entry is not last:
+            last = entry
+            if type(entry) is int:
+                value = entry * whole_scale
+            elif whole_scale == 1:
+                value = int(entry)
+            else:
+                value = int(entry.numerator * (scale // entry.denominator))
+        whole.append(value)
+    return whole, whole_scale
+
+
+def to_doubles(values):
+    """The nearest doubles. Raises OverflowError past their range."""
+    result = np.empty(len(values))
+    cdef double[::1] view = result
+    cdef double number = 0
+    cdef Py_ssize_t k = 0
+    last = None
+    for value in values:
+        if value is not last:
+            number, last = value, value
+        view[k] = number
+        k += 1
+    return result
 
 
 cpdef tuple round_inward(lower, upper):

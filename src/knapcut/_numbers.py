@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from knapcut._errors import InputError
 from knapcut._kernels.budget import Deadline
-from knapcut._kernels.vectors import all_of_type, convert_each
+from knapcut._kernels.vectors import all_of_type, convert_each, to_doubles
 from knapcut._kernels.vectors import clear_denominators as clear_denominators
 from knapcut._kernels.vectors import dot as dot
 from knapcut._kernels.vectors import round_inward as round_inward
@@ -205,7 +205,7 @@ def to_float(value: Bound | int | Fraction) -> float:
 
 def to_floats(values: Sequence[Bound | int]) -> Floats:
     try:
-        return np.fromiter(map(float, values), np.float64, len(values))
+        return to_doubles(values)
     except OverflowError:
         return np.fromiter(map(to_float, values), np.float64, len(values))
 

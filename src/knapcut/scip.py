@@ -23,16 +23,15 @@ except ImportError as error:
 
 __all__ = ["KnapsackSeparator", "attach"]
 
-import os
-
-_PRIORITY = int(os.environ.get("PRI", 1000))
-_DEPTH_FREQUENCY = int(os.environ.get("FREQ", 0))
+_PRIORITY = 1000
+_WORK_PER_ENTRY = 4000
 _WORK_PER_ITERATION = 20_000
 _REBUILD_AT = 0.8
+_LEAST_SIZES = 12
 
 
 def attach(model: Any, effort: Number = 1) -> "KnapsackSeparator":
-    """Adds the separator to a PySCIPOpt model. `effort` scales its work budget.
+    """Adds the separator to a PySCIPOpt model. More `effort` buys more work, on more rows.
 
     Call it after any `setSeparating`, which would switch it off.
     """
@@ -43,7 +42,7 @@ def attach(model: Any, effort: Number = 1) -> "KnapsackSeparator":
     if "separating/knapcut/freq" in model.getParams():
         raise InputError("model: it has the separator already")
     separator = KnapsackSeparator(to_float(scale))
-    model.includeSepa(separator, "knapcut", "exact knapsack cuts", _PRIORITY, _DEPTH_FREQUENCY)
+    model.includeSepa(separator, "knapcut", "exact knapsack cuts", _PRIORITY, freq=1)
     return separator
 
 
@@ -69,7 +68,7 @@ class KnapsackSeparator(pyscipopt.Sepa):  # type: ignore[misc]
         self._separator: FloatSeparator | None = None
         self._variables: list[Any] = []
         self._open_variables = 0
-        self._pacer.root_values.clear()
+        self._pacer.restart()
 
     def sepaexeclp(self) -> dict[str, Any]:
         try:
@@ -90,36 +89,50 @@ class KnapsackSeparator(pyscipopt.Sepa):  # type: ignore[misc]
             at_root and self._count_open() < _REBUILD_AT * self._open_variables
         ):
             self._separator = self._read_rows()
+        if not self._variables:
+            return results.DIDNOTRUN
         separator, before = self._separator, self._separator.work
         point = [variable.getLPSol() for variable in self._variables]
         costs = [model.getVarRedcost(variable) for variable in self._variables]
         cuts = separator.separate(point, [cost if abs(cost) < 1e20 else 0.0 for cost in costs])
-        self._pacer.record(at_root, separator.work - before + 500 * len(point), len(cuts))
+        self._pacer.record(at_root, separator.work - before + 500 * len(point) + 100_000, len(cuts))
         self.calls += 1
         self.cuts += len(cuts)
         if any([self._add(cut, at_root) for cut in cuts]):  # noqa: C419
             return results.CUTOFF
-        return results.SEPARATED if cuts else results.DIDNOTFIND
+        # At the root, SCIP's other separators wait until these cuts are exhausted: that is quicker.
+        return (results.NEWROUND if at_root else results.SEPARATED) if cuts else results.DIDNOTFIND
 
     def _count_open(self) -> int:
         return sum(variable.getLbGlobal() < variable.getUbGlobal() for variable in self._variables)
 
     def _read_rows(self) -> FloatSeparator:
-        """The constraints' rows that hold everywhere, with the global bounds."""
-        model, columns = self.model, self.model.getLPColsData()
-        self._variables = [column.getVar() for column in columns]
-        self._open_variables = self._count_open()
-        matrix, lower, upper = [], [], []
+        """The constraints' rows that hold everywhere, with the global bounds, as far as the budget
+        goes. Only integer rows with many sizes of coefficient are taken: on the others, SCIP's own
+        cuts come close to the hull, and more cuts only slow it down.
+        """
+        model, all_columns = self.model, self.model.getLPColsData()
+        least_sizes = max(2, _LEAST_SIZES / self._pacer.effort)
+        matrix, lower, upper, places = [], [], [], dict[int, int]()
         for row in model.getLPRowsData():
             is_cut = row.getOrigintype() != pyscipopt.SCIP_ROWORIGINTYPE.CONS or row.isRemovable()
             if is_cut or row.isLocal() or row.isModifiable():
                 continue
+            values = row.getVals()
+            if len(set(map(abs, values))) < least_sizes or not self._pacer.affords(
+                _WORK_PER_ENTRY * len(values)
+            ):
+                continue
             positions = [column.getLPPos() for column in row.getCols()]
-            if min(positions, default=-1) >= 0:
-                matrix.append(dict(zip(positions, row.getVals(), strict=True)))
+            if min(positions) >= 0 and all(all_columns[p].isIntegral() for p in positions):
+                indices = [places.setdefault(position, len(places)) for position in positions]
+                matrix.append(dict(zip(indices, values, strict=True)))
                 lower.append(self._limit(row.getLhs()) - row.getConstant())
                 upper.append(self._limit(row.getRhs()) - row.getConstant())
-        self._pacer.record(True, 1500 * (len(columns) + sum(map(len, matrix))), 0)
+                self._pacer.record(True, _WORK_PER_ENTRY * len(values), 0)
+        columns = [all_columns[position] for position in places]
+        self._variables = [column.getVar() for column in columns]
+        self._open_variables = self._count_open()
         return FloatSeparator(
             matrix,
             lower,

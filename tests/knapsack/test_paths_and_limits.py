@@ -131,3 +131,18 @@ def test_published_optima(data, library, pattern):
 def test_bad_arguments_are_named(call, complaint):
     with pytest.raises(kc.InputError, match=complaint):
         call()
+
+
+@pytest.mark.parametrize("uppers", [(1,), (1, 2, 7, INF)])
+def test_rows_on_which_the_table_takes_over(uppers, number_type):
+    """Even weights under an odd capacity defeat every bound, but for one poor odd item."""
+    random = Random(f"table {uppers}")
+    for _ in range(10):
+        weights = [2 * random.randint(10, 150) for _ in range(45)] + [3]
+        profits = [100 * weight + random.randint(0, 1) for weight in weights[:-1]] + [5]
+        upper, capacity = [random.choice(uppers) for _ in weights], 2 * random.randint(300, 700) + 1
+        best = kc.Knapsack(weights, capacity, upper=upper).maximize(profits)
+        assert (
+            best.value == dot(profits, best.x) == table_optimum(weights, profits, upper, capacity)
+        )
+        assert dot(weights, best.x) <= capacity

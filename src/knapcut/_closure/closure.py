@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
-from knapcut._closure.loop import Loop, Settings
+from knapcut._closure.loop import Settings, run_loop
 from knapcut._closure.result import Closure, Progress
 from knapcut._enumeration.system import POINT_LIMIT
 from knapcut._errors import InputError
@@ -75,8 +75,7 @@ def closure(
             hulls=tuple(row_names) if reaches_hulls and not (fixes or rank) else (),
             notes=tuple(f"the bound rests on the unchecked cuts of {name}" for name in unchecked),
         )
-        loop = Loop(model, settings, start)
-        return loop.result(loop.run())
+        return run_loop(model, settings, start)
 
 
 @contextmanager

@@ -5,7 +5,7 @@ from collections import Counter
 
 from gmpy2 import mpq
 
-from knapcut._closure.loop import Loop, Settings
+from knapcut._closure.loop import Settings, run_loop
 from knapcut._closure.result import Closure
 from knapcut._cut import Cut
 from knapcut._errors import InputError, LimitReached
@@ -43,8 +43,7 @@ def letchford_lodi(
         raise InputError(f"strengthening: expected 0, 1 or 2, got {strengthening}")
     rounds = None if rounds is None else to_count(rounds, "rounds")
     family = _FractionalCuts(strengthening, one_at_a_time)
-    loop = Loop(model, Settings([], [family], deadline, rounds), start)
-    return loop.result(loop.run())
+    return run_loop(model, Settings([], [family], deadline, rounds), start)
 
 
 class _FractionalCuts:

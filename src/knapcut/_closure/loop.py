@@ -12,7 +12,6 @@ from gmpy2 import mpq
 
 from knapcut._closure.fixing import Fixer, reduced_cost_cut
 from knapcut._closure.master import Master
-from knapcut._closure.plateau import Plateau
 from knapcut._closure.proving import Witness, separate_exactly
 from knapcut._closure.result import Closure, Evidence, Progress, Status
 from knapcut._cut import Cut, CutoffCut
@@ -52,11 +51,24 @@ class Settings:
     notes: tuple[str, ...] = ()
 
 
+def run_loop(model: Model, settings: Settings, start: float) -> Closure:
+    try:
+        loop = Loop(model, settings, start)
+    except LimitReached:
+        weakest, seconds = (
+            -math.inf if model.sense == "min" else math.inf,
+            time.perf_counter() - start,
+        )
+        notes, evidence = ("the time limit was reached",), Evidence(model, (), None, None)
+        return Closure("limit", weakest, weakest, (), 0, seconds, notes, _evidence=evidence)
+    return loop.result(loop.run())
+
+
 class Loop:
     def __init__(self, model: Model, settings: Settings, start: float) -> None:
         self.model, self.settings, self.start = model, settings, start
+        self.master = Master(model, settings.deadline)
         self.integer_bounds = IntegerBounds(model)
-        self.master = Master(model)
         self.relaxation = self.master.relaxation
         self.weakest = -self.master.sign * math.inf
         self.lp_bound: Fraction | float = self.weakest
@@ -65,7 +77,7 @@ class Loop:
         self.fixer = Fixer(self.relaxation) if settings.fixes_variables else None
         self.reduced_cost_cut: Cut | None = None
         self.rounds, self.allowance, self.work = 0, FIRST_WORK, 0
-        self.has_converged, self.plateau = False, Plateau()
+        self.has_converged = False
         self.proof_budget: Budget | None = None
         self.witness: Witness | None = None
         self.history: list[Progress] = []
@@ -144,17 +156,9 @@ class Loop:
 
     def _add_cuts(self) -> int:
         """The number of new cuts: 0 only if every family has finished with every row."""
-        point, central = self.relaxation.point, list[Cut]()
-        centre = self.plateau.centre(self.relaxation.value, point) if self.settings.hulls else None
-        while centre is not None:
-            findings = self._separate(centre)
-            if (central := findings.cuts) or findings.unfinished or findings.abandoned:
-                break
-            if not self._widen():
-                return 0
         while True:
-            findings = self._separate(point)
-            added = self.master.add(findings.cuts + central)
+            findings = self._separate(self.relaxation.point)
+            added = self.master.add(findings.cuts)
             if findings.unfinished > added:
                 self.allowance *= 2
             if added:

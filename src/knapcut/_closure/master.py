@@ -9,6 +9,8 @@ from knapcut._lp import DualBound, ExactSolution, Relaxation, solve_exactly
 from knapcut._lp.relaxation import THOROUGH_WORK
 from knapcut._model import Model
 
+SETUP_GRACE = 0.3
+"""Seconds past the limit, in which an ordinary model still gets a finite bound."""
 MOST_RETREATS = 3
 MOVED = 1e-9
 MOST_IDLE_CUTS = 5000
@@ -19,8 +21,8 @@ SLACK_ROUNDS = 5
 
 
 class Master:
-    def __init__(self, model: Model) -> None:
-        self.relaxation = Relaxation(model)
+    def __init__(self, model: Model, deadline: Deadline) -> None:
+        self.relaxation = Relaxation(model, Deadline(deadline.remaining() + SETUP_GRACE))
         self.sign = 1 if model.sense == "min" else -1
         self.best: DualBound | None = None
         self._ages, self._last_value = np.zeros(0), 0.0

@@ -43,16 +43,16 @@ class VariableSets:
         self.rank = np.empty(len(spans))
         self.rank[np.lexsort((costs, ~self.fractional))] = np.arange(len(spans)) / len(spans)
 
-    def _ordered(self, rows: Sequence[int], extra: Sequence[Integers] = ()) -> Integers:
-        """The variables of the rows, and after those the extra ones."""
+    def _ordered(self, rows: Sequence[int]) -> Integers:
         chosen = [self.system.rows[row] for row in rows]
         variables = np.concatenate([row.variables for row in chosen])
         values = np.concatenate([row.values for row in chosen])
         shifted = self.shifted[variables]
         uses_slack = np.where(values > 0, shifted, self.spans[variables] - shifted) > AT_BOUND
         keys = self.rank[variables] + ~uses_slack + ~self.fractional[variables]
-        ordered = np.concatenate([variables[keys.argsort(kind="stable")], *extra])
-        return _distinct(ordered)
+        enough = LONGEST_CANDIDATE * len(chosen)
+        first = keys.argpartition(enough)[:enough] if len(keys) > enough else np.arange(len(keys))
+        return _distinct(variables[first[keys[first].argsort(kind="stable")]])
 
     def from_rows(self) -> Iterator[Integers]:
         for row in self.active.nonzero()[0].tolist():

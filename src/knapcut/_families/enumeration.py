@@ -7,6 +7,7 @@ import numpy as np
 from knapcut._cut import Cut
 from knapcut._enumeration.system import Domains, Integers, System, WholeRow
 from knapcut._enumeration.variable_sets import AT_BOUND, VariableSets
+from knapcut._errors import LimitReached
 from knapcut._families.protocol import Findings, Round
 from knapcut._families.stalling import Stalling
 from knapcut._kernels.budget import Budget
@@ -66,7 +67,8 @@ class EnumerationFamily:
             sets.from_pairs_of_rows(),
             sets.grown(),
         )
-        distinct = list({variables.tobytes(): variables for variables in candidates}.values())
+        in_time = itertools.takewhile(lambda _: not round.deadline.expired(), candidates)
+        distinct = list({variables.tobytes(): variables for variables in in_time}.values())
 
         def attempt(variables: Integers) -> tuple[Cut | None, int]:
             budget = Budget(round.deadline, WORK_PER_POINT * self.limit + 5_000_000)
@@ -87,7 +89,7 @@ class EnumerationFamily:
             self.domains = Domains(relaxation.lower, relaxation.upper, relaxation.model.integer)
             self.sides = self.sides or model_sides(relaxation.model)
             self.origin = np.where(self.domains.spans >= 0, to_floats(self.domains.lower), 0)
-            self.model_rows = [row for row in map(self.domains.whole_row, self.sides) if row]
+            self.model_rows = [row for side in self.sides if (row := self._whole_row(side, round))]
             self.cut_rows: dict[Cut, WholeRow | None] = {}
         cuts = list(round.implied)
         cuts += [cut for cut in relaxation.binding_cuts() if len(cut.indices) <= LONGEST_CUT]
@@ -100,6 +102,11 @@ class EnumerationFamily:
         return System(
             self.domains, self.model_rows + [row for row in self.cut_rows.values() if row]
         )
+
+    def _whole_row(self, side: Side, round: Round) -> WholeRow | None:
+        if round.deadline.expired():
+            raise LimitReached
+        return self.domains.whole_row(side)
 
     def _cut(
         self, system: System, variables: Integers, shifted: Floats, costs: Floats, budget: Budget

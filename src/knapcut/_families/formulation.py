@@ -75,14 +75,15 @@ class FormulationRow:
 
 def is_own_hull(model: Model, row: Row) -> bool:
     """Whether the row has equal weights on integer variables, and all else is whole in them."""
-    sizes = {
-        abs(value) for j, value in zip(row.indices, row.values, strict=True) if model.integer[j]
-    }
+    values = [value for j, value in zip(row.indices, row.values, strict=True) if model.integer[j]]
+    sizes = set(map(abs, {id(value): value for value in values}.values()))
     if len(sizes) != 1:
         return not sizes
     unit = sizes.pop()
     ends = [row.lower, row.upper]
-    for j, value in zip(row.indices, row.values, strict=True):
+    for j, value in (
+        zip(row.indices, row.values, strict=True) if len(values) < len(row.values) else ()
+    ):
         if not model.integer[j]:
             ends += [
                 value * end for end in (model.lower[j], model.upper[j]) if type(end) is not float

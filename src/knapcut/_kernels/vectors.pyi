@@ -1,8 +1,10 @@
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from fractions import Fraction
 from typing import Any, TypeAlias
 
+import numpy as np
 from gmpy2 import mpq
+from numpy.typing import NDArray
 
 _Exact: TypeAlias = int | mpq
 
@@ -15,3 +17,4 @@ def dot(first: Iterable[_Exact], second: Iterable[_Exact]) -> _Exact: ...
 def clear_denominators(values: Iterable[_Exact]) -> tuple[list[int], int]: ...
 def round_inward(lower: _Exact | float, upper: _Exact | float) -> tuple[Any, Any]: ...
 def to_public_vector(values: Iterable[_Exact]) -> tuple[int | Fraction, ...]: ...
+def to_doubles(values: Collection[Any]) -> NDArray[np.float64]: ...

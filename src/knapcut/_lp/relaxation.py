@@ -11,7 +11,7 @@ from knapcut._cut import Cut
 from knapcut._kernels.budget import Budget, Deadline
 from knapcut._lp.basis import BasisGuess
 from knapcut._lp.highs import Highs, Verdict
-from knapcut._lp.program import ZERO, DualBound, IntegerRow, Program, Vector, is_finite
+from knapcut._lp.program import ZERO, DualBound, IntegerRow, Program, Vector, charge, is_finite
 from knapcut._lp.refinement import Refiner
 from knapcut._lp.repair import Repairer
 from knapcut._lp.scaling import Scaling, shift, split, times_power_of_two
@@ -40,7 +40,9 @@ class Relaxation:
     has changed since. The exact methods always answer for the current cuts, bounds and objective.
     """
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, deadline: Deadline | None = None) -> None:
+        """Raises LimitReached if the deadline passes while a large model is prepared."""
+        budget = Budget(deadline)
         self.model = model
         self.cuts: list[Cut] = []
         self.lower: list[Bound] = list(model.lower)
@@ -52,13 +54,16 @@ class Relaxation:
         self._row_lower: list[Bound] = []
         self._row_upper: list[Bound] = []
         for _, indices, values, lower, upper in model.rows:
+            charge(budget, 1000 + 100 * len(values))
             # With its sides whole too, a row of integer variables has a whole slack.
             integers, scale = clear_denominators([*values, *filter(is_finite, (lower, upper))])
             self._rows.append((indices, tuple(integers[: len(values)])))
             self._row_scales.append(scale)
             self._row_lower.append(lower * scale if is_finite(lower) else lower)
             self._row_upper.append(upper * scale if is_finite(upper) else upper)
-        self._load(Scaling(model))
+        scaling = Scaling(model)
+        charge(budget, 10**6)
+        self._load(scaling)
         self.set_objective(model.objective, model.sense, model.offset)
 
     def _load(self, scaling: Scaling) -> None:

@@ -10,6 +10,7 @@ from gmpy2 import mpq
 from numpy.typing import NDArray
 
 from knapcut._cut import Cut
+from knapcut._kernels.vectors import to_doubles
 from knapcut._model import Model, Row
 from knapcut._numbers import Bound, Floats
 
@@ -69,7 +70,7 @@ def _split_one(number: Bound | int) -> tuple[float, int]:
 
 def split(numbers: Sequence[Bound | int]) -> Split:
     try:
-        floats = np.fromiter(map(float, numbers), np.float64, len(numbers))
+        floats = to_doubles(numbers)
         fractions, exponents = np.frexp(floats)
         tiny = np.flatnonzero(np.abs(floats) < 1e-300).tolist()
         out_of_range = [position for position in tiny if numbers[position]]

@@ -43,6 +43,8 @@ def add_cuts(highs: Any, result: Closure | None = None) -> int:
     """Adds the binding cuts of a closure to a `highspy.Highs`, and returns their number."""
     if not hasattr(highs, "addRow"):
         raise InputError(f"highs: expected a highspy.Highs, got {type(highs).__name__}")
+    if isinstance(result, Closure) and not result.cuts:
+        return 0
     cuts = _binding_cuts(Model.from_highs(highs), result)
     for indices, values, rhs in cuts:
         status = highs.addRow(-math.inf, rhs, len(values), indices.astype(np.int32), values)
