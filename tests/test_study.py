@@ -168,6 +168,7 @@ def test_optima_files(content, tmp_path):
         ("name,optimum\na,1,5\n", "line 2: .*decimal comma"),
         ("name,optimum\na,1\na,2\n", "line 3: a has two"),
         ("a,1\n", "no header"),
+        ("name,optimum\n", "holds no optimum"),
         ("=opt= a\n", "line 1"),
     ],
 )
@@ -175,6 +176,12 @@ def test_a_doubtful_optima_file_is_refused(text, complaint, tmp_path):
     (tmp_path / "optima").write_text(text)
     with pytest.raises(kc.InputError, match=complaint):
         read_optima(tmp_path / "optima")
+
+
+def test_a_guessed_code_page_gets_a_warning(tmp_path):
+    (tmp_path / "optima").write_bytes("name,optimum\ncafé,1\n".encode("latin-1"))
+    with pytest.warns(UserWarning, match="Latin-1"):
+        assert read_optima(tmp_path / "optima") == {"café": 1}
 
 
 def test_bad_studies_are_refused_before_any_work(tmp_path):

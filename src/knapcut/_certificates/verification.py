@@ -52,7 +52,7 @@ def _load(path: PathLike) -> dict[str, Any]:
         if not isinstance(document, dict) or document.get("format") != FORMAT:
             raise InputError("is no knapcut certificate")
         if document.get("version") != VERSION:
-            version = str(document.get("version"))[:20]
+            version = repr(document.get("version"))[:20]
             raise InputError(f"has format version {version}, and this release reads {VERSION}")
     return document
 

@@ -29,6 +29,8 @@ def letchford_lodi(
 ) -> Closure:
     """Gomory's algorithm for pure integer models, with one cut per fractional variable and round.
 
+    The slacks of the model's rows count as variables, as in the paper's form (2).
+
     Strengthening 0 adds fractional cuts. 1 first negates each row whose right-hand side has a
     fractional part below 1/2, and 2 then takes the strong cut. `one_at_a_time` adds only the cut
     with the smallest right-hand side. Without a limit, the algorithm can run for very long.
@@ -60,8 +62,9 @@ class _FractionalCuts:
             return Findings()
         tableau = Tableau(relaxation, budget, solution.basis)
         extension = Extension(tableau.program, relaxation.model.integer, CUT_BITS)
+        variables_of_model = extension.whole[: extension.size + len(relaxation.model.rows)]
         cuts, skipped = [], Counter[str]()
-        for basic in tableau.fractional(relaxation.model.integer):
+        for basic in tableau.fractional(variables_of_model.tolist()):
             variables, weights = tableau.row(basic, budget)
             row = CombinedRow(extension, variables, weights, variables.index(basic))
             if self.strengthening and 2 * (tableau.values[basic] % 1) < 1:

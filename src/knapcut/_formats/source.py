@@ -41,7 +41,7 @@ class Source:
         self.path = to_path(path)
         self.line = 0
         with self.locating_errors():
-            self.text = _decode(_read_bytes(self.path))
+            self.text, self.is_guessed = _decode(_read_bytes(self.path))
             if not self.text or self.text.isspace():
                 raise InputError("the file is empty")
 
@@ -163,18 +163,19 @@ def _wide_encoding(data: bytes) -> str | None:
     return "utf-16-be" if zeros == [True, False, True, False] else None
 
 
-def _decode(data: bytes) -> str:
-    encoding = _wide_encoding(data)
+def _decode(data: bytes) -> tuple[str, bool]:
+    """The text, and whether its code page is a guess."""
+    encoding, is_guessed = _wide_encoding(data), False
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         if encoding:
             raise InputError(f"is not valid {encoding.upper()}: {error.reason}") from None
         # Keywords and numbers are ASCII, so a wrong code page can only misspell a name.
-        text = data.removeprefix(codecs.BOM_UTF8).decode("latin-1")
+        text, is_guessed = data.removeprefix(codecs.BOM_UTF8).decode("latin-1"), True
     if "\0" in text:
         raise InputError("is not a text file: it holds NUL bytes")
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
     # Left by editors: byte-order marks, the end-of-file mark of DOS, the typographic minus.
-    return text.replace("\ufeff", "").replace("\x1a", "").replace("\u2212", "-")
+    return text.replace("\ufeff", "").replace("\x1a", "").replace("\u2212", "-"), is_guessed

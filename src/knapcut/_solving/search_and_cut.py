@@ -22,7 +22,7 @@ FIRST_ALLOWANCE = 300_000
 ALLOWANCE_PER_ROUND = 200_000
 SUBPROBLEM_WORK = 1_000_000
 """The recursive method partitions a subproblem again if it takes more than this."""
-CUTS_PER_LEVEL = 40
+CUTS_PER_LEVEL = 10
 
 
 class _Round:

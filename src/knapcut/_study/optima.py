@@ -30,6 +30,11 @@ def read_optima(path: PathLike) -> dict[str, mpq]:
             value = to_rational(text, f"the optimum of {name}")
             if optima.setdefault(model_name(name), value) != value:
                 raise InputError(f"{name} has two different optima")
+        source.line = 0
+        if not optima:
+            raise InputError("holds no optimum")
+        if source.is_guessed:
+            source.warn("is not UTF-8, so its names were read as Latin-1 and may not match")
     return optima
 
 
