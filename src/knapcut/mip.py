@@ -8,6 +8,7 @@ model.optimize()
 
 import math
 import warnings
+from collections import Counter
 from typing import Any
 
 from knapcut._errors import InputError, missing_extra
@@ -43,6 +44,9 @@ class KnapsackGenerator(mip.ConstrsGenerator):  # type: ignore[misc]
         self.calls = self.cuts = self._failures = 0
         self.error: Exception | None = None
         self._variables = list(model.vars)
+        names = Counter(variable.name for variable in self._variables)
+        if repeated := [name for name, count in names.items() if count > 1]:
+            raise InputError(f"model: CBC finds variables by name, and {repeated[0]} is used twice")
         rows = [constraint.expr for constraint in model.constrs]
         self._lower = [variable.lb for variable in self._variables]
         self._upper = [variable.ub for variable in self._variables]

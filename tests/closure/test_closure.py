@@ -92,6 +92,7 @@ def test_one_row_closes_to_its_optimum(objective, row, side, options, value):
         (kc.Model([1], lower=0.2, upper=0.8, integer=True), "infeasible", INF),
         (kc.Model([-1, 0], [[2, -3]], row_upper=1, integer=True), "unbounded", -INF),
         (kc.Model([-1, 0], [[0, 2]], 1, 1, integer=True), "infeasible", INF),
+        (kc.Model([10**30, -(10**30) - 1], [[1, -1]], 0, integer=True), "unbounded", -INF),
         (kc.Model([], offset=3), "proved", 3),
     ],
 )
@@ -119,6 +120,15 @@ def test_threads_do_not_change_the_result(settings):
     model = hard_model(Random(2), 25, 5)
     one, three = (kc.closure(model, rounds=8, threads=count, **settings) for count in (1, 3))
     assert (one.bound, one.cuts) == (three.bound, three.cuts)
+
+
+def test_a_closure_that_is_empty_by_a_hair_is_not_unbounded():
+    rows = [[2, 2, 0, 0], [1, 1, -1, 0], [0, 0, 1, 0]]
+    integer = [True, True, False, False]
+    model = kc.Model(
+        [0, 0, 0, -1], rows, [-INF, 1, 1e-9], [3, INF, INF], 0, [1, 1, 1, INF], integer
+    )
+    assert kc.closure(model).status == "infeasible"
 
 
 def test_separate_closures_run_in_separate_threads():

@@ -73,6 +73,21 @@ def test_cuts_that_may_be_wrong_for_a_model_never_reach_it():
         kc.strengthen(model, kc.solve(hard_model(Random(0), 5, 1)))
 
 
+def test_the_last_digit_tells_two_models_apart():
+    tight, loose = (
+        kc.Model([1, 1], [[10**15] * 2], -INF, 2 * 10**15 - k, 0, 1, True, sense="max")
+        for k in (1, 0)
+    )
+    with pytest.raises(kc.InputError, match="another model"):
+        kc.strengthen(loose, kc.closure(tight))
+
+
+def test_integer_bounds_are_relaxed_by_the_hosts_tolerance():
+    separator = kc.FloatSeparator([[2, 3]], -INF, 9.5, 0, [0.3 / 0.1, 5], True)
+    [cut] = separator.separate([2.5, 1.5])
+    assert holds(cut, [3, 1])
+
+
 def test_the_neutral_separator_keeps_every_solution():
     random, found = Random("neutral"), 0
     for _ in range(60):

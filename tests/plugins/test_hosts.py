@@ -92,3 +92,12 @@ def test_cbcs_generator_keeps_an_exception(monkeypatch):
         host.optimize()
     with pytest.raises(ZeroDivisionError):
         generator.check()
+
+
+def test_cbcs_variables_need_distinct_names():
+    host = pytest.importorskip("mip").Model(solver_name="CBC")
+    import knapcut.mip
+
+    host.add_var("x"), host.add_var("x")
+    with pytest.raises(kc.InputError, match="x is used twice"):
+        knapcut.mip.attach(host)

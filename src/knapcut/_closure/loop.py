@@ -98,7 +98,12 @@ class Loop:
         deadline = self.settings.deadline
         verdict = self.relaxation.solve(deadline)
         self._charge(self.relaxation.work())
-        if verdict == "unbounded" and not self.has_ray and self._drop_objective():
+        if (
+            verdict == "unbounded"
+            and not self.has_ray
+            and self.relaxation.prove_unbounded(deadline)
+        ):
+            self._drop_objective()
             return None
         if verdict == "infeasible" and self._is_infeasible(
             self.relaxation.prove_infeasible(deadline)
@@ -194,14 +199,12 @@ class Loop:
     def _widen(self) -> bool:
         return any(rows.widen(self.settings.deadline) for rows in self.settings.row_sets)
 
-    def _drop_objective(self) -> bool:
+    def _drop_objective(self) -> None:
         """With rational data, cuts remove no ray. So the closure of an unbounded LP is unbounded
         unless it is empty, and a run without an objective tells which.
         """
-        self.has_ray = self.relaxation.prove_unbounded(self.settings.deadline)
-        if self.has_ray:
-            self.relaxation.set_objective([mpq(0)] * len(self.model.objective), self.model.sense)
-        return self.has_ray
+        self.has_ray, self.master.keeps_bounds = True, False
+        self.relaxation.set_objective([mpq(0)] * len(self.model.objective), self.model.sense)
 
     def _is_infeasible(self, contradiction: DualBound | None) -> bool:
         self.contradiction = contradiction
@@ -210,19 +213,27 @@ class Loop:
         return contradiction is not None
 
     def _finish(self) -> Status | None:
-        """Floating point finds no more cuts. Returns None if exact arithmetic has added some."""
-        if self.has_ray:
-            return "unbounded"
+        """Floating point finds no more cuts. Returns None if exact arithmetic has more to do."""
         if self.master.has_banned_cuts:
             raise LimitReached("the LP solver failed on some cuts")
         settings, estimate = self.settings, self.relaxation.value
-        solution = self.master.solve_exactly(settings.deadline, self.proof_budget, settings.prove)
+        insist = settings.prove or self.has_ray
+        solution = self.master.solve_exactly(settings.deadline, self.proof_budget, insist)
         if solution and solution.status == "infeasible" and self._is_infeasible(solution.bound):
             return "infeasible"
+        if solution and solution.status == "unbounded":
+            self._drop_objective()
+            return None
+        if self.has_ray:
+            if not solution:
+                raise LimitReached
+            return (
+                "unbounded" if not settings.hulls or self._is_inside(solution.point, None) else None
+            )
         if self._is_past_cutoff():
             return "cutoff"
         error = abs(to_float(self._best_bound()) - estimate)
-        if not solution and error > BOUND_AGREEMENT * max(1, abs(estimate)):
+        if not solution and not error <= BOUND_AGREEMENT * max(1, abs(estimate)):
             raise LimitReached("exact arithmetic could not confirm the LP solver's value")
         self.has_converged = True
         if not solution or settings.prove is False:
@@ -230,19 +241,21 @@ class Loop:
         if self.model.is_feasible(solution.point):
             self.witness = Witness(solution.point)
             return "proved"
-        return self._prove(solution.point) if settings.hulls else "converged"
+        if not settings.hulls:
+            return "converged"
+        work = None if insist else FREE_PROOF_WORK + self.work // PROOF_SHARE
+        return "proved" if self._is_inside(solution.point, work) else None
 
-    def _prove(self, point: tuple[mpq, ...]) -> Status | None:
+    def _is_inside(self, point: tuple[mpq, ...], work: int | None) -> bool:
+        """If the point is outside some hull, adds the cuts that show it."""
         settings = self.settings
-        work = None if settings.prove else FREE_PROOF_WORK + self.work // PROOF_SHARE
         self.proof_budget = self.proof_budget or Budget(settings.deadline, work)
         cuts, memberships = separate_exactly(point, settings.row_sets, self.proof_budget)
         cuts += [cut for cut in self.integer_bounds.cuts if cut._violation(point) > 0]
-        if self.master.add(cuts):
-            return None
-        assert not cuts
-        self.witness = Witness(point, settings.hulls, tuple(memberships))
-        return "proved"
+        self.master.add(cuts)
+        if not cuts:
+            self.witness = Witness(point, settings.hulls, tuple(memberships))
+        return not cuts
 
     def _limit(self, cause: str) -> Status:
         deadline = self.settings.deadline
@@ -251,7 +264,7 @@ class Loop:
         if self.has_converged:
             self.notes += [f"not proved: {cause}"] if self.settings.prove else []
             return "converged"
-        self.notes.append(cause)
+        self.notes.append(cause or "a row needs more memory than allowed")
         if not self.has_ray:
             self.master.record_bound(deadline, thorough=not expired)
         return "limit"

@@ -25,6 +25,8 @@ class Master:
         self.relaxation = Relaxation(model, Deadline(deadline.remaining() + SETUP_GRACE))
         self.sign = 1 if model.sense == "min" else -1
         self.best: DualBound | None = None
+        self.keeps_bounds = True
+        """False once the LP has another objective than the model."""
         self._ages, self._last_value = np.zeros(0), 0.0
         self._patience = np.zeros(0, dtype=np.int64)
         self._present: set[Cut] = set()
@@ -95,6 +97,8 @@ class Master:
         self.offer(self.relaxation.dual_bound(deadline, thorough=thorough))
 
     def offer(self, bound: DualBound | None) -> None:
+        if not self.keeps_bounds:
+            return
         if bound and (not self.best or self.sign * (bound.value - self.best.value) >= 0):
             self.best = bound
 

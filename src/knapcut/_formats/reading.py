@@ -36,7 +36,7 @@ def read(path: PathLike, *, format: str | None = None, index: int | None = None)
     with source.locating_errors():
         format = format.lower() if format else _detect(source)
         if format == "tsplib":
-            raise InputError("is a TSPLIB file, which holds distances and no linear model")
+            raise InputError("is a TSPLIB file: use `knapcut solve` or `knapcut.solve_tour`")
         if format in COLLECTIONS:
             return read_collection(source, format, index)
         if index not in (None, 1):

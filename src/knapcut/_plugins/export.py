@@ -1,6 +1,8 @@
 """A closure's cuts, added to a model or to HiGHS."""
 
+import itertools
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -9,10 +11,11 @@ from gmpy2 import mpq
 from knapcut._closure import Closure, closure
 from knapcut._errors import InputError
 from knapcut._model import Model, Row, require_model
-from knapcut._numbers import to_float
+from knapcut._numbers import Bound
 from knapcut._plugins.float_cuts import FloatCut, to_float_cut
 
 CUT_BITS = 30
+DOUBLE_ROUNDING = 1e-15
 
 
 def strengthen(model: Model, result: Closure | None = None) -> Model:
@@ -45,7 +48,7 @@ def add_cuts(highs: Any, result: Closure | None = None) -> int:
         raise InputError(f"highs: expected a highspy.Highs, got {type(highs).__name__}")
     if isinstance(result, Closure) and not result.cuts:
         return 0
-    cuts = _binding_cuts(Model.from_highs(highs), result)
+    cuts = _binding_cuts(Model.from_highs(highs), result, DOUBLE_ROUNDING)
     for indices, values, rhs in cuts:
         status = highs.addRow(-math.inf, rhs, len(values), indices.astype(np.int32), values)
         if status.name == "kError":
@@ -53,7 +56,7 @@ def add_cuts(highs: Any, result: Closure | None = None) -> int:
     return len(cuts)
 
 
-def _binding_cuts(model: Model, result: Closure | None) -> list[FloatCut]:
+def _binding_cuts(model: Model, result: Closure | None, rounding: float = 0) -> list[FloatCut]:
     require_model(model)
     result = closure(model, prove=False) if result is None else result
     if not isinstance(result, Closure) or result._evidence is None:
@@ -62,20 +65,26 @@ def _binding_cuts(model: Model, result: Closure | None) -> list[FloatCut]:
         raise InputError(
             "result: its cuts rest on a cutoff and remove solutions, so no model gets them"
         )
-    if not _has_same_solutions(model, result._evidence.model):
+    if not _has_same_solutions(model, result._evidence.model, rounding):
         raise InputError("result: it is the closure of another model")
     cuts = (to_float_cut(cut, model, CUT_BITS) for cut in result._evidence.useful_cuts())
     return [cut for cut in cuts if cut]
 
 
-def _has_same_solutions(model: Model, other: Model) -> bool:
-    """Up to the rounding of a reader that works in doubles."""
+def _has_same_solutions(model: Model, other: Model, rounding: float) -> bool:
+    """Numbers that are not both whole may differ by this share, for a reader that uses doubles."""
 
-    def numbers(each: Model) -> list[float]:
+    def numbers(each: Model) -> Iterator[Bound]:
         rows = (value for row in each.rows for value in (row.lower, row.upper, *row.values))
-        return [to_float(value) for value in (*each.lower, *each.upper, *rows)]
+        return itertools.chain(each.lower, each.upper, rows)
 
+    def agree(first: Bound, second: Bound) -> bool:
+        if first == second or float in (type(first), type(second)):
+            return bool(first == second)
+        are_whole = first % 1 == second % 1 == 0
+        return not are_whole and abs(first - second) <= mpq(rounding) * abs(first)
+
+    if model is other:
+        return True
     patterns = [(each.integer, [row.indices for row in each.rows]) for each in (model, other)]
-    return model is other or (
-        patterns[0] == patterns[1] and np.allclose(numbers(model), numbers(other), 1e-15, 0)
-    )
+    return patterns[0] == patterns[1] and all(map(agree, numbers(model), numbers(other)))

@@ -48,8 +48,8 @@ class FloatSeparator:
         costs = [0] * _width(matrix, lower, upper, integer)
         model = Model(costs, matrix, row_lower, row_upper, lower, upper, integer)
         model = model._replace(
-            lower=tuple(_open(bound, -1) for bound in model.lower),
-            upper=tuple(_open(bound, 1) for bound in model.upper),
+            lower=_as_the_host_sees(model.lower, model.integer, -1, slack),
+            upper=_as_the_host_sees(model.upper, model.integer, 1, slack),
         )
         rows = (
             row._replace(lower=_open(row.lower, -1), upper=_open(row.upper, 1))
@@ -58,7 +58,7 @@ class FloatSeparator:
         useful = (row for row in rows if not is_own_hull(model, row))
         self._model = model._replace(rows=tuple(_relaxed(row, slack) for row in useful))
         self._rows, self._family = FormulationRows(self._model), KnapsackFamily()
-        self.work = 0
+        self._work = 0
         """About the nanoseconds that all calls have taken, counted and not timed."""
 
     def separate(
@@ -76,7 +76,7 @@ class FloatSeparator:
         round = Round(0, None, x, [self._rows], LEAST_VIOLATION, WORK_PER_ROW, deadline, map)  # type: ignore[arg-type]
         round.rows = self._rows.near(x)
         findings = self._family.separate_with(round, costs)
-        self.work += findings.work + 50 * len(x) + 20 * len(self._rows.values)
+        self._work += findings.work + 50 * len(x) + 20 * len(self._rows.values)
         cuts = (to_float_cut(cut, self._model, CUT_BITS) for cut in findings.cuts)
         return [cut for cut in cuts if cut and cut.values @ x[cut.indices] > cut.rhs]
 
@@ -105,6 +105,19 @@ def _width(matrix: Any, *per_variable: Any) -> int:
 
 def _open(limit: Bound, direction: int) -> Bound:
     return direction * math.inf if direction * limit >= INFINITE else limit
+
+
+def _as_the_host_sees(
+    bounds: tuple[Bound, ...], integer: tuple[bool, ...], direction: int, tolerance: mpq
+) -> tuple[Bound, ...]:
+    """To a solver, an integer variable of at most 2.9999999999999996 may be 3."""
+    opened = (_open(bound, direction) for bound in bounds)
+    return tuple(
+        mpq(direction * math.floor(direction * bound + tolerance))
+        if whole and type(bound) is not float
+        else bound
+        for bound, whole in zip(opened, integer, strict=True)
+    )
 
 
 def _relaxed(row: Row, tolerance: mpq) -> Row:
