@@ -160,12 +160,12 @@ def main() -> None:
         "tableau_closure": "tableau",
     }
     calls = [
-        ("recording.record", name, rows, options.limit or 3)
+        ("recording.record", name, rows, options.limit or 1.5)
         for table, rows in tables.items()
         for name in expected(data, table)
     ]
     for name, rows in itertools.product(UNFINISHED.split(), ("formulation", "tableau")):
-        calls.append(("recording.record", name, rows, options.limit or 3))
+        calls.append(("recording.record", name, rows, options.limit or 1.5))
     records = measure(list(dict.fromkeys(calls)), options)
     for kind in ("oracles", "separations"):
         problems = [problem for each in records for problem in each[kind]]

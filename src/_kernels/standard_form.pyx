@@ -135,3 +135,14 @@ def split_by_face(knapsack, Py_ssize_t sink, at_lower, at_upper):
     if sink >= 0:
         insort(moving if sink_moves else full, sink)
     return moving, full, empty, followers, held
+
+
+def gather_point(x, list columns, list rates, list origin):
+    """A point in the standard variables."""
+    cdef list z = []
+    cdef Py_ssize_t k
+    for k in range(len(columns)):
+        j, rate = columns[k], rates[k]
+        value = x[j] - origin[j] if origin[j] else x[j]
+        z.append(value if type(rate) is int and rate == 1 else rate * value)
+    return z

@@ -95,7 +95,9 @@ class KnapsackSeparator(pyscipopt.Sepa):  # type: ignore[misc]
         point = [variable.getLPSol() for variable in self._variables]
         costs = [model.getVarRedcost(variable) for variable in self._variables]
         cuts = separator.separate(point, [cost if abs(cost) < 1e20 else 0.0 for cost in costs])
-        self._pacer.record(at_root, separator._work - before + 500 * len(point) + 100_000, len(cuts))
+        self._pacer.record(
+            at_root, separator._work - before + 500 * len(point) + 100_000, len(cuts)
+        )
         self.calls += 1
         self.cuts += len(cuts)
         if any([self._add(cut, at_root) for cut in cuts]):  # noqa: C419

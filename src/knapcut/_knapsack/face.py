@@ -91,7 +91,7 @@ class Face:
 
     def propose(self, target: Floats, known: Floats, tolerance: float, budget: Budget) -> Proposal:
         """Runs the floating-point LP, on coordinates that are already divided by the scales."""
-        scales, direction = self.scales(), np.ones(len(target))
+        scales, direction = self.scales(), np.array([1.0] * len(target))
 
         def run(kernel: Any) -> Proposal:
             oracle = kernel.KnapsackOracle(self.knapsack, scales, ORACLE_PATIENCE)

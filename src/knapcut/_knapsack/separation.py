@@ -18,7 +18,7 @@ from knapcut._knapsack.combination import expand_terms
 from knapcut._knapsack.dependent_rounding import round_dependently
 from knapcut._knapsack.face import LARGEST_SCALE, Face, Proposal, Shape
 from knapcut._knapsack.standard_form import StandardForm
-from knapcut._numbers import Exact, clear_denominators, dot
+from knapcut._numbers import Exact, clear_denominators, dot, to_floats
 
 LIFTING_WORK = 2_000_000_000
 """After this much work, variables at their lower bound keep the coefficient 0 (Proposition 2)."""
@@ -114,9 +114,11 @@ def _separate_from_face(
 
 def _propose(face: Face, target: list[Exact], budget: Budget) -> Proposal | None:
     """The floating-point LP's answer, or None where doubles cannot hold the data."""
-    if max(face.fluid_unit, *map(abs, target)) > LARGEST_SCALE:
+    scaled = to_floats(target)
+    if face.fluid_unit > LARGEST_SCALE or max(map(abs, scaled.tolist())) > float(LARGEST_SCALE):
         return None
-    scaled = np.array(list(map(float, target))) / face.scales()
+    if 1 in face.knapsack.weights:
+        scaled /= face.scales()
     try:
         proposal = face.propose(scaled, np.empty((0, len(target))), INSIDE_TOLERANCE, budget)
     except OverflowError:

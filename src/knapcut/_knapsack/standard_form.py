@@ -15,7 +15,7 @@ from gmpy2 import mpq
 
 from knapcut._cut import Cut
 from knapcut._fenchel.exact_lp import Inequality
-from knapcut._kernels.standard_form import scatter_terms, shift_and_turn
+from knapcut._kernels.standard_form import gather_point, scatter_terms, shift_and_turn
 from knapcut._knapsack.kernel import StandardKnapsack
 from knapcut._numbers import Bound, Exact, clear_denominators, round_inward
 
@@ -130,10 +130,9 @@ class StandardForm:
         return sorted(set(range(self.size)).difference(self.columns))
 
     def to_standard(self, x: Sequence[Exact]) -> list[Exact]:
-        if self.is_identity:
-            return list(x)
-        pairs, origin = zip(self.columns, self.rates, strict=True), self.origin
-        return [rate * (x[j] - origin[j]) for j, rate in pairs]
+        return (
+            list(x) if self.is_identity else gather_point(x, self.columns, self.rates, self.origin)
+        )
 
     def from_standard(self, z: Sequence[Exact], *, is_point: bool = True) -> list[Exact]:
         """A point or a ray in the given variables."""
