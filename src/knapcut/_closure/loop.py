@@ -164,11 +164,13 @@ class Loop:
         while True:
             findings = self._separate(self.relaxation.point)
             added = self.master.add(findings.cuts)
+            if not added and self._widen():
+                continue
             if findings.unfinished > added:
                 self.allowance *= 2
             if added:
                 return added
-            if not (findings.unfinished or self._widen()):
+            if not findings.unfinished:
                 if findings.abandoned:
                     raise LimitReached(f"{findings.abandoned} rows need more memory than allowed")
                 return 0
