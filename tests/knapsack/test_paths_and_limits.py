@@ -88,9 +88,13 @@ def test_a_limit_gives_a_point_and_a_bound():
 
 def test_ctrl_c_stops_a_search_that_would_never_end():
     knapsack, weights = subset_sum()
-    threading.Timer(0.1, os.kill, [os.getpid(), signal.SIGINT]).start()
-    with pytest.raises(KeyboardInterrupt):
-        knapsack.maximize(weights, method="branch-and-bound")
+    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)  # background jobs ignore it
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            threading.Timer(0.1, os.kill, [os.getpid(), signal.SIGINT]).start()
+            knapsack.maximize(weights, method="branch-and-bound")
+    finally:
+        signal.signal(signal.SIGINT, earlier)
 
 
 def test_a_deep_search_needs_no_stack():
