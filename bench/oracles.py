@@ -126,7 +126,10 @@ def main() -> None:
     print_table(f"solver|solved, of {len(units)}|other optimum|geometric mean, ms", rows)
     better = geometric_mean(map(min, records["HiGHS"]["times"], records["SCIP"]["times"]))
     print(f"{better / geometric_mean(ours['times']):.0f} times faster than the better peer on each")
-    for file, names in {"peers": ("knapcut", "HiGHS", "SCIP"), "variants": tuple(VARIANTS)[1:]}.items():
+    for file, names in {
+        "peers": ("knapcut", "HiGHS", "SCIP"),
+        "variants": tuple(VARIANTS)[1:],
+    }.items():
         times = {
             name: [t if t < limit else math.inf for t in records[name]["times"]] for name in names
         }

@@ -1,5 +1,8 @@
 """Exact cutting planes for integer programming."""
 
+import importlib as _importlib
+import typing as _typing
+
 from knapcut import cuts
 from knapcut._certificates.verification import Verification, verify
 from knapcut._certificates.writing import write_certificate
@@ -20,9 +23,19 @@ from knapcut._plugins.separator import FloatSeparator
 from knapcut._solving.result import Answer
 from knapcut._solving.solve import best_neighbour, solve
 from knapcut._solving.tours import solve_tour
-from knapcut._study.folder import Run
-from knapcut._study.study import study
 from knapcut._version import __version__
+
+if _typing.TYPE_CHECKING:
+    from knapcut._study.folder import Run
+    from knapcut._study.study import study
+else:
+
+    def __getattr__(name: str) -> object:
+        """Studies need much of the standard library, so they load on first use."""
+        if name not in ("Run", "study"):
+            raise AttributeError(f"module 'knapcut' has no attribute {name!r}")
+        return getattr(_importlib.import_module("knapcut._study.study"), name)
+
 
 __all__ = [
     "Answer",
