@@ -18,7 +18,8 @@ cp source/examples/depots.lp .
 for package in dist/*.whl dist/*.tar.gz "git+file://$work/source"; do
     tools/bin/python -m venv --clear --without-pip clean
     tools/bin/pip --python clean/bin/python install --quiet --no-compile "$package"
-    clean/bin/knapcut closure depots.lp --certificate proof.json | grep -q '^bound  *152$'
+    clean/bin/knapcut closure depots.lp --certificate proof.json >report.txt
+    grep -q '^bound  *152$' report.txt
     clean/bin/knapcut verify depots.lp proof.json >/dev/null
     test -f clean/lib/python*/site-packages/knapcut/py.typed
     echo "$(clean/bin/knapcut --version) runs from $package"

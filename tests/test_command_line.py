@@ -1,6 +1,8 @@
 import json
 import os
 import signal
+import subprocess
+import sys
 from random import Random
 
 import pytest
@@ -71,6 +73,17 @@ def test_output_files_and_verification(run, tmp_path):
     assert (code, out.startswith("verified: "), out.endswith("exactly 152\n")) == (0, True, True)
     code, fields, _ = run("verify", "strong.mps", "proof.json.gz", "--json")
     assert (code, fields["status"]) == (1, "rejected")
+
+
+@pytest.mark.parametrize("unbuffered", ["", "1"])
+def test_a_closed_pipe_loses_no_file(unbuffered, tmp_path):
+    reading, writing = os.pipe()
+    os.close(reading)
+    command = [sys.executable, "-m", "knapcut", "closure", EXAMPLE, "--output", tmp_path / "a.mps"]
+    environment = os.environ | {"PYTHONUNBUFFERED": unbuffered}
+    done = subprocess.run(command, stdout=writing, stderr=subprocess.PIPE, env=environment)
+    os.close(writing)
+    assert (done.returncode, done.stderr, (tmp_path / "a.mps").exists()) == (141, b"", True)
 
 
 def test_a_plot(run, tmp_path):

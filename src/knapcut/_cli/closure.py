@@ -68,11 +68,13 @@ def run(arguments: argparse.Namespace) -> int:
                 threads=arguments.threads,
                 progress=lambda progress: show(_progress_text(progress)),
             )
-    if arguments.json:
-        common.print_json(_fields(result, arguments.optimum))
-    else:
-        common.print_report(_report(model, result, arguments.optimum))
-    _write_files(arguments, model, result)
+    try:
+        if arguments.json:
+            common.print_json(_fields(result, arguments.optimum))
+        else:
+            common.print_report(_report(model, result, arguments.optimum))
+    finally:  # a closed pipe must not lose the files, nor a full disk the report
+        _write_files(arguments, model, result)
     return common.INTERRUPTED if deadline.cancelled else 0
 
 

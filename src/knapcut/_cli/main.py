@@ -2,6 +2,7 @@
 
 import argparse
 import io
+import os
 import sys
 import warnings
 from collections.abc import Sequence
@@ -11,6 +12,7 @@ from knapcut._cli.common import BAD_INPUT, INTERRUPTED
 from knapcut._errors import InputError
 from knapcut._version import __version__
 
+CLOSED_PIPE = 141
 COMMANDS = {
     "closure": closure,
     "compare": compare,
@@ -43,7 +45,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: _complain("warning", message)
-            return int(arguments.run(arguments))
+            code = int(arguments.run(arguments))
+        sys.stdout.flush()
+        return code
+    except BrokenPipeError:  # the reader has seen enough, as with `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return CLOSED_PIPE
     except InputError as error:
         _complain("error", error)
         return BAD_INPUT
