@@ -24,7 +24,7 @@ from knapcut._families.rows import RowSet
 from knapcut._kernels.budget import Budget, Deadline
 from knapcut._lp import DualBound
 from knapcut._model import Model
-from knapcut._numbers import Floats, to_float, to_fraction
+from knapcut._numbers import to_float, to_fraction
 
 TOLERANCE = 1e-7
 FIRST_WORK = 50_000_000
@@ -162,7 +162,7 @@ class Loop:
     def _add_cuts(self) -> int:
         """The number of new cuts: 0 only if every family has finished with every row."""
         while True:
-            findings = self._separate(self.relaxation.point)
+            findings = self._separate()
             added = self.master.add(findings.cuts)
             if not added and self._widen():
                 continue
@@ -175,7 +175,8 @@ class Loop:
                     raise LimitReached(f"{findings.abandoned} rows need more memory than allowed")
                 return 0
 
-    def _separate(self, point: Floats) -> Findings:
+    def _separate(self) -> Findings:
+        point = self.relaxation.point
         settings, total = self.settings, Findings(self.integer_bounds.violated(point))
         round = Round(
             self.rounds,

@@ -81,13 +81,14 @@ def is_own_hull(model: Model, row: Row) -> bool:
         return not sizes
     unit = sizes.pop()
     ends = [row.lower, row.upper]
-    for j, value in (
-        zip(row.indices, row.values, strict=True) if len(values) < len(row.values) else ()
-    ):
-        if not model.integer[j]:
-            ends += [
-                value * end for end in (model.lower[j], model.upper[j]) if type(end) is not float
-            ]
+    if len(values) < len(row.values):
+        ends += [
+            value * end
+            for j, value in zip(row.indices, row.values, strict=True)
+            if not model.integer[j]
+            for end in (model.lower[j], model.upper[j])
+            if type(end) is not float
+        ]
     return all(type(end) is float or (end / unit).denominator == 1 for end in ends)
 
 

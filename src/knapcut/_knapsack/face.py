@@ -85,6 +85,9 @@ class Face:
         extra = sum([z[k] for k in self.followers if sinkers[k] is None])
         return [z[k] + extra if k == sink else z[k] for k in self.moving]
 
+    def whole_scales(self) -> list[int]:
+        return [self.fluid_unit if weight == 1 else 1 for weight in self.knapsack.weights]
+
     def scales(self) -> Floats:
         unit = to_float(self.fluid_unit)
         return np.array([unit if weight == 1 else 1.0 for weight in self.knapsack.weights])

@@ -131,7 +131,7 @@ def _propose(face: Face, target: list[Exact], budget: Budget) -> Proposal | None
 def _confirm_inside(face: Face, target: list[Exact], proposal: Proposal) -> list[Term] | None:
     """Solves the proposed basis on whole numbers. Usually its weights are the proof already."""
     size, generated, columns = len(target), proposal.generated.tolist(), []
-    scales = [face.fluid_unit if weight == 1 else 1 for weight in face.knapsack.weights]
+    scales = face.whole_scales()
     for k in proposal.basis.tolist():
         if k < size:
             columns.append(_lowering(k, size))
@@ -161,7 +161,7 @@ def _generate_exactly(
     face: Face, target: list[Exact], proposal: Proposal | None, budget: Budget
 ) -> Inequality | list[Term]:
     knapsack, size = face.knapsack, len(target)
-    direction = [face.fluid_unit if weight == 1 else 1 for weight in knapsack.weights]
+    direction = face.whole_scales()
     columns = [_lowering(k, size) for k in range(size)]
     columns.append(Column(direction, False, 1))
 

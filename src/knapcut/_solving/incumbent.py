@@ -49,6 +49,8 @@ class Incumbent:
         divisor, sign = math.gcd(*costs) or 1, 1 if model.sense == "min" else -1
         self.costs = [sign * cost // divisor for cost in costs]
         self.unit = mpq(sign * divisor, scale)
+        self.least_cost: int = sum(cost for cost in self.costs if cost < 0)
+        """No 0-1 point costs less."""
         self.x: tuple[int, ...] | None = None
         self.target: int = sum(cost for cost in self.costs if cost > 0)
         """Only solutions of at most this cost are still of interest."""

@@ -31,7 +31,7 @@ class Master:
         self.cuts: list[Cut] = []
         """The cuts in the LP that remove solutions."""
         self.rounds = 0
-        self.bound: int = sum(cost for cost in incumbent.costs if cost < 0)
+        self.bound: int = incumbent.least_cost
         """Every solution that is better than the incumbent costs at least this."""
         self.prices: Prices | None = None
         self.is_exact = True

@@ -172,5 +172,4 @@ def best_neighbour(
     roles = np.where(lower < upper, COUNTED, FIXED).astype(np.uint8)
     flips = min(to_count(distance, "distance"), len(point)) - forced
     finished = Searcher(incumbent).around(point, roles, None).search(flips, budget)
-    least = sum(cost for cost in incumbent.costs if cost < 0)
-    return _answer(incumbent, None if finished else least, start)
+    return _answer(incumbent, None if finished else incumbent.least_cost, start)
