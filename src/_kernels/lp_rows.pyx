@@ -1,32 +1,10 @@
-"""Exact products with a matrix of integer rows, and the callback that stops HiGHS."""
+"""Exact products with a matrix of integer rows."""
 
 from gmpy2 import lcm, mpq, mpz
 
-from knapcut._kernels.budget cimport Budget, Deadline, spend
+from knapcut._kernels.budget cimport Budget, spend
 
 cdef object ZERO = mpq(0)
-
-
-cdef class Interrupter:
-    """A HiGHS callback that ends the solve at the deadline or on Ctrl-C.
-
-    It is compiled because an exception must not unwind through HiGHS, and interpreted code may
-    receive KeyboardInterrupt anywhere. The exception waits in `error` instead.
-    """
-
-    cdef Budget budget
-    cdef public object error
-
-    def watch(self, Deadline deadline):
-        self.budget = Budget(deadline)
-        self.error = None
-
-    def __call__(self, kind, message, progress, answer, context):
-        try:
-            self.budget.poll()
-        except BaseException as error:
-            self.error = error
-        answer.user_interrupt = self.budget.exhausted or self.error is not None
 
 
 cdef object common_denominator(dict vector):

@@ -3,17 +3,10 @@ from typing import TypeAlias
 
 from gmpy2 import mpq
 
-from knapcut._kernels.budget import Budget, Deadline
+from knapcut._kernels.budget import Budget
 
 _Rows: TypeAlias = list[tuple[tuple[int, ...], tuple[int, ...]]]
 _Vector: TypeAlias = dict[int, mpq]
-
-class Interrupter:
-    error: BaseException | None
-    def watch(self, deadline: Deadline) -> None: ...
-    def __call__(
-        self, kind: object, message: object, progress: object, answer: object, context: object
-    ) -> None: ...
 
 def combine_rows(
     rows: _Rows, multipliers: _Vector, size: int, budget: Budget

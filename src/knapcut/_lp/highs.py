@@ -1,4 +1,4 @@
-"""HiGHS as a minimizing simplex solver that can be stopped, with every status checked."""
+"""HiGHS as a minimizing solver that can be stopped, with every status checked."""
 
 from functools import cached_property
 from typing import Any, Literal, TypeAlias
@@ -6,9 +6,9 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 
 from knapcut._kernels.budget import Deadline
-from knapcut._kernels.lp_rows import Interrupter
 from knapcut._lp.basis import BasisGuess
 from knapcut._lp.scaling import Integers, Matrix
+from knapcut._lp.worker import run_aside
 from knapcut._numbers import Floats
 
 Verdict: TypeAlias = Literal["optimal", "infeasible", "unbounded", "limit"]
@@ -21,6 +21,7 @@ ITERATIONS_PER_VARIABLE = 200  # after this many, HiGHS is taken to be cycling
 
 OPTIONS = {
     "output_flag": False,
+    "threads": 1,
     "solver": "simplex",
     "small_matrix_value": 1e-12,
     "presolve": "off",
@@ -38,10 +39,26 @@ RETRIES: tuple[tuple[bool, dict[str, Any]], ...] = (
 )
 """Whether to forget the basis, and the options to change."""
 
+SEARCH_OPTIONS = {
+    "solver": "choose",
+    "presolve": "choose",
+    "mip_rel_gap": 0.0,
+    "mip_abs_gap": 0.0,
+    "mip_improving_solution_save": True,
+} | _LOOSE
+WITHOUT_HEURISTICS = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+}
+
 _VERDICTS: dict[str, Verdict] = {
     "kOptimal": "optimal",
     "kModelEmpty": "optimal",
     "kInfeasible": "infeasible",
+    "kObjectiveBound": "infeasible",
     "kUnbounded": "unbounded",
 }
 
@@ -79,16 +96,11 @@ class Solution:
 
 class Highs:
     def __init__(self) -> None:
-        from highspy import _core  # the base class, without the modelling layer's overhead
+        import highspy  # here, as that is slow and knapsacks do without it
 
-        self._core: Any = _core
-        self._highs = self._core._Highs()
+        self._highspy: Any = highspy
+        self._highs = self._highspy.Highs()
         self._set_options(OPTIONS)
-        self._interrupter = Interrupter()
-        self._check(self._highs.setCallback(self._interrupter, None))
-        kinds = self._core.cb.HighsCallbackType
-        for interrupt in (kinds.kCallbackSimplexInterrupt, kinds.kCallbackIpmInterrupt):
-            self._check(self._highs.startCallback(interrupt))
         self._width = self._height = 0
         self._is_cold = False
 
@@ -124,7 +136,7 @@ class Highs:
         self._set_options({"simplex_iteration_limit": iterations})
 
     def _check(self, status: object) -> None:
-        if status == self._core.HighsStatus.kError:
+        if status == self._highspy.HighsStatus.kError:
             raise RuntimeError("HiGHS refused a change to the linear relaxation")
 
     def _set_options(self, options: dict[str, Any]) -> None:
@@ -156,7 +168,6 @@ class Highs:
         self._check(self._highs.changeColsCost(len(costs), indices, costs))
 
     def solve(self, deadline: Deadline) -> Verdict:
-        self._interrupter.watch(deadline)
         if self._is_cold and not deadline.expired() and self._start(deadline):
             return "optimal"
         verdict = self._run(deadline)
@@ -197,10 +208,34 @@ class Highs:
     def _run(self, deadline: Deadline) -> Verdict:
         if deadline.expired():
             return "limit"
-        self._highs.run()
-        if self._interrupter.error is not None:
-            raise self._interrupter.error
+        highs = self._highs
+        # Presolve heeds only the option, and that counts the time of all runs together.
+        self._set_options({"time_limit": highs.getRunTime() + deadline.remaining()})
+        hooks = highs.cbSimplexInterrupt, highs.cbIpmInterrupt, highs.cbMipInterrupt
+
+        def stop() -> None:
+            """A callback costs time in every iteration, so none is set until it is needed."""
+            for hook in hooks:
+                if not hook.callbacks:
+                    hook.subscribe(lambda event: event.interrupt())
+
+        try:
+            run_aside(highs.run, stop, deadline)
+        finally:
+            for hook in hooks:
+                if hook.callbacks:
+                    hook.clear()
         return _VERDICTS.get(self._highs.getModelStatus().name, "limit")
+
+    def search(
+        self, integers: Integers, deadline: Deadline, options: dict[str, Any]
+    ) -> tuple[Verdict, list[Floats]]:
+        """HiGHS's own branch and bound: its verdict, and the solutions that it met, best last."""
+        kinds, indices = np.ones(len(integers), dtype=np.uint8), integers.astype(np.int32)
+        self._check(self._highs.changeColsIntegrality(len(indices), indices, kinds))
+        verdict = self._run_with(SEARCH_OPTIONS | options, deadline)
+        points = [np.array(saved.col_value) for saved in self._highs.getSavedMipSolutions()]
+        return verdict, points + [self.solution().point] * (verdict == "optimal")
 
     def solution(self) -> Solution:
         return Solution(self._highs.getSolution(), self._width, self._height)
@@ -226,7 +261,7 @@ class Highs:
         """Offers a starting basis, which HiGHS completes or may ignore."""
         if not self._width:  # the stand-in column would make the lengths wrong, which crashes HiGHS
             return
-        basis, kinds = self._core.HighsBasis(), self._core.HighsBasisStatus
+        basis, kinds = self._highspy.HighsBasis(), self._highspy.HighsBasisStatus
         statuses = [kinds.kLower] * (self._width + self._height)
         for variables, kind in ((guess.at_upper, kinds.kUpper), (guess.basic, kinds.kBasic)):
             for variable in variables:
@@ -236,7 +271,7 @@ class Highs:
 
     def basis(self) -> BasisGuess:
         """The last basis, or the one of all activities. A row's status describes its activity."""
-        basis, kinds = self._highs.getBasis(), self._core.HighsBasisStatus
+        basis, kinds = self._highs.getBasis(), self._highspy.HighsBasisStatus
         statuses = basis.col_status[: self._width] + basis.row_status
         count = self._width + self._height
         if len(statuses) != count:
