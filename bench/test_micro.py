@@ -119,10 +119,12 @@ def test_exact_basis_and_tableau(benchmark):
 def test_float_separator(benchmark):
     weights, capacity, _ = correlated(30)
     point = tight_point(weights, capacity, 4)
-    cuts = benchmark(
+    [cut] = benchmark(
         lambda: kc.FloatSeparator([weights], -math.inf, capacity, 0, 1, True).separate(point)
     )
-    assert len(cuts) <= 1
+    assert cut.values @ np.array(point)[cut.indices] > cut.rhs + 1e-5
+    profits = np.bincount(cut.indices, cut.values, len(weights))
+    assert kc.Knapsack(weights, capacity).maximize(profits).value <= cut.rhs
 
 
 def test_write_and_read(benchmark, model, tmp_path):

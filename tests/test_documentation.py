@@ -51,7 +51,8 @@ def test_links_lead_somewhere(page):
 
 def test_the_reference_has_every_public_name():
     text = (ROOT / "docs" / "api.md").read_text()
-    assert [name for name in kc.__all__ + kc.cuts.__all__ if name not in text] == ["__version__"]
+    documented = set(re.findall(r"`\.?(\w+)[`(.]", text))
+    assert set(kc.__all__ + kc.cuts.__all__) - documented == {"__version__"}
 
 
 def test_the_callback_example_reaches_the_closure(capsys):

@@ -31,7 +31,7 @@ cdef class Deadline:
         self.end = now() + self.seconds
 
     cdef bint passed(self) noexcept nogil:
-        if self.whole is not None and self.whole.cancelled:
+        if self.whole is not None and self.whole.passed():
             return True
         return self.cancelled or (self.end != INFINITY and now() >= self.end)
 
@@ -42,8 +42,12 @@ cdef class Deadline:
         return 0.0 if self.cancelled else max(0.0, self.end - now())
 
     def part(self, double share):
-        """A deadline after a share of the remaining time. Cancelling this one ends it too."""
-        cdef Deadline earlier = Deadline(share * self.remaining())
+        """A deadline after a share of the remaining time."""
+        return self.within(share * self.remaining())
+
+    def within(self, double seconds):
+        """A deadline after at most this time. Cancelling this one ends it too."""
+        cdef Deadline earlier = Deadline(min(seconds, self.remaining()))
         earlier.whole = self
         return earlier
 

@@ -41,7 +41,7 @@ cdef class Enumerator:
     cdef Py_ssize_t waiting_count
     cdef bint conflict
     cdef long long work
-    cdef object spans
+    cdef object spans, accept
 
     def __cinit__(
         self,
@@ -243,8 +243,12 @@ cdef class Enumerator:
         self.undo(start)
         return 0
 
-    def points(self, Py_ssize_t limit, Budget budget):
-        """The list; or None if it has more than `limit` points, or the budget runs out."""
+    def points(self, Py_ssize_t limit, Budget budget, accept=None):
+        """The list; or None if it has more than `limit` points, or the budget runs out.
+
+        `accept(values)` has the last word on each point, for rows that were rounded.
+        """
+        self.accept = accept
         cdef Points points = Points(self.spans)
         cdef byte[::1] point = np.zeros(points.width, dtype=np.uint8)
         cdef Indices path = Indices()
@@ -253,6 +257,10 @@ cdef class Enumerator:
             with nogil:
                 status = self.search(points, &point[0], path, limit, budget)
         return points if status == DONE else None
+
+    cdef int is_accepted(self) except -1 with gil:
+        self.work += 1000
+        return bool(self.accept([self.lower.at[k] for k in range(self.size)]))
 
     cdef int search(
         self, Points points, byte* point, Indices path, Py_ssize_t limit, Budget budget
@@ -270,7 +278,7 @@ cdef class Enumerator:
                 points.write(point, k, self.lower.at[k])
                 k += 1
                 self.work += 2
-            if not self.conflict:
+            if not self.conflict and (self.accept is None or self.is_accepted()):
                 if points.count == limit:
                     status = TOO_MANY
                     break

@@ -8,6 +8,7 @@ from typing import Self
 
 from gmpy2 import mpq
 
+from knapcut._errors import InputError
 from knapcut._numbers import (
     Exact,
     Number,
@@ -15,8 +16,10 @@ from knapcut._numbers import (
     dot,
     to_exact,
     to_fraction,
+    to_list,
     to_rational,
 )
+from knapcut._results import brief
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -96,11 +99,15 @@ class SparseInequality:
 
     def format(self, names: Sequence[str] | None = None) -> str:
         """The inequality as text, with the given variable names or x0, x1, ..."""
+        names = names if names is None or isinstance(names, str) else to_list(names, "names")
+        if names and len(names) <= max(self.indices, default=-1):
+            raise InputError(f"names: expected {self.size} of them, got {len(names)}")
         text = ""
         for index, value in zip(self.indices, self.values, strict=True):
             sign = (" - " if value < 0 else " + ") if text else ("-" if value < 0 else "")
             factor = "" if abs(value) == 1 else f"{mpq(abs(value))} "
-            text += f"{sign}{factor}{names[index] if names else f'x{index}'}"
+            name = names[index] if names else f"x{index}"
+            text += f"{sign}{factor}{name if isinstance(name, str) else brief(name)}"
         return f"{text or 0} <= {mpq(self.rhs)}"
 
     def __repr__(self) -> str:

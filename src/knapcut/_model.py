@@ -13,7 +13,15 @@ from gmpy2 import mpq
 from knapcut._errors import InputError
 from knapcut._model_arrays import Terms, nonzero_terms, to_limits, to_names, to_rows
 from knapcut._model_highs import highs_arguments, is_highs
-from knapcut._numbers import Bound, Number, to_flags, to_fraction, to_rational, to_rationals
+from knapcut._numbers import (
+    Bound,
+    Number,
+    to_choice,
+    to_flags,
+    to_fraction,
+    to_rational,
+    to_rationals,
+)
 
 
 class Row(NamedTuple):
@@ -72,8 +80,7 @@ class Model:
             _check_defaults((*others, variable_names, row_names))
             vars(self).update(vars(Model.from_highs(objective)))
             return
-        if not isinstance(sense, str) or sense not in ("min", "max"):
-            raise InputError(f"sense: expected 'min' or 'max', got {sense!r}")
+        sense = to_choice(sense, "sense", ("min", "max"))
         if not isinstance(name, str):
             raise InputError(f"name: expected a string, got {type(name).__name__}")
         costs = to_rationals(objective, "objective")

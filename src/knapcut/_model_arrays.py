@@ -10,6 +10,7 @@ from gmpy2 import mpq
 
 from knapcut._errors import InputError
 from knapcut._numbers import Bound, is_scalar, to_bounds, to_list, to_rational, to_rationals
+from knapcut._results import brief
 
 Terms: TypeAlias = dict[int, mpq]
 """The coefficients of a row, by the index of their variable."""
@@ -72,7 +73,7 @@ def _to_row(row: Any, name: str, width: int) -> Terms:
     for j in row:
         whole = type(j) is int or (isinstance(j, numbers.Integral) and not isinstance(j, bool))
         if not whole or not 0 <= int(j) < width:
-            raise InputError(f"{name}: {j!r} is not the index of one of the {width} variables")
+            raise InputError(f"{name}: {brief(j)} is not the index of one of the {width} variables")
     return {int(j): to_rational(value, f"{name}[{j}]") for j, value in row.items()}
 
 
@@ -95,7 +96,9 @@ def to_names(values: Any, name: str, length: int, prefix: str) -> tuple[str, ...
     names, seen = to_list(values, name, length), set()
     for j, entry in enumerate(names):
         if not isinstance(entry, str) or not entry.strip():
-            raise InputError(f"{name}[{j}]: expected a string that is not blank, got {entry!r}")
+            raise InputError(
+                f"{name}[{j}]: expected a name that is not blank, got {brief(entry)}"
+            )
         if entry in seen:
             raise InputError(f"{name}[{j}]: {entry!r} is used twice")
         seen.add(entry)

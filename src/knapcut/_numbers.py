@@ -3,10 +3,10 @@
 import math
 import numbers
 import re
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Collection, Iterable, Mapping, Sequence, Set
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from gmpy2 import mpq, mpz
@@ -19,6 +19,7 @@ from knapcut._kernels.vectors import clear_denominators as clear_denominators
 from knapcut._kernels.vectors import dot as dot
 from knapcut._kernels.vectors import round_inward as round_inward
 from knapcut._kernels.vectors import to_public_vector as to_public_vector
+from knapcut._results import brief
 
 Number: TypeAlias = int | float | str | Fraction | Decimal | mpz | mpq | np.number[Any]
 """What callers may pass for one number."""
@@ -30,6 +31,8 @@ Bound: TypeAlias = mpq | float
 """A rational, or one of the two float infinities."""
 
 Floats: TypeAlias = NDArray[np.float64]
+
+Choice = TypeVar("Choice", bound=str)
 
 MAX_NUMBER_LENGTH = 100_000
 MAX_EXPONENT = 10_000
@@ -170,14 +173,30 @@ def to_flags(values: Any, name: str, length: int) -> list[bool]:
     if not all_of_type(entries, bool):
         for entry in entries:
             if not is_scalar(entry) or entry not in (0, 1):
-                raise InputError(f"{name}: expected True or False, got {entry!r}")
+                raise InputError(f"{name}: expected True or False, got {brief(entry)}")
     return [bool(values)] * length if is_scalar(values) else list(map(bool, entries))
+
+
+def to_flag(value: object, name: str) -> bool:
+    """Any single value counts by its truth."""
+    if type(value) is not bool and not is_scalar(value):
+        raise InputError(f"{name}: expected True or False, got {brief(value)}")
+    return bool(value)
+
+
+def to_choice(value: object, name: str, choices: Collection[Choice]) -> Choice:
+    """Checks an option that takes one of a few strings."""
+    for choice in choices if isinstance(value, str) else ():
+        if value == choice:
+            return choice
+    *others, last = map(repr, choices)
+    raise InputError(f"{name}: expected {', '.join(others)} or {last}, got {brief(value)}")
 
 
 def to_count(value: object, name: str, least: int = 0) -> int:
     """Checks a whole-number option."""
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
-        raise InputError(f"{name}: expected a whole number of at least {least}, got {value!r}")
+        raise InputError(f"{name}: expected a whole number of at least {least}, got {brief(value)}")
     return int(value)
 
 
@@ -191,7 +210,7 @@ def to_deadline(time_limit: object) -> Deadline:
         return Deadline(time_limit)
     seconds = to_bound(time_limit, "time_limit")
     if seconds < 0:
-        raise InputError(f"time_limit: must not be negative, got {time_limit}")
+        raise InputError(f"time_limit: must not be negative, got {brief(time_limit)}")
     return Deadline(to_float(seconds))
 
 

@@ -24,6 +24,7 @@ from knapcut._numbers import (
     to_rationals,
 )
 from knapcut._origins import Function
+from knapcut._results import brief
 from knapcut._rounding import cover
 from knapcut._rounding.row import Method, Rounding, RoundingRow, gomory_factor
 
@@ -199,9 +200,10 @@ def _from_equation(
     """Rounds the equation as an inequality, and subtracts the equation from the result."""
     factor = to_rational(t, "t")
     if factor.denominator != 1:
-        raise InputError(f"t: expected a whole number, got {t}")
+        raise InputError(f"t: expected a whole number, got {brief(t)}")
     # One more variable, of weight 1, shows by how much the rounded row was scaled.
-    equation = Knapsack(to_exact(coefficients, "coefficients"), rhs, 0, math.inf, integer)
+    given = to_exact(coefficients, "coefficients"), to_rational(rhs, "rhs")
+    equation = Knapsack(*given, 0, math.inf, integer)
     weights, side = [factor * weight for weight in equation._weights], factor * equation._capacity
     row = RoundingRow.of(Knapsack([*weights, 1], side, 0, math.inf, [*equation._integer, True]))
     rounded = row.round(_from_lower_bounds(row, function))

@@ -12,7 +12,7 @@ import pytest
 import knapcut as kc
 from knapcut._certificates import checker
 from knapcut._certificates.checker.knapsack import holds
-from knapcut._certificates.checker.problem import Variable
+from knapcut._certificates.checker.problem import Clock, Variable
 from tests.enumeration import INF, dot, random_instance
 from tests.models import (
     EXAMPLE,
@@ -87,7 +87,9 @@ def test_the_checkers_search_matches_enumeration(kind):
 
         def check(limit):
             row = dict(enumerate(instance.weights))
-            return holds(dict(enumerate(profits)), limit, row, instance.capacity, variables)
+            return holds(
+                dict(enumerate(profits)), limit, row, instance.capacity, variables, Clock()
+            )
 
         best = max(
             (dot(profits, x) for x in instance.points(40 if sum(instance.integer) < 3 else 14)),

@@ -18,9 +18,16 @@ from tests.knapsack.test_separate import check_random_separations
 
 
 @pytest.mark.parametrize(
-    "options", [{"first_turn": 1}, {"first_turn": 200}, {"memory": 6000}, {"memory": 200}], ids=str
+    ("options", "expected"),
+    [
+        ({"first_turn": 1}, {"optimal"}),
+        ({"first_turn": 200}, {"optimal"}),
+        ({"memory": 1500}, {"optimal", "limit"}),
+        ({"memory": 200}, {"optimal", "limit"}),
+    ],
+    ids=str,
 )
-def test_short_turns_and_little_memory(options, number_type):
+def test_short_turns_and_little_memory(options, expected, number_type):
     random, statuses = Random(f"turns {options}"), set()
     for _ in range(40):
         weights = [random.randint(5, 60) for _ in range(random.randint(10, 30))]
@@ -38,7 +45,7 @@ def test_short_turns_and_little_memory(options, number_type):
         assert form.contains(outcome.vector)
         assert dot(profits, outcome.vector) <= best <= outcome.bound
         assert outcome.status == "limit" or dot(profits, outcome.vector) == outcome.bound
-    assert ("limit" in statuses) == ("memory" in options) or options == {"memory": 6000}
+    assert statuses == expected
 
 
 @pytest.mark.parametrize(
@@ -98,9 +105,11 @@ def test_ctrl_c_stops_a_search_that_would_never_end():
 
 
 def test_a_deep_search_needs_no_stack():
+    """Every variable must leave the candidate, each on a level of its own."""
     size = 300_000
-    model = kc.Model([1] * size, [dict.fromkeys(range(size), 1)], size - 1, upper=1, integer=True)
-    assert kc.best_neighbour(model, [0] * size, size, 1).bound <= size - 1
+    model = kc.Model([1] * size, [dict.fromkeys(range(size), 1)], size, upper=1, integer=True)
+    answer = kc.best_neighbour(model, [0] * size, size)
+    assert (answer.status, answer.objective) == ("optimal", size)
 
 
 @pytest.mark.parametrize(

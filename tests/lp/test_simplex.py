@@ -40,7 +40,7 @@ def test_every_exact_answer_agrees_with_a_dense_simplex(spread, noise):
         seen[status] += 1
         assert verdict == status
         check_solution(lp, solve_exactly(lp, Deadline()), status, value)
-        assert lp.prove_unbounded(Deadline()) == (status == "unbounded")
+        assert lp.decide(Deadline()).status == status
         proof = lp.prove_infeasible(Deadline())
         assert (proof is not None) == (status == "infeasible")
         if proof:

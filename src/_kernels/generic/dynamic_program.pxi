@@ -75,7 +75,9 @@ cdef class DynamicProgram:
         self.additions, self.removals = Moves(1), Moves(-1)
         self.piece_item, self.pages, self.piece_amount = Indices(), Indices(), Numbers()
 
-    cdef int begin(self, Py_ssize_t critical, number leftover, number profit) except -1 nogil:
+    cdef int begin(
+        self, Py_ssize_t critical, number leftover, number profit, Budget budget
+    ) except -1 nogil:
         """Starts from the LP solution: the items before the critical one, in full."""
         cdef number whole = leftover // self.items.weight.at[critical]
         self.critical, self.whole = critical, whole
@@ -88,7 +90,7 @@ cdef class DynamicProgram:
         )
         self.pieces = self.page_count = 0
         self.adding = True
-        return self.prune()
+        return self.prune(budget)
 
     cdef int run(self, Budget budget, long long turn) except -1 nogil:
         """Works for about `turn`. Returns OPTIMAL, PAUSED, LIMIT or OUT_OF_MEMORY."""
@@ -102,13 +104,15 @@ cdef class DynamicProgram:
             if spend(budget, 30 + 12 * self.states.size()):
                 return LIMIT
             if self.adding:
-                if not (self.expand(self.additions) or self.expand(self.removals)):
+                if not (self.expand(self.additions, budget) or self.expand(self.removals, budget)):
                     break
-            elif not (self.expand(self.removals) or self.expand(self.additions)):
+            elif not (self.expand(self.removals, budget) or self.expand(self.additions, budget)):
                 break
-        return OPTIMAL
+            if budget.exhausted:
+                break
+        return LIMIT if budget.exhausted else OPTIMAL  # a step that was cut short loses states
 
-    cdef int expand(self, Moves moves) except -1 nogil:
+    cdef int expand(self, Moves moves, Budget budget) except -1 nogil:
         """Brings a piece of the nearest useful item into the core. Returns 0 if none is left."""
         cdef product gap = cross(
             self.root_profit - self.items.target, self.items.weight.at[self.critical],
@@ -122,23 +126,23 @@ cdef class DynamicProgram:
             i = moves.next_rigid(self.items)
             if i < 0:
                 # The last items may have dropped out, so that the fluids now complete the states.
-                self.prune_if_only_fluids_remain()
+                self.prune_if_only_fluids_remain(budget)
                 return 0
             amount = self.items.affordable(i, self.critical, gap, moves.amount.at[i])
             moves.leave(i, amount // 2)
         if amount == 1:
             self.adding = moves.direction < 0
         piece = next_piece(amount) if moves.direction > 0 else -next_piece(amount)
-        self.add_piece(i, piece)
-        self.prune()
+        if self.add_piece(i, piece, budget):
+            self.prune(budget)
         return 1
 
-    cdef int prune_if_only_fluids_remain(self) except -1 nogil:
+    cdef int prune_if_only_fluids_remain(self, Budget budget) except -1 nogil:
         if self.additions.next_rigid(self.items) < 0 and self.removals.next_rigid(self.items) < 0:
-            self.prune()
+            self.prune(budget)
         return 0
 
-    cdef int add_piece(self, Py_ssize_t i, number amount) except -1 nogil:
+    cdef int add_piece(self, Py_ssize_t i, number amount, Budget budget) except -1 nogil:
         cdef Py_ssize_t bit = self.pieces % PIECES_PER_PAGE, state
         if bit == 0 and self.pieces > 0:
             self.pages.reserve(self.page_count + self.states.size())
@@ -151,16 +155,18 @@ cdef class DynamicProgram:
         self.piece_item.at[self.pieces], self.piece_amount.at[self.pieces] = i, amount
         self.pieces += 1
         return self.states.add_piece(
-            amount * self.items.weight.at[i], amount * self.items.profit.at[i], 1 << bit
+            amount * self.items.weight.at[i], amount * self.items.profit.at[i], 1 << bit, budget
         )
 
-    cdef int prune(self) except -1 nogil:
-        cdef Py_ssize_t split = self.states.first_above(0)
-        self.states.first = self.prune_side(self.additions, split - 1, self.states.first - 1) + 1
-        self.states.end = self.prune_side(self.removals, split, self.states.end)
+    cdef int prune(self, Budget budget) except -1 nogil:
+        cdef Py_ssize_t split = self.states.first_above(0), first = self.states.first
+        self.states.first = self.prune_side(self.additions, split - 1, first - 1, budget) + 1
+        self.states.end = self.prune_side(self.removals, split, self.states.end, budget)
         return 0
 
-    cdef Py_ssize_t prune_side(self, Moves moves, Py_ssize_t state, Py_ssize_t stop) noexcept nogil:
+    cdef Py_ssize_t prune_side(
+        self, Moves moves, Py_ssize_t state, Py_ssize_t stop, Budget budget
+    ) except -2 nogil:
         """Bounds the states on one side of the capacity, nearest first, by completing each with
         the moves in order. Offers the completions, rounded, as solutions. Packs the survivors
         towards the capacity and returns the place after the last.
@@ -174,6 +180,8 @@ cdef class DynamicProgram:
         cdef number moved_weight = 0, moved_profit = 0, best_units = 0
         cdef number distance, value, units, rounded
         while state != stop:
+            if (state + 1) & (STATES_PER_POLL - 1) == 0 and budget.poll():
+                break
             distance = (-state_weight[state] if adding else state_weight[state]) - moved_weight
             while i >= 0 and amount[i] * weight[i] <= distance:
                 distance -= amount[i] * weight[i]

@@ -59,7 +59,8 @@ cdef class Frontier:
         while span > 0:
             piece = next_piece(span)
             span -= piece
-            self.states.add_piece(piece * weight, piece * profit, 0)
+            if not self.states.add_piece(piece * weight, piece * profit, 0, budget):
+                return 0
             self.trim()
             if spend(budget, 20 + 8 * self.states.size()) or self.states.size() > self.state_limit:
                 return 0

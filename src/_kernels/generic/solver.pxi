@@ -55,13 +55,13 @@ cdef class Solver:
     cdef int search(self, Budget budget, number wanted, number step) except -1 nogil:
         cdef int status = OPTIMAL
         self.items.begin(wanted, step)
-        if self.solve_root():
+        if self.solve_root(budget):
             status = self.take_turns(budget)
         if self.items.found:
             self.items.write_solution(self.solution)
         return status
 
-    cdef int solve_root(self) except -1 nogil:
+    cdef int solve_root(self, Budget budget) except -1 nogil:
         """Solves the LP and offers its rounding. Returns 1 if a search is needed."""
         cdef Py_ssize_t critical
         self.tree.begin(self.memory // 4)
@@ -75,7 +75,7 @@ cdef class Solver:
         )
         if self.use_program and self.ceiling >= self.items.target:
             self.program.memory = self.memory
-            self.program.begin(critical, self.tree.leftover, self.tree.profit)
+            self.program.begin(critical, self.tree.leftover, self.tree.profit, budget)
         return 1
 
     cdef int take_turns(self, Budget budget) except -1 nogil:
@@ -158,8 +158,14 @@ def maximize(
     solver.use_tree, solver.use_program = branch_and_bound, dynamic_program
     solver.tree.use_domination, solver.tree.use_reduced_costs = domination, reduced_cost_bounds
     solver.first_turn, solver.memory = first_turn, memory
-    with nogil:
-        status = solver.maximize(budget) if any_value else solver.reach(budget, least_value, 1)
+    try:
+        with nogil:
+            status = solver.maximize(budget) if any_value else solver.reach(budget, least_value, 1)
+    except MemoryError:
+        if not solver.items.found:
+            raise
+        status, solver.program, solver.table = LIMIT, None, None
+        solver.items.write_solution(solver.solution)
 
     vector = bound = None
     if status == UNBOUNDED or solver.items.found:

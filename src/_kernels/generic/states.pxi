@@ -1,5 +1,9 @@
 # Lists of undominated (weight, profit) pairs, for the dynamic program and for lifting.
 
+cdef enum:
+    STATES_PER_POLL = 1 << 14  # a power of two; a long list is merged in parts of this size
+
+
 @cython.final
 cdef class States:
     """The states first:end, by strictly increasing weight and profit.
@@ -33,9 +37,12 @@ cdef class States:
         return self.end - self.first
 
     cdef int add_piece(
-        self, number more_weight, number more_profit, Py_ssize_t mark
+        self, number more_weight, number more_profit, Py_ssize_t mark, Budget budget
     ) except -1 nogil:
-        """Merges the states with their copies that take a piece, whose traces gain `mark`."""
+        """Merges the states with their copies that take a piece, whose traces gain `mark`.
+
+        Returns 0, having changed nothing, if the budget runs out.
+        """
         self.reserve(2 * self.size())
         cdef numbers weight = self.weight.at, profit = self.profit.at
         cdef numbers new_weight = self.spare_weight.at, new_profit = self.spare_profit.at
@@ -46,6 +53,8 @@ cdef class States:
         cdef number top_profit = least(profit[plain], profit[plain] + more_profit) - 1
         cdef bint take
         while plain < end or taking < end:
+            if (plain + taking + 1) & (STATES_PER_POLL - 1) == 0 and budget.poll():
+                return 0
             if plain == end or taking == end:
                 take = plain == end
             else:
@@ -66,7 +75,7 @@ cdef class States:
         self.profit.at, self.spare_profit.at = new_profit, profit
         self.trace.at, self.spare_trace.at = new_trace, trace
         self.first, self.end = 0, count
-        return 0
+        return 1
 
     cdef inline void copy(self, Py_ssize_t source, Py_ssize_t place) noexcept nogil:
         self.weight.at[place] = self.weight.at[source]

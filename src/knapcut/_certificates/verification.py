@@ -6,15 +6,16 @@ from fractions import Fraction
 from typing import Any
 
 from knapcut._certificates.checker.certificate import Claim, check
-from knapcut._certificates.checker.problem import FORMAT, VERSION, Rejected
+from knapcut._certificates.checker.problem import FORMAT, VERSION, Rejected, Undecided
 from knapcut._errors import InputError
 from knapcut._formats.source import PathLike, Source
 from knapcut._model import Model, require_model
-from knapcut._numbers import number_text
+from knapcut._numbers import number_text, to_deadline
+from knapcut._results import Result
 
 
-@dataclass(frozen=True)
-class Verification:
+@dataclass(frozen=True, repr=False)
+class Verification(Result):
     """The result of `verify`. It is true if the certificate was accepted."""
 
     accepted: bool
@@ -22,19 +23,24 @@ class Verification:
     """What was proved, or which step fails."""
     claim: Claim | None = None
     bound: Fraction | None = None
+    decided: bool = True
+    """False if a limit ended the check. The certificate is then neither accepted nor wrong."""
 
     def __bool__(self) -> bool:
         return self.accepted
 
 
-def verify(model: Model, certificate: PathLike) -> Verification:
+def verify(model: Model, certificate: PathLike, time_limit: float | None = None) -> Verification:
     """Proves the claim of a certificate file again, in plain Python rationals."""
+    deadline = to_deadline(time_limit)
     require_model(model)
     document = _load(certificate)
     try:
-        claim, value = check(model, document)
+        claim, value = check(model, document, deadline.remaining())
     except Rejected as reason:
         return Verification(False, str(reason))
+    except Undecided as reason:
+        return Verification(False, f"could not decide {reason}", decided=False)
     bound = None if value is None else Fraction(value)
     return Verification(True, _statement(model, document, claim, bound), claim, bound)
 
@@ -67,5 +73,10 @@ def _statement(model: Model, document: Any, claim: Claim, bound: Fraction | None
         witness = document["witness"]
         rows = ["the model's rows"] * ("formulation" in witness)
         rows += [f"the {len(witness['sums'])} listed sums of rows"] if witness.get("sums") else []
-        return f"the knapsack closure of {' and '.join(rows) or 'no rows'} is exactly {value}"
+        if not rows:
+            return (
+                f"the LP relaxation, with the bounds of integer variables rounded, has exactly "
+                f"the value {value}; the claim covers the hull of no row"
+            )
+        return f"the knapsack closure of {' and '.join(rows)} is exactly {value}"
     return f"no solution has an objective {'below' if model.sense == 'min' else 'above'} {value}"

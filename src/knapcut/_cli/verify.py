@@ -5,23 +5,23 @@ import argparse
 from knapcut._certificates.verification import verify
 from knapcut._cli import common
 
-REJECTED = 1
+EXIT_CODES = {"verified": 0, "rejected": 1, "undecided": 3}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     common.add_model_arguments(parser)
     parser.add_argument("certificate", metavar="CERTIFICATE", help="from `closure --certificate`")
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    common.add_run_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     with common.status_line(f"checking {arguments.certificate}"):
-        result = verify(common.read_model(arguments), arguments.certificate)
-    status = "verified" if result else "rejected"
+        result = verify(common.read_model(arguments), arguments.certificate, arguments.time_limit)
+    status = "verified" if result else "rejected" if result.decided else "undecided"
     if arguments.json:
         fields = {"status": status, "claim": result.claim, "message": result.message}
         bounds = {"bound": common.json_number(result.bound)}
         common.print_json(fields | bounds | {"bound_exact": common.exact_text(result.bound)})
     else:
         print(f"{status}: {result.message}")
-    return 0 if result else REJECTED
+    return EXIT_CODES[status]

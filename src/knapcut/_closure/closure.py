@@ -14,7 +14,8 @@ from knapcut._families.registry import listed, make_families, make_row_sets, row
 from knapcut._families.user import Separator, UserFamily
 from knapcut._kernels.budget import Deadline
 from knapcut._model import Model, require_model
-from knapcut._numbers import Number, to_count, to_deadline, to_rational
+from knapcut._numbers import Number, is_scalar, to_count, to_deadline, to_flag, to_rational
+from knapcut._results import brief
 
 WITHIN_HULLS = {"knapsack", "mir", "gmi", "cover"}
 """The families whose cuts hold for a single row with continuous slacks."""
@@ -49,6 +50,7 @@ def closure(
     """
     start, deadline = time.perf_counter(), to_deadline(time_limit)
     require_model(model)
+    check_cuts = to_flag(check_cuts, "check_cuts")
     entries = listed(cuts, "cuts")
     rank = None if rank is None else to_count(rank, "rank", least=1)
     families, row_names = make_families(entries, check_cuts), row_set_names(rows, entries, rank)
@@ -56,8 +58,8 @@ def closure(
     unchecked = [f.name for f in families if isinstance(f, UserFamily) and not check_cuts]
     fixes = cutoff is not None or bool(names & {"enumeration", "all"})
     reaches_hulls = "knapsack" in names and names <= WITHIN_HULLS
-    if prove not in (None, True, False):
-        raise InputError(f"prove: expected True, False or None, got {prove!r}")
+    if not is_scalar(prove) or prove not in (None, True, False):
+        raise InputError(f"prove: expected True, False or None, got {brief(prove)}")
     if progress is not None and not callable(progress):
         raise InputError(f"progress: expected a function, got {type(progress).__name__}")
     with _mapper(to_count(threads, "threads", least=1), deadline) as mapper:

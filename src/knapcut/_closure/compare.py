@@ -12,6 +12,7 @@ from knapcut._families.user import Separator
 from knapcut._kernels.budget import Deadline
 from knapcut._model import Model
 from knapcut._numbers import Number, to_deadline, to_float, to_fraction, to_rational
+from knapcut._results import Result
 
 
 def original_gap(lp_bound: Fraction | float, optimum: Fraction | float | None) -> float:
@@ -24,8 +25,8 @@ def percentage(part: Fraction | float, whole: Fraction | float) -> float:
     return to_float(100 * part / whole) if whole and is_finite else math.nan
 
 
-@dataclass(frozen=True)
-class Comparison:
+@dataclass(frozen=True, repr=False)
+class Comparison(Result):
     """The result of `compare`. Percentages that are undefined are NaN."""
 
     exact: Closure

@@ -14,7 +14,8 @@ from knapcut._families.protocol import Findings, Round
 from knapcut._kernels.budget import Budget
 from knapcut._lp import Tableau, solve_exactly
 from knapcut._model import Model, require_model
-from knapcut._numbers import to_count, to_deadline
+from knapcut._numbers import to_count, to_deadline, to_flag
+from knapcut._results import brief
 
 CUT_BITS = 200
 
@@ -42,9 +43,9 @@ def letchford_lodi(
     start, deadline = time.perf_counter(), to_deadline(time_limit)
     require_model(model)
     if to_count(strengthening, "strengthening") > 2:
-        raise InputError(f"strengthening: expected 0, 1 or 2, got {strengthening}")
+        raise InputError(f"strengthening: expected 0, 1 or 2, got {brief(strengthening)}")
     rounds = None if rounds is None else to_count(rounds, "rounds")
-    family = _FractionalCuts(strengthening, one_at_a_time)
+    family = _FractionalCuts(strengthening, to_flag(one_at_a_time, "one_at_a_time"))
     return run_loop(model, Settings([], [family], deadline, rounds), start)
 
 

@@ -23,6 +23,7 @@ from knapcut._families.protocol import Family, Findings, Mapper, Round
 from knapcut._families.rows import RowSet
 from knapcut._kernels.budget import Budget, Deadline
 from knapcut._lp import DualBound
+from knapcut._lp.near_miss import near_miss_notes
 from knapcut._model import Model
 from knapcut._numbers import to_float, to_fraction
 
@@ -91,24 +92,25 @@ class Loop:
                 pass
         except LimitReached as limit:
             return self._limit(str(limit))
-        return status
+        except MemoryError:
+            pass  # outside this block, what the traceback held is free again
+        else:
+            return status
+        return self._limit("the memory ran out")
 
     def _step(self) -> Status | None:
         """Solves the LP and tightens it. Returns a status if that is the end."""
         deadline = self.settings.deadline
         verdict = self.relaxation.solve(deadline)
         self._charge(self.relaxation.work())
-        if (
-            verdict == "unbounded"
-            and not self.has_ray
-            and self.relaxation.prove_unbounded(deadline)
-        ):
-            self._drop_objective()
-            return None
-        if verdict == "infeasible" and self._is_infeasible(
-            self.relaxation.prove_infeasible(deadline)
-        ):
-            return "infeasible"
+        if verdict in ("infeasible", "unbounded"):
+            exact = self.relaxation.decide(deadline)
+            verdict = exact.status if exact else "limit"
+            if exact and verdict == "infeasible" and self._is_infeasible(exact.bound):
+                return "infeasible"
+            if verdict == "unbounded":
+                self._drop_objective()
+                return None
         if verdict != "optimal":
             if self.history and not deadline.expired() and self.master.retreat():
                 return None
@@ -236,8 +238,12 @@ class Loop:
         if self._is_past_cutoff():
             return "cutoff"
         error = abs(to_float(self._best_bound()) - estimate)
-        if not solution and not error <= BOUND_AGREEMENT * max(1, abs(estimate)):
-            raise LimitReached("exact arithmetic could not confirm the LP solver's value")
+        if not error <= BOUND_AGREEMENT * max(1, abs(estimate)):
+            if not solution:
+                raise LimitReached("exact arithmetic could not confirm the LP solver's value")
+            self.relaxation.adopt(solution)  # the families have not seen the true optimum yet
+            if self._add_cuts():
+                return None
         self.has_converged = True
         if not solution or settings.prove is False:
             return "converged"
@@ -309,6 +315,8 @@ class Loop:
                 if status in ("cutoff", "infeasible")
                 else "the cuts rest on the cutoff, and may remove worse solutions"
             )
+        if status == "infeasible" and cutoff is None:
+            notes += near_miss_notes(self.model, self.settings.deadline)
         proof = self.contradiction or self.master.best
         return Closure(
             status,

@@ -11,6 +11,7 @@ from knapcut._lp import DualBound
 from knapcut._model import Model
 from knapcut._numbers import Number, to_float, to_fraction, to_rational
 from knapcut._origins import with_premises
+from knapcut._results import Result
 
 Status: TypeAlias = Literal["proved", "converged", "limit", "infeasible", "unbounded", "cutoff"]
 
@@ -52,8 +53,8 @@ class Evidence:
             vars(cut)["_origin"] = origin
 
 
-@dataclass(frozen=True)
-class Closure:
+@dataclass(frozen=True, repr=False)
+class Closure(Result):
     """The result of `closure`. Both bounds are rigorous, in the model's own sense.
 
     A bound is infinite only if the model is infeasible or unbounded, or a limit came before any.

@@ -1,7 +1,7 @@
 """The public class: a finite set, given by its points."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -23,7 +23,8 @@ from knapcut._numbers import (
     to_fraction,
     to_list,
 )
-from knapcut._sides import model_sides
+from knapcut._results import brief
+from knapcut._sides import Side, model_sides
 
 EXACT_BITS = 52
 
@@ -39,7 +40,7 @@ class PointList:
     """
 
     def __init__(self, points: Iterable[Iterable[Number]]) -> None:
-        rows = to_list(list(points) if isinstance(points, np.ndarray) else points, "points")
+        rows = to_list(list(points) if getattr(points, "ndim", 0) else points, "points")
         size = len(to_list(rows[0], "points[0]")) if rows else 0
         exact = [to_exact(row, f"points[{k}]", size) for k, row in enumerate(rows)]
         columns = list(zip(*exact, strict=True))
@@ -71,8 +72,7 @@ class PointList:
         require_model(model)
         domains = Domains(model.lower, model.upper, model.integer)
         chosen = _indices(model, domains, to_list(variables, "variables"))
-        rows = [row for row in map(domains.whole_row, model_sides(model)) if row]
-        points = System(domains, rows).enumerator(chosen).points(limit, budget)
+        points = _enumerate(model_sides(model), domains, chosen, limit, budget)
         if points is None:
             return None
         listed = cls.__new__(cls)
@@ -128,13 +128,37 @@ class PointList:
             yield tuple(a + b for a, b in zip(row.tolist(), self._origin, strict=True))
 
 
+def _enumerate(
+    sides: list[Side], domains: Domains, chosen: Integers, limit: int, budget: Budget
+) -> Points | None:
+    slacks = (side.slack(domains.lower, domains.upper) for side in sides)
+    if any(slack is not None and slack < 0 for slack in slacks):
+        return Points(domains.spans[chosen])
+    rows = [row for row in map(domains.whole_row, sides) if row]
+    places = {j: place for place, j in enumerate(chosen.tolist())}
+    checks = [_exact_check(row.side, domains, places) for row in rows if row.is_rounded]
+    accept = (lambda values: all(check(values) for check in checks)) if checks else None
+    return System(domains, rows).enumerator(chosen).points(limit, budget, accept)
+
+
+def _exact_check(
+    side: Side, domains: Domains, places: dict[int, int]
+) -> Callable[[list[int]], bool]:
+    """Whether the side allows the listed variables these values, counted from their bounds."""
+    terms = [(j, value) for j, value in zip(side.indices, side.values, strict=True) if j in places]
+    room = side.slack(domains.lower, domains.upper)
+    assert room is not None
+    room += sum(min(value, 0) * domains.span_list[j] for j, value in terms)
+    return lambda values: bool(sum(value * values[places[j]] for j, value in terms) <= room)
+
+
 def _indices(model: Model, domains: Domains, variables: Sequence[Any]) -> Integers:
     names = {name: j for j, name in enumerate(model.variable_names)}
     indices = []
     for variable in variables:
         j = names.get(variable) if isinstance(variable, str) else to_count(variable, "variables")
         if j is None or j >= len(model.integer):
-            raise InputError(f"variables: the model has no variable {variable!r}")
+            raise InputError(f"variables: the model has no variable {brief(variable)}")
         if domains.spans[j] < 0:
             raise InputError(
                 f"variables: {model.variable_names[j]} is not an integer variable "

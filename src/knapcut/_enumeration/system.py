@@ -26,6 +26,7 @@ class WholeRow(NamedTuple):
     values: Integers
     slack: int
     side: Side
+    is_rounded: bool
 
 
 class Domains:
@@ -66,7 +67,8 @@ class Domains:
             for size, value in zip(sizes, values, strict=True)
         ]
         variables = np.array([j for j, _ in terms], dtype=np.intp)
-        return WholeRow(variables, np.array(signed, dtype=np.intp), max(room >> drop, -1), side)
+        short = np.array(signed, dtype=np.intp)
+        return WholeRow(variables, short, max(room >> drop, -1), side, drop > 0)
 
 
 class System:

@@ -117,7 +117,7 @@ class VariableSets:
 
     def _is_special_ordered_set(self, row: int) -> bool:
         """At most one of its variables can leave its helpful bound."""
-        _, values, slack, _ = self.system.rows[row]
+        _, values, slack, *_ = self.system.rows[row]
         sizes = np.abs(values)
         return bool(2 * sizes.min() > slack >= sizes.max())
 

@@ -95,6 +95,8 @@ class _Membership:
     def cut(self, variable: int, deadline: Deadline) -> Cut | None:
         """The LP is stated in d = y - f x*, so that 0 is always feasible."""
         fraction, size = self.point[variable] % 1, self.extension.size
+        if not fraction:  # it was outside its rounded bounds, and has been moved onto one
+            return None
         with np.errstate(invalid="ignore"):
             down = np.minimum(fraction * self.below, (1 - fraction) * self.above)
             up = np.minimum(fraction * self.above, (1 - fraction) * self.below)

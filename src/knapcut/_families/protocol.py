@@ -107,6 +107,8 @@ def separate_rows(
             cuts = separate_row(candidate, budget)
         except (LimitReached, NotApplicable) as reason:
             return reason.with_traceback(None), budget.spent
+        except MemoryError:
+            return LimitReached(), 0
         # Substituting slacks can leave a cut with less violation than the LP solver sees.
         least = round.tolerance / 10 if candidate.row.pivot >= 0 else 0
         return [cut for cut in cuts if depth(cut, round.point) > least], budget.spent

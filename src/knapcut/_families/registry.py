@@ -18,7 +18,8 @@ from knapcut._families.rows import RowSet
 from knapcut._families.tableau import TableauRows
 from knapcut._families.user import Separator, UserFamily
 from knapcut._model import Model
-from knapcut._numbers import is_scalar
+from knapcut._numbers import is_scalar, to_choice
+from knapcut._results import brief
 
 FAMILIES: dict[str, Callable[[], Family]] = {
     "knapsack": KnapsackFamily,
@@ -38,7 +39,7 @@ def listed(argument: Any, name: str) -> list[Any]:
     if isinstance(argument, str):
         return [entry.strip() for entry in argument.split(",")]
     if isinstance(argument, bytes) or argument is None:
-        raise InputError(f"{name}: expected names, got {argument!r}")
+        raise InputError(f"{name}: expected names, got {brief(argument)}")
     return [argument] if is_scalar(argument) else list(argument)
 
 
@@ -51,7 +52,7 @@ def make_families(cuts: Iterable[object], check_cuts: bool) -> list[Family]:
             families.append(UserFamily(entry, check_cuts))
         else:
             raise InputError(
-                f"cuts: unknown family {entry!r}; choose from {', '.join(FAMILIES)}, "
+                f"cuts: unknown family {brief(entry)}; choose from {', '.join(FAMILIES)}, "
                 "or pass an object with a method `separate`"
             )
     return families
@@ -63,9 +64,10 @@ def row_set_names(rows: Any, cuts: Iterable[object], rank: int | None) -> list[s
         from_tableau = [isinstance(entry, str) and entry in FROM_TABLEAU for entry in cuts]
         uses = not from_tableau or not all(from_tableau), any(from_tableau) or rank is not None
         return [name for name, used in zip(ROW_SETS, uses, strict=True) if used]
-    names = [n for name in listed(rows, "rows") for n in (ROW_SETS if name == "both" else [name])]
-    if not names or any(name not in ROW_SETS for name in names):
-        raise InputError(f"rows: expected 'formulation', 'tableau' or 'both', got {rows!r}")
+    given = [to_choice(name, "rows", (*ROW_SETS, "both")) for name in listed(rows, "rows")]
+    names = ROW_SETS if "both" in given else given
+    if not names:
+        raise InputError(f"rows: expected 'formulation', 'tableau' or 'both', got {brief(rows)}")
     if rank is not None and "tableau" not in names:
         raise InputError("rank: it applies to tableau rows, which `rows` leaves out")
     return [name for name in ROW_SETS if name in names]

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from typing import Any, Protocol, runtime_checkable
 
+from gmpy2 import mpq
+
 from knapcut._cut import Cut
 from knapcut._errors import InputError
 from knapcut._families.protocol import Findings, Round, separate_rows
@@ -31,7 +33,7 @@ class InvalidCutError(InputError):
         self.family, self.cut, self.knapsack, self.point = family, cut, knapsack, point
 
     def __str__(self) -> str:
-        values = ", ".join(f"x{j} = {value}" for j, value in enumerate(self.point) if value)
+        values = ", ".join(f"x{j} = {mpq(value)}" for j, value in enumerate(self.point) if value)
         return (
             f"cuts: {self.family} returned {self.cut.format()[:200]}, which removes the point of "
             f"its row with {values[:200] or 'every variable at 0'}"

@@ -12,7 +12,7 @@ from knapcut._fenchel.exact_lp import Column, Inequality, Term, check_dimension,
 from knapcut._fenchel.results import Maximum, Separation, to_separation
 from knapcut._kernels.budget import Budget
 from knapcut._kernels.separation_lp import CallbackOracle, separate_in_norm
-from knapcut._numbers import Exact, Floats, Number, dot, to_deadline, to_exact, to_floats
+from knapcut._numbers import Exact, Floats, Number, dot, to_choice, to_deadline, to_exact, to_floats
 
 PROFIT_RESOLUTION = 2**40
 LARGEST_COORDINATE = 1e100
@@ -38,11 +38,10 @@ def separate(
     """
     budget = Budget(to_deadline(time_limit))
     target = to_exact(point, "point", getattr(oracle, "dimension", None))
-    if norm not in ("l1", "linf"):
-        raise InputError(f"norm: expected 'l1' or 'linf', got {norm!r}")
+    to_choice(norm, "norm", ("l1", "linf"))
     try:
         return to_separation(_separate(_Asker(oracle, len(target), budget), target, norm == "l1"))
-    except LimitReached:
+    except (LimitReached, MemoryError):
         return Separation("limit")
 
 
@@ -53,7 +52,10 @@ class _Asker:
         self.maximize, self.size, self.budget = getattr(oracle, "maximize", oracle), size, budget
         if not callable(self.maximize):
             raise InputError("oracle: expected a function, or an object with a method `maximize`")
-        self.takes_time_limit = "time_limit" in inspect.signature(self.maximize).parameters
+        try:
+            self.takes_time_limit = "time_limit" in inspect.signature(self.maximize).parameters
+        except ValueError:  # a compiled function may have no signature
+            self.takes_time_limit = False
         self.answers: list[Column] = []
 
     def ask(self, profits: Sequence[int]) -> Column | None:

@@ -8,12 +8,13 @@ from typing import Literal, TypeAlias
 from knapcut._cut import Cut
 from knapcut._fenchel.exact_lp import Term
 from knapcut._numbers import to_fraction, to_public_vector
+from knapcut._results import Result
 
 Vector: TypeAlias = tuple[int | Fraction, ...]
 
 
-@dataclass(frozen=True)
-class Maximum:
+@dataclass(frozen=True, repr=False)
+class Maximum(Result):
     """The result of `maximize`."""
 
     status: Literal["optimal", "infeasible", "unbounded", "limit"]
@@ -29,8 +30,8 @@ class Maximum:
     """The number of branch-and-bound nodes."""
 
 
-@dataclass(frozen=True)
-class Combination:
+@dataclass(frozen=True, repr=False)
+class Combination(Result):
     """Points and rays of a set whose weighted sum is a given point.
 
     All weights are positive, and those of the points sum to 1.
@@ -42,8 +43,8 @@ class Combination:
     ray_weights: tuple[Fraction, ...] = ()
 
 
-@dataclass(frozen=True)
-class Separation:
+@dataclass(frozen=True, repr=False)
+class Separation(Result):
     """The result of a separation: a violated cut, a proof that there is none, or a limit."""
 
     status: Literal["cut", "inside", "limit"]

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, get_args
 
 from knapcut._cut import Cut
 from knapcut._errors import InputError, LimitReached
@@ -22,15 +22,19 @@ from knapcut._numbers import (
     Number,
     dot,
     to_bounds,
+    to_choice,
     to_deadline,
     to_exact,
+    to_flag,
     to_flags,
     to_fraction,
     to_public_bound,
     to_rational,
 )
+from knapcut._results import brief
 
 Method = Literal["auto", "branch-and-bound", "dynamic-program"]
+METHODS: tuple[Method, ...] = get_args(Method)
 
 
 class Knapsack:
@@ -139,16 +143,13 @@ class Knapsack:
         branch and bound; no choice changes the optimal value.
         """
         budget = Budget(to_deadline(time_limit))
-        if method not in ("auto", "branch-and-bound", "dynamic-program"):
-            raise InputError(
-                f"method: expected 'auto', 'branch-and-bound' or 'dynamic-program', got {method!r}"
-            )
+        to_choice(method, "method", METHODS)
         exact = to_exact(profits, "profits", len(self._weights))
         options = {
             "branch_and_bound": method != "dynamic-program",
             "dynamic_program": method != "branch-and-bound",
-            "domination": domination,
-            "reduced_cost_bounds": reduced_cost_bounds,
+            "domination": to_flag(domination, "domination"),
+            "reduced_cost_bounds": to_flag(reduced_cost_bounds, "reduced_cost_bounds"),
         }
         if self._plain and all_of_type(exact, int):
             return optimization.maximize_plain(self._plain, exact, budget, options)
@@ -159,7 +160,7 @@ class Knapsack:
         budget = Budget(to_deadline(time_limit))
         try:
             return to_separation(self._separate(to_exact(point, "point", len(self)), budget))
-        except LimitReached:
+        except (LimitReached, MemoryError):
             return Separation("limit")
 
     def counterexample(self, cut: Cut) -> Vector | None:
@@ -169,7 +170,7 @@ class Knapsack:
         (0, 1)
         """
         if not isinstance(cut, Cut) or cut.size != len(self):
-            raise InputError(f"cut: expected a Cut with {len(self)} coefficients, got {cut!r}")
+            raise InputError(f"cut: expected a Cut with {len(self)} coefficients, got {brief(cut)}")
         return self._counterexample(cut, Budget())
 
     def _counterexample(self, cut: Cut, budget: Budget) -> Vector | None:

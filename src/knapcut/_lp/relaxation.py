@@ -22,7 +22,6 @@ from knapcut._numbers import Bound, Floats, clear_denominators, to_float
 CHEAP_WORK = 300_000_000
 THOROUGH_WORK = 2_000_000_000
 LAST_RESORT_WORK = 30_000_000_000
-MOST_VARIABLES_TO_CONFIRM = 200
 SMALLEST_ORDINARY_COST = 1e-8  # once scaled; HiGHS may take a smaller one for 0
 AGREEMENT = 1e-10  # a cheap bound this near HiGHS's optimal value, relatively, is good enough
 COST_SHIFT = 2.0**-20  # well above HiGHS's tolerance
@@ -49,6 +48,7 @@ class Relaxation:
         self.upper: list[Bound] = list(model.upper)
         self.value = math.nan
         self._repairer = Repairer()
+        self._confirms_optima = True
         self._rows: list[IntegerRow] = []
         self._row_scales: list[int] = []
         self._row_lower: list[Bound] = []
@@ -142,9 +142,8 @@ class Relaxation:
         self._solution.activities = np.delete(self._solution.activities, rows)
 
     def solve(self, deadline: Deadline) -> Verdict:
-        """HiGHS's verdict. It is "limit" also if HiGHS and an exact attempt both fail.
-
-        On a small model with extreme numbers, the verdict and the solution are the exact ones.
+        """HiGHS's verdict, or the exact one where that is in doubt and a fixed amount of work
+        finds it. It is "limit" also if both fail.
         """
         self._is_solved = False
         try:
@@ -159,20 +158,28 @@ class Relaxation:
         if self._cost_exponent:
             value = float(shift(np.array(value), -self._cost_exponent))
         self.value = value + to_float(self._offset)
-        is_small = len(self.lower) + len(self._row_exponents) <= MOST_VARIABLES_TO_CONFIRM
-        needs_exact = verdict == "limit" or (
-            is_small and not (self._is_ordinary and verdict == "optimal")
-        )
-        if needs_exact and (solution := solve_exactly(self, deadline, THOROUGH_WORK)):
-            verdict = solution.status
-            if solution.basis and solution.bound:
-                self._highs.set_basis(solution.basis)
-                self._adopt(solution.point, solution.bound)
+        if verdict == "optimal":
+            if not self._is_ordinary and self._confirms_optima:
+                verdict = self._confirm(deadline, CHEAP_WORK) or verdict
+        elif verdict != "infeasible" or not self._contradiction_from_ray(deadline):
+            verdict = self._confirm(deadline, THOROUGH_WORK) or verdict
         self._is_solved = verdict == "optimal"
         return verdict
 
-    def _adopt(self, point: Sequence[mpq], bound: DualBound) -> None:
+    def _confirm(self, deadline: Deadline, work: int) -> Verdict | None:
+        """The exact verdict. Once the work has not sufficed, optima are taken on trust."""
+        solution = solve_exactly(self, deadline, work)
+        self._confirms_optima &= solution is not None
+        if solution:
+            self.adopt(solution)
+        return solution.status if solution else None
+
+    def adopt(self, exact: ExactSolution) -> None:
         """Puts an exact optimum in the place of HiGHS's solution."""
+        if not (exact.basis and exact.bound):
+            return
+        self._highs.set_basis(exact.basis)
+        point, bound, self._is_solved = exact.point, exact.bound, True
         solution, columns, rows = self._solution, self._scaling.columns, self._row_exponents
         of_cut = dict(bound.cut_multipliers)
         duals = [bound.row_multipliers.get(row, ZERO) for row in range(len(self._rows))]
@@ -255,24 +262,28 @@ class Relaxation:
                 break
         return best
 
+    def decide(self, deadline: Deadline) -> ExactSolution | None:
+        """The exact outcome, for a solve that did not end at an optimum. None at a limit."""
+        if proof := self._contradiction_from_ray(deadline):
+            return ExactSolution("infeasible", bound=proof)
+        if solution := solve_exactly(self, deadline, LAST_RESORT_WORK):
+            self.adopt(solution)
+        return solution
+
     def prove_infeasible(self, deadline: Deadline) -> DualBound | None:
         """Farkas multipliers (see `DualBound`); None if there are none, or at a limit."""
+        solution = self.decide(deadline)
+        return solution.bound if solution and solution.status == "infeasible" else None
+
+    def _contradiction_from_ray(self, deadline: Deadline) -> DualBound | None:
         program = self.program()
         if program.has_crossed_bounds():
             return program.crossed_bounds_proof()
-        ray = self._highs.dual_ray()
-        if ray is not None:
-            budget = Budget(deadline, CHEAP_WORK)
-            form = self._repairer.reduced_form(program, {}, self._exact_multipliers(ray, 0), budget)
-            if form is not None and (proof := program.contradiction_from(form)):
-                return proof
-        solution = solve_exactly(self, deadline, LAST_RESORT_WORK)
-        return solution.bound if solution and solution.status == "infeasible" else None
-
-    def prove_unbounded(self, deadline: Deadline) -> bool:
-        """Whether an exact feasible point and an exact improving ray were found."""
-        solution = solve_exactly(self, deadline, LAST_RESORT_WORK)
-        return solution is not None and solution.status == "unbounded"
+        if (ray := self._highs.dual_ray()) is None:
+            return None
+        budget = Budget(deadline, CHEAP_WORK)
+        form = self._repairer.reduced_form(program, {}, self._exact_multipliers(ray, 0), budget)
+        return None if form is None else program.contradiction_from(form)
 
     def _optimal_bound(self, deadline: Deadline, work: int) -> DualBound | None:
         solution = solve_exactly(self, deadline, work)

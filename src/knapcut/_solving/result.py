@@ -5,12 +5,13 @@ from fractions import Fraction
 from typing import Literal, TypeAlias
 
 from knapcut._cut import CutoffCut
+from knapcut._results import Result
 
 Status: TypeAlias = Literal["optimal", "infeasible", "limit"]
 
 
-@dataclass(frozen=True)
-class Answer:
+@dataclass(frozen=True, repr=False)
+class Answer(Result):
     """The result of `solve`. The solution `x` has been checked exactly."""
 
     status: Status

@@ -7,10 +7,12 @@ from typing import Any, Literal, TypeAlias
 
 from knapcut._certificates.checker import cuts, witness
 from knapcut._certificates.checker.problem import (
+    Clock,
     Form,
     Number,
     Problem,
     Rejected,
+    Undecided,
     Variable,
     number,
     require,
@@ -29,18 +31,23 @@ CUT_RULES = {
 def _step(name: str) -> Iterator[None]:
     try:
         yield
-    except Rejected as reason:
-        raise Rejected(f"{name}: {reason}") from None
+    except (Rejected, Undecided) as reason:
+        raise type(reason)(f"{name}: {reason}") from None
+    except MemoryError:
+        raise Undecided(f"{name}: the memory ran out") from None
     except KeyError as field:
         raise Rejected(f"{name}: the field {field} is missing") from None
     except (TypeError, ValueError, AttributeError):
         raise Rejected(f"{name}: it is malformed") from None
 
 
-def check(model: Any, certificate: Any) -> tuple[Claim, Number | None]:
-    """What the certificate proves, and its bound in the model's sense. Raises Rejected."""
-    problem = Problem(model)
+def check(model: Any, certificate: Any, seconds: float) -> tuple[Claim, Number | None]:
+    """What the certificate proves, and its bound in the model's sense.
+
+    Raises Rejected, or Undecided.
+    """
     with _step("the model"):
+        problem = Problem(model, Clock(seconds))
         require(certificate["model"] == problem.digest(), "the certificate is for another one")
     with _step("the claim"):
         claim, entries = certificate["claim"], list(certificate["cuts"])

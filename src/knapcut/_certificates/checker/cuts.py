@@ -18,8 +18,6 @@ from knapcut._certificates.checker.problem import (
     require,
 )
 
-MOST_NODES = 50_000_000
-
 
 def check_row_cut(problem: Problem, cut: Form, rhs: Number, origin: Any) -> None:
     weights = problem.identity(problem.form(origin["multipliers"], str))
@@ -29,7 +27,8 @@ def check_row_cut(problem: Problem, cut: Form, rhs: Number, origin: Any) -> None
     profits = dict(cut)
     for key, value in problem.identity(problem.form(origin.get("activities", []), str)).items():
         profits[key] = profits.get(key, 0) - value
-    require(holds(profits, rhs, weights, capacity, problem.variables), "it does not follow")
+    follows = holds(profits, rhs, weights, capacity, problem.variables, problem.clock)
+    require(follows, "it does not follow")
 
 
 def _rounded(problem: Problem, weights: Form, rounding: Any) -> tuple[Form, Number]:
@@ -84,14 +83,14 @@ def check_cardinality_cut(problem: Problem, cut: Form, rhs: Number, origin: Any)
         fixed[j] = Variable(1, 1, True)
     weights = problem.identity(problem.form(origin["if_all"], str))
     variables: Mapping[Key, Variable] = ChainMap(fixed, problem.variables)
-    require(holds(cut, rhs, weights, 0, variables), "it does not follow with all at 1")
+    follows = holds(cut, rhs, weights, 0, variables, problem.clock)
+    require(follows, "it does not follow with all at 1")
     weights = problem.identity(problem.form(origin["otherwise"], str))
     weights |= {j: weights.get(j, 0) + price for j in ones}
     require(price >= 0, "its price is negative")
     capacity = price * (len(ones) - 1)
-    require(
-        holds(cut, rhs, weights, capacity, problem.variables), "it does not follow with one at 0"
-    )
+    follows = holds(cut, rhs, weights, capacity, problem.variables, problem.clock)
+    require(follows, "it does not follow with one at 0")
 
 
 def check_enumeration_cut(problem: Problem, cut: Form, rhs: Number, origin: Any) -> None:
@@ -115,9 +114,8 @@ def check_enumeration_cut(problem: Problem, cut: Form, rhs: Number, origin: Any)
     rows_of = {j: [k for k, (form, _) in enumerate(rows) if j in form] for j in columns}
     columns.sort(key=lambda j: -abs(int(cut.get(j, 0))))
     stack = [(bounds, set(range(len(rows))))]
-    for _ in range(MOST_NODES):
-        if not stack:
-            return
+    while stack:
+        problem.clock.check()
         bounds, waiting = stack.pop()
         if _propagate(bounds, waiting, rows, rows_of):
             open_columns = [j for j in columns if bounds[j][0] < bounds[j][1]]
@@ -126,7 +124,6 @@ def check_enumeration_cut(problem: Problem, cut: Form, rhs: Number, origin: Any)
             lower, upper = bounds[j]
             for part in ((lower, (lower + upper) // 2), ((lower + upper) // 2 + 1, upper)):
                 stack.append((bounds | {j: part}, set(rows_of[j])))
-    require(False, "it is too hard for the checker's search")
 
 
 def _propagate(

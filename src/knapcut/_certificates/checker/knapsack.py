@@ -1,17 +1,19 @@
-"""Proves that an inequality holds for a knapsack, by listing undominated (weight, profit) pairs."""
+"""Proves that an inequality holds for a knapsack."""
 
 import math
-from bisect import bisect_right
+import time
 from collections.abc import Mapping
 from fractions import Fraction
-from itertools import accumulate
 from typing import Any, NamedTuple
 
-from knapcut._certificates.checker.problem import Form, Key, Number, Variable, require
+from knapcut._certificates.checker.lattice import Range, Search, reaches
+from knapcut._certificates.checker.problem import Clock, Form, Key, Number, Variable
+from knapcut._certificates.checker.states import Lister, States
 
-MOST_STATES = 200_000_000
-"""For one cut, summed over all steps."""
-MOST_STATES_AT_ONCE = 4_000_000
+LONG_SPAN = 16
+"""Variables with more values come last: once the others are decided, the LP bounds them tightly."""
+MOST_LATTICE_DIMENSIONS = 40
+"""Past this the lattice search has no chance, and would only take time from the lists."""
 
 
 class Item(NamedTuple):
@@ -22,14 +24,13 @@ class Item(NamedTuple):
     integer: bool
 
 
-class Piece(NamedTuple):
-    profit: int
-    weight: int
-    divisible: bool
-
-
 def holds(
-    profits: Form, limit: Number, weights: Form, capacity: Number, variables: Mapping[Key, Variable]
+    profits: Form,
+    limit: Number,
+    weights: Form,
+    capacity: Number,
+    variables: Mapping[Key, Variable],
+    clock: Clock,
 ) -> bool:
     """Whether `profits · x <= limit` for all x within the bounds with `weights · x <= capacity`."""
     items, is_endless = [], False
@@ -53,8 +54,16 @@ def holds(
     if is_endless:
         return False
     items.sort(key=lambda item: Fraction(item.profit, item.weight), reverse=True)
-    boxed = _boxed(items, capacity, limit)
-    return boxed is True or (boxed is not False and _search(boxed, capacity, limit))
+    if (solved := _relaxation(items, capacity)) is None:
+        return False
+    price, x = solved
+    spare = sum(item.profit * value for item, value in zip(items, x, strict=True)) - limit
+    if spare <= 0:
+        return True
+    boxed = _boxed(items, price, x, spare)
+    if any(item.lower > item.upper for item in boxed):
+        return True
+    return not _exceeds(boxed, capacity, limit, spare / (price or Fraction(1)), clock)
 
 
 def _relaxation(items: list[Item], capacity: Number) -> tuple[Fraction, list[Number]] | None:
@@ -87,19 +96,12 @@ def _relaxation(items: list[Item], capacity: Number) -> tuple[Fraction, list[Num
     return Fraction(0), x
 
 
-def _boxed(items: list[Item], capacity: Number, limit: Number) -> list[Item] | bool:
-    """Finite bounds that keep a violating point if there is one; or the answer, if the LP has it.
+def _boxed(items: list[Item], price: Fraction, x: list[Number], spare: Number) -> list[Item]:
+    """Finite bounds around the LP's optimum that keep a violating point if there is one.
 
     Some optimum lies within n times the largest whole weight of the LP's (Cook, Gerards,
     Schrijver and Tardos), and no violating point can lose more than the LP has to spare.
     """
-    solved = _relaxation(items, capacity)
-    if solved is None:
-        return False
-    price, x = solved
-    spare = sum(item.profit * value for item, value in zip(items, x, strict=True)) - limit
-    if spare <= 0:
-        return True
     scale = math.lcm(*(item.weight.denominator for item in items))
     proximity = len(items) * scale * max((item.weight for item in items), default=0)
     boxed = []
@@ -115,65 +117,72 @@ def _boxed(items: list[Item], capacity: Number, limit: Number) -> list[Item] | b
     return boxed
 
 
-def _search(items: list[Item], capacity: Number, limit: Number) -> bool:
-    parts = []
-    for profit, weight, lower, upper, integer in items:
-        limit, capacity, span = limit - profit * lower, capacity - weight * lower, upper - lower
-        while span > 0:  # in halves, whose subsets add up to every count
-            amount = (span + 1) // 2 if integer else span
-            parts.append((profit * amount, weight * amount, not integer))
-            span -= amount
-    profit_scale = math.lcm(limit.denominator, *(part[0].denominator for part in parts))
-    weight_scale = math.lcm(capacity.denominator, *(part[1].denominator for part in parts))
-    pieces = [Piece(int(p * profit_scale), int(w * weight_scale), flag) for p, w, flag in parts]
-    room, most = int(capacity * weight_scale), int(limit * profit_scale)
-    fluid = [piece for piece in pieces if piece.divisible]
-    # Without divisible pieces, every profit is a multiple of the step.
-    step = 0 if fluid else math.gcd(*(piece.profit for piece in pieces))
-    wanted = (most // step + 1) * step if step else None
-
-    states, work = [(0, 0)] if room >= 0 else [], 0
-    for place, (profit, weight, divisible) in enumerate(pieces):
-        if not divisible:
-            taken = [(w + weight, p + profit) for w, p in states if w + weight <= room]
-            states = _undominated(states + taken)
-            if len(states) > 2 + (len(pieces) - place) // 8:
-                rest = [piece for piece in pieces[:place] if piece.divisible] if fluid else []
-                states = _promising(states, rest + pieces[place + 1 :], room, most, wanted)
-            work += len(states)
-            require(
-                work < MOST_STATES and len(states) < MOST_STATES_AT_ONCE,
-                "it is too hard for the checker's search",
-            )
-    return not _promising(states, fluid, room, most, None)
+def _race(searches: list[Search], clock: Clock) -> bool:
+    """The answer of the search that ends first. Each gets the same time, and all would agree."""
+    spent = [0.0] * len(searches)
+    while True:
+        clock.check()
+        turn, start = spent.index(min(spent)), time.perf_counter()
+        try:
+            next(searches[turn])
+        except StopIteration as end:
+            return bool(end.value)
+        spent[turn] += time.perf_counter() - start
 
 
-def _undominated(states: list[tuple[int, int]]) -> list[tuple[int, int]]:
-    kept: list[tuple[int, int]] = []
-    best = -1
-    for state in sorted(states):
-        if state[1] > best:
-            if kept and kept[-1][0] == state[0]:
-                kept.pop()
-            kept.append(state)
-            best = state[1]
-    return kept
+def _exceeds(
+    items: list[Item], capacity: Number, limit: Number, window: Number, clock: Clock
+) -> bool:
+    """Whether a point of bounded items has a profit above the limit."""
+    capacity -= sum(item.weight * item.lower for item in items)
+    limit -= sum(item.profit * item.lower for item in items)
+    ranges, room, scale, most = _whole_ranges(items, capacity, limit)
+    lister = Lister(ranges, room, most + 1)
+    short, long, fluid = [], [], []
+    for k, (*_, source) in enumerate(lister.pieces):
+        (fluid if not source.integer else long if source.span > LONG_SPAN else short).append(k)
+    long.sort(key=lambda k: -lister.pieces[k].weight)
+    rest = [each for each in ranges if each.span > LONG_SPAN or not each.integer]
+
+    def by_lists(states: States) -> Search:
+        for found in lister.extend(states, long, fluid):
+            if found:
+                return True
+            yield
+        return False
+
+    for states in lister.extend([(0, 0)] * (room >= 0), short, long + fluid):
+        clock.check()
+        if states:
+            searches = [by_lists(states)]
+            if 0 < sum(each.integer for each in rest) <= MOST_LATTICE_DIMENSIONS:
+                questions = [(room - w, lister.wanted - p) for w, p in states]
+                searches.append(reaches(rest, window * scale, questions))
+            if _race(searches, clock):
+                return True
+    return False
 
 
-def _promising(
-    states: list[tuple[int, int]], rest: list[Piece], room: int, most: int, wanted: int | None
-) -> list[tuple[int, int]]:
-    """The states that fractions of the remaining pieces take past `most`, or to `wanted`."""
-    weights = [0, *accumulate(piece.weight for piece in rest)]
-    profits = [0, *accumulate(piece.profit for piece in rest)]
-    rest, level, margin = (
-        [*rest, Piece(0, 1, True)],
-        *((most, 1) if wanted is None else (wanted, 0)),
-    )
-    kept = []
-    for weight, profit in states:
-        k = bisect_right(weights, room - weight) - 1
-        fraction = (room - weight - weights[k]) * rest[k].profit
-        if (profit + profits[k] - level) * rest[k].weight + fraction >= margin:
-            kept.append((weight, profit))
-    return kept
+def _whole_ranges(
+    items: list[Item], capacity: Number, limit: Number
+) -> tuple[list[Range], int, int, int]:
+    """The ranges, the capacity, its scale, and the greatest profit that is within the limit.
+
+    A continuous variable is measured in units of weight. With all else whole, it takes a whole
+    number of them at every vertex, so that every maximum is whole.
+    """
+    items = [item for item in items if item.lower < item.upper]
+    lengths = [item.weight * (1 if item.integer else item.upper - item.lower) for item in items]
+    scale = math.lcm(capacity.denominator, *(length.denominator for length in lengths))
+    rates = [
+        item.profit if item.integer else Fraction(item.profit, item.weight * scale)
+        for item in items
+    ]
+    profit_scale = math.lcm(*(rate.denominator for rate in rates))
+    ranges = [
+        Range(int(rate * profit_scale), int(length * scale), int(item.upper - item.lower), True)
+        if item.integer
+        else Range(int(rate * profit_scale), 1, int(length * scale), False)
+        for item, rate, length in zip(items, rates, lengths, strict=True)
+    ]
+    return ranges, int(capacity * scale), scale, math.floor(limit * profit_scale)

@@ -3,6 +3,7 @@
 import hashlib
 import math
 import re
+import time
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
@@ -19,6 +20,19 @@ _NUMBER = re.compile(r"(-?[0-9]+)(?:/([1-9][0-9]*))?")
 
 class Rejected(Exception):
     """A step does not hold."""
+
+
+class Undecided(Exception):
+    """A step may hold or not: the checker met a limit."""
+
+
+class Clock:
+    def __init__(self, seconds: float = math.inf) -> None:
+        self.end = time.monotonic() + seconds
+
+    def check(self) -> None:
+        if time.monotonic() >= self.end:
+            raise Undecided("the time limit was reached")
 
 
 class Variable(NamedTuple):
@@ -66,7 +80,8 @@ def _bound(value: Any, scale: int = 1) -> Number | None:
 class Problem:
     """Minimize `forms["objective"] · x + offset`. A maximized objective is negated."""
 
-    def __init__(self, model: Any) -> None:
+    def __init__(self, model: Any, clock: Clock | None = None) -> None:
+        self.clock = clock or Clock()
         self.sign = 1 if model.sense == "min" else -1
         self.size, self.offset = len(model.objective), self.sign * plain(model.offset)
         self.rows = [f"r{i}" for i in range(len(model.rows))]
@@ -83,6 +98,7 @@ class Problem:
 
     def add(self, name: str, form: Form, lower: Number | None, upper: Number | None) -> None:
         """Adds a row of whole numbers. Its activity is whole if its columns are."""
+        self.clock.check()
         self.forms[name] = form
         self.variables[name] = Variable(lower, upper, all(self.variables[j].integer for j in form))
 
@@ -100,6 +116,7 @@ class Problem:
         return key if isinstance(key, int) else str(key)
 
     def form(self, pairs: Any, kind: type | None = None) -> Form:
+        self.clock.check()
         form = {self.key(key, kind): number(value) for key, value in pairs}
         require(len(form) == len(pairs), "a term is listed twice")
         return form
@@ -108,6 +125,7 @@ class Problem:
         """The sum of `multiplier * (row · x - activity)`, which is 0 on every solution."""
         total: Form = {}
         for name, multiplier in multipliers.items():
+            self.clock.check()
             total[name] = -multiplier
             for j, value in self.forms[name].items():
                 total[j] = total.get(j, 0) + multiplier * value
