@@ -97,7 +97,7 @@ def to_names(values: Any, name: str, length: int, prefix: str) -> tuple[str, ...
     for j, entry in enumerate(names):
         if not isinstance(entry, str) or not entry.strip():
             raise InputError(
-                f"{name}[{j}]: expected a name that is not blank, got {brief(entry)}"
+                f"{name}[{j}]: expected a string that is not blank, got {brief(entry)}"
             )
         if entry in seen:
             raise InputError(f"{name}[{j}]: {entry!r} is used twice")

@@ -141,7 +141,7 @@ def _propagate(
         for j, value in form.items():
             lower, upper = bounds[j]
             if abs(value) * (upper - lower) > slack:
-                reach = slack // abs(value)
+                reach = slack // max(value, -value)
                 bounds[j] = (lower, lower + reach) if value > 0 else (upper - reach, upper)
                 waiting.update(rows_of[j])
     return True

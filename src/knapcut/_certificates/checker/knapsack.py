@@ -138,7 +138,7 @@ def _exceeds(
     limit -= sum(item.profit * item.lower for item in items)
     ranges, room, scale, most = _whole_ranges(items, capacity, limit)
     lister = Lister(ranges, room, most + 1)
-    short, long, fluid = [], [], []
+    short, long, fluid = list[int](), list[int](), list[int]()
     for k, (*_, source) in enumerate(lister.pieces):
         (fluid if not source.integer else long if source.span > LONG_SPAN else short).append(k)
     long.sort(key=lambda k: -lister.pieces[k].weight)
