@@ -10,6 +10,7 @@ import knapcut as kc
 from knapcut._plugins.float_cuts import to_float_cut
 from tests.enumeration import INF, dot, random_instance
 from tests.models import EXAMPLE, hard_model, mixed_model, solutions
+from tests.plugins.hosts import Highs, Problem
 
 
 def holds(cut, x):
@@ -61,6 +62,49 @@ def test_cuts_go_straight_into_highs():
     highs.setOptionValue("solve_relaxation", True)
     highs.run()
     assert highs.getObjectiveValue() == pytest.approx(152)
+
+
+def test_highs_gets_its_checks_when_there_are_no_cuts():
+    highs = highspy.Highs()
+    highs.silent()
+    highs.readModel(str(EXAMPLE))
+    model = kc.Model(highs)
+    with pytest.raises(kc.InputError, match="another model"):
+        kc.add_cuts(highs, kc.closure(hard_model(Random(0), 5, 1), cuts=[]))
+    with pytest.raises(kc.InputError, match="cutoff"):
+        kc.add_cuts(highs, kc.closure(model, cuts=[], cutoff=200))
+    with pytest.raises(kc.InputError, match="expected a highspy"):
+        kc.add_cuts(highs.getLp(), kc.closure(model, cuts=[]))
+    assert kc.add_cuts(highs, kc.closure(model, cuts=[])) == 0
+
+
+@pytest.mark.parametrize("settings", [None, {}, {"cuts": "all"}, {"rows": "tableau"}], ids=str)
+@pytest.mark.parametrize(
+    ("row", "sides", "upper", "best"),
+    [
+        ([0.1 + 0.2, 0.7, 0.6], (-INF, 1), [1, 1, 1], 11),
+        ([-0.1 - 0.2, -0.7, -0.6], (-1, INF), [1, 1, 1], 11),
+        ([0.1 + 0.2, 0.7, 0.6], (1, 1), [1, 1, 1], 11),
+        ([3, 7, 6], (-INF, 10 - 1e-12), [1, 1, 1], 11),
+        ([3, 7, 6], (-INF, 17), [0.3 / 0.1, 1, 1], 19),
+    ],
+)
+def test_highs_keeps_the_points_within_its_tolerance(row, sides, upper, best, settings):
+    problem = Problem([4, 7, 5], [row], sides[:1], sides[1:], [0] * 3, upper, [True] * 3, True)
+    assert Highs(problem).solve() == pytest.approx(best)
+    host = Highs(problem)
+    result = None if settings is None else kc.closure(kc.Model(host.model), **settings)
+    kc.add_cuts(host.model, result)
+    assert host.solve() == pytest.approx(best)
+
+
+def test_rows_of_long_decimals_still_give_highs_cuts():
+    random = Random("long decimals")
+    costs, *rows = ([random.random() for _ in range(12)] for _ in range(3))
+    problem = Problem(costs, rows, [-INF] * 2, [3] * 2, [0] * 12, [1] * 12, [True] * 12, True)
+    host = Highs(problem).attach()
+    assert host.solve() == pytest.approx(Highs(problem).solve())
+    assert host.cuts > 0
 
 
 def test_cuts_that_may_be_wrong_for_a_model_never_reach_it():

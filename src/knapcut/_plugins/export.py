@@ -9,10 +9,13 @@ import numpy as np
 from gmpy2 import mpq
 
 from knapcut._closure import Closure, closure
+from knapcut._cut import Cut
 from knapcut._errors import InputError
 from knapcut._model import Model, Row, require_model
-from knapcut._numbers import Bound
+from knapcut._model_highs import is_highs
+from knapcut._numbers import Bound, to_rational
 from knapcut._plugins.float_cuts import FloatCut, to_float_cut
+from knapcut._plugins.tolerance import TolerantModel
 
 CUT_BITS = 30
 DOUBLE_ROUNDING = 1e-15
@@ -26,7 +29,7 @@ def strengthen(model: Model, result: Closure | None = None) -> Model:
     >>> strengthen(Model([5, 3], [[6, 4]], row_upper=9, integer=True, sense="max"))
     Model('', max, 2 variables (2 integer), 3 rows)
     """
-    cuts, prefix = _binding_cuts(model, result), "cut"
+    cuts, prefix = [rounded for _, rounded in _binding_cuts(model, result)], "cut"
     while any(row.name.startswith(prefix) for row in model.rows):
         prefix += "_"
     rows = [
@@ -43,12 +46,17 @@ def strengthen(model: Model, result: Closure | None = None) -> Model:
 
 
 def add_cuts(highs: Any, result: Closure | None = None) -> int:
-    """Adds the binding cuts of a closure to a `highspy.Highs`, and returns their number."""
-    if not hasattr(highs, "addRow"):
+    """Adds the binding cuts of a closure to a `highspy.Highs`, and returns their number.
+
+    They keep the points that HiGHS accepts within its `mip_feasibility_tolerance`.
+    """
+    if not (is_highs(highs) and hasattr(highs, "addRow")):
         raise InputError(f"highs: expected a highspy.Highs, got {type(highs).__name__}")
-    if isinstance(result, Closure) and not result.cuts:
-        return 0
-    cuts = _binding_cuts(Model.from_highs(highs), result, DOUBLE_ROUNDING)
+    model = Model.from_highs(highs)
+    exact_cuts = _binding_cuts(model, result, DOUBLE_ROUNDING)
+    tolerance = to_rational(highs.getOptions().mip_feasibility_tolerance, "tolerance")
+    tolerant = TolerantModel(model, tolerance)
+    cuts = [mended for cut, rounded in exact_cuts if (mended := tolerant.mend(cut, rounded))]
     for indices, values, rhs in cuts:
         status = highs.addRow(-math.inf, rhs, len(values), indices.astype(np.int32), values)
         if status.name == "kError":
@@ -56,7 +64,9 @@ def add_cuts(highs: Any, result: Closure | None = None) -> int:
     return len(cuts)
 
 
-def _binding_cuts(model: Model, result: Closure | None, rounding: float = 0) -> list[FloatCut]:
+def _binding_cuts(
+    model: Model, result: Closure | None, rounding: float = 0
+) -> list[tuple[Cut, FloatCut]]:
     require_model(model)
     result = closure(model, prove=False) if result is None else result
     if not isinstance(result, Closure) or result._evidence is None:
@@ -67,8 +77,8 @@ def _binding_cuts(model: Model, result: Closure | None, rounding: float = 0) -> 
         )
     if not _has_same_solutions(model, result._evidence.model, rounding):
         raise InputError("result: it is the closure of another model")
-    cuts = (to_float_cut(cut, model, CUT_BITS) for cut in result._evidence.useful_cuts())
-    return [cut for cut in cuts if cut]
+    cuts = result._evidence.useful_cuts()
+    return [(cut, rounded) for cut in cuts if (rounded := to_float_cut(cut, model, CUT_BITS))]
 
 
 def _has_same_solutions(model: Model, other: Model, rounding: float) -> bool:
