@@ -6,13 +6,13 @@ knapcut.mip.attach(model)
 model.optimize()
 """
 
-import math
+import threading
 import warnings
 from collections import Counter
 from typing import Any
 
 from knapcut._errors import InputError, missing_extra
-from knapcut._plugins.separator import FloatSeparator
+from knapcut._plugins.mip_rows import back_end, read_separator
 
 try:
     import mip
@@ -22,78 +22,144 @@ except ImportError as error:
 __all__ = ["KnapsackGenerator", "attach"]
 
 _MOST_FAILURES = 10
+"""After so many calls in a row without a cut, the tree is not worth a search at every node."""
 
 
 def attach(model: Any) -> "KnapsackGenerator":
-    """Makes a generator the model's `cuts_generator`. Call it once the model is complete."""
+    """Adds knapsack cuts to each later solve, beside those of your own `cuts_generator`.
+
+    The model may still change. CBC solves it without preprocessing, under which the cuts would not
+    be valid. `model.cuts_generator = None` switches them off.
+    """
     generator = KnapsackGenerator(model)
-    model.cuts_generator = generator
+    generator._hook.attached = generator
+    if model.cuts_generator is None or isinstance(model.cuts_generator, KnapsackGenerator):
+        model.cuts_generator = generator
     return generator
 
 
 class KnapsackGenerator(mip.ConstrsGenerator):  # type: ignore[misc]
-    """Takes rows and bounds from the original model: those in a callback hold only at its node.
+    """Takes rows and bounds from the model as each solve starts: those in a callback hold only at
+    its node.
 
     `calls` and `cuts` count its work. python-mip swallows exceptions, so the generator keeps one in
-    `error`, warns, and adds no more cuts; `check()` raises it again.
+    `error`, warns, and adds no more cuts in that solve; `check()` raises it again.
     """
 
     def __init__(self, model: Any) -> None:
         if not isinstance(model, mip.Model):
             raise InputError(f"model: expected a mip.Model, got {type(model).__name__}")
-        self.calls = self.cuts = self._failures = 0
-        self.error: Exception | None = None
-        self._variables = list(model.vars)
-        names = Counter(variable.name for variable in self._variables)
+        if (name := back_end(model)) not in ("cbc", "gurobi"):
+            raise InputError(
+                f"model: python-mip's {'HiGHS' if name == 'highs' else name} back end cannot take "
+                'cuts in a callback; use solver_name="CBC", or knapcut.add_cuts with highspy'
+            )
+        # Variables without a name get one when CBC solves.
+        names = Counter(filter(None, (variable.name for variable in model.vars)))
         if repeated := [name for name, count in names.items() if count > 1]:
             raise InputError(f"model: CBC finds variables by name, and {repeated[0]} is used twice")
-        rows = [constraint.expr for constraint in model.constrs]
-        self._lower = [variable.lb for variable in self._variables]
-        self._upper = [variable.ub for variable in self._variables]
-        self._separator = FloatSeparator(
-            [{variable.idx: value for variable, value in row.expr.items()} for row in rows],
-            [-row.const if row.sense in (">", "=") else -math.inf for row in rows],
-            [-row.const if row.sense in ("<", "=") else math.inf for row in rows],
-            self._lower,
-            self._upper,
-            [variable.var_type != mip.CONTINUOUS for variable in self._variables],
-            model.infeas_tol,
-        )
+        self.calls = self.cuts = 0
+        self.error: Exception | None = None
+        self._hook = _SolveHook.of(model)
 
     def check(self) -> None:
         if self.error:
             raise self.error
 
     def generate_constrs(self, model: Any, depth: int = 0, npass: int = 0) -> None:
-        if self.error or (depth > 0 and self._failures >= _MOST_FAILURES):
-            return
-        try:
-            added = self._generate(model)
-        except Exception as error:
-            self.error = error
-            warnings.warn(f"knapcut adds no more cuts: {error!r}", RuntimeWarning, stacklevel=1)
-            return
-        self.calls, self.cuts = self.calls + 1, self.cuts + added
-        self._failures = 0 if added else self._failures + 1
+        hook = self._hook
+        with hook.lock:
+            # In a cutting-plane loop of the user's, the model itself comes, between two solves.
+            solve = _Solve(model) if model is hook.model else hook.solve
+            if solve.is_over or (depth > 0 and solve.failures >= _MOST_FAILURES):
+                return
+            try:
+                added = solve.add_cuts(model)
+            except Exception as error:
+                self.error, solve.is_over = error, True
+                warnings.warn(f"knapcut adds no more cuts: {error!r}", RuntimeWarning, stacklevel=1)
+                return
+            self.calls, self.cuts = self.calls + 1, self.cuts + added
+            solve.failures = 0 if added else solve.failures + 1
 
-    def _generate(self, model: Any) -> int:
-        """Preprocessing may have removed variables. Their terms take the weakest value."""
-        present = model.translate(self._variables)
-        point = [
-            min(max(0.0, low), high) if variable is None else variable.x
-            for variable, low, high in zip(present, self._lower, self._upper, strict=True)
-        ]
-        added = 0
-        for indices, values, rhs in self._separator.separate(point):
-            terms, least = {}, []
-            for j, value in zip(indices.tolist(), values.tolist(), strict=True):
-                if present[j] is None:
-                    least.append(value * (self._lower[j] if value > 0 else self._upper[j]))
-                else:
-                    terms[present[j]] = value
-            if any(least):  # each product is off by at most one rounding
-                rhs += 1e-15 * (abs(rhs) + sum(map(abs, least))) - math.fsum(least)
-            if terms and sum(value * variable.x for variable, value in terms.items()) > rhs:
-                model.add_cut(mip.LinExpr(list(terms), list(terms.values()), -rhs, "<"))
-                added += 1
-        return added
+
+class _Solve:
+    """What the generator knows during one solve. Without a model, no solve of its own is on."""
+
+    def __init__(self, model: Any = None) -> None:
+        self.failures, self.is_over = 0, False
+        self._names: list[str] | None = None
+        self._error: Exception | None = None
+        try:
+            if model is None:
+                raise InputError(
+                    "model: the generator was made for another; attach again after `read`, "
+                    "`clear` or `copy`"
+                )
+            self._separator = read_separator(model)
+            if back_end(model) == "cbc":
+                self._names = [variable.name for variable in model.vars]
+        except Exception as error:  # it must not keep the host from solving
+            self._error = error
+
+    def add_cuts(self, node: Any) -> int:
+        if self._error:
+            raise self._error
+        variables = list(node.vars)
+        # CBC's heuristics and restarts preprocess a copy of the model, whatever the settings.
+        if self._names is not None and self._names != [variable.name for variable in variables]:
+            return 0
+        cuts = self._separator.separate([variable.x for variable in variables])
+        for indices, values, rhs in cuts:
+            terms = [variables[j] for j in indices.tolist()]
+            node.add_cut(mip.LinExpr(terms, values.tolist(), -rhs, "<"))
+        return len(cuts)
+
+
+class _SolveHook:
+    """Stands in for the back end's `optimize`, since python-mip tells a generator neither that the
+    model has changed nor that a new solve has begun.
+    """
+
+    def __init__(self, model: Any) -> None:
+        self.model, self._optimize = model, model.solver.optimize
+        self.attached: KnapsackGenerator | None = None
+        self.solve = _Solve()
+        self.lock = threading.Lock()
+        """CBC calls back from each of its threads."""
+
+    @classmethod
+    def of(cls, model: Any) -> "_SolveHook":
+        if not isinstance(hook := model.solver.optimize, cls):
+            hook = model.solver.optimize = cls(model)
+        return hook
+
+    def __call__(self, relax: bool = False, *arguments: Any, **options: Any) -> Any:
+        model = self.model
+        generator, preprocess = model.cuts_generator, model.preprocess
+        if relax:
+            return self._optimize(relax, *arguments, **options)
+        try:
+            generators = [] if generator is None else [generator]
+            if generators:
+                self.solve = _Solve(model)
+                if self.attached and not isinstance(generator, KnapsackGenerator):
+                    generators.insert(0, self.attached)
+                if back_end(model) == "cbc":
+                    # It merges equal columns under one member's name, on which no cut is valid.
+                    model.preprocess = 0
+            # Even if it is empty: CBC would otherwise call the freed callback of the last solve.
+            model.cuts_generator = _Chain(generators)
+            return self._optimize(relax, *arguments, **options)
+        finally:
+            model.cuts_generator, model.preprocess = generator, preprocess
+            self.solve = _Solve()
+
+
+class _Chain:
+    def __init__(self, generators: list[Any]) -> None:
+        self._generators = generators
+
+    def generate_constrs(self, *arguments: Any) -> None:
+        for generator in self._generators:
+            generator.generate_constrs(*arguments)
