@@ -33,7 +33,8 @@ _LEAST_SIZES = 12
 def attach(model: Any, effort: Number = 1) -> "KnapsackSeparator":
     """Adds the separator to a PySCIPOpt model. More `effort` buys more work, on more rows.
 
-    Call it after any `setSeparating`, which would switch it off.
+    Call it before the solve or after `freeTransform`, and after any `setSeparating`, which would
+    switch it off.
     """
     if not isinstance(model, pyscipopt.scip.Model):
         raise InputError(f"model: expected a pyscipopt.Model, got {type(model).__name__}")
@@ -41,6 +42,11 @@ def attach(model: Any, effort: Number = 1) -> "KnapsackSeparator":
         raise InputError(f"effort: must be positive, got {effort}")
     if "separating/knapcut/freq" in model.getParams():
         raise InputError("model: it has the separator already")
+    if model.getStage() > pyscipopt.SCIP_STAGE.PROBLEM:
+        raise InputError(
+            "model: SCIP takes no separator once it has begun to presolve or solve; "
+            "attach before that, or call freeTransform() first"
+        )
     separator = KnapsackSeparator(to_float(scale))
     model.includeSepa(separator, "knapcut", "exact knapsack cuts", _PRIORITY, freq=1)
     return separator
@@ -57,18 +63,25 @@ class KnapsackSeparator(pyscipopt.Sepa):  # type: ignore[misc]
         self.calls = self.cuts = 0
         self.error: BaseException | None = None
         self._pacer = Pacer(effort)
-        self.sepaexitsol()
+        self._forget_rows()
 
     def check(self) -> None:
         if self.error:
             raise self.error
 
     def sepaexitsol(self) -> None:
-        """After a restart, the variables are others."""
+        """Ends a solve, or one run of it. The next solve gets a whole budget; restarts share it."""
+        self._forget_rows()
+        if self.model.getStatus() == "unknown":
+            self._pacer.restart()
+        else:
+            self._pacer = Pacer(self._pacer.effort)
+
+    def _forget_rows(self) -> None:
+        """In the next run, the variables are others."""
         self._separator: FloatSeparator | None = None
         self._variables: list[Any] = []
         self._open_variables = 0
-        self._pacer.restart()
 
     def sepaexeclp(self) -> dict[str, Any]:
         try:

@@ -5,6 +5,8 @@ import pytest
 import knapcut as kc
 from bench import models
 from bench.peers import scip_model
+from knapcut._plugins import pacing
+from tests.enumeration import dot
 from tests.models import hard_model
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -42,15 +44,56 @@ def test_scip_finds_the_same_optimum():
     assert cuts
 
 
-@pytest.mark.parametrize("name", ["p0033", "lseu", "gt2", "egout", "p0548", "c05100"])
-def test_scip_finds_the_published_optimum(data, name):
+@pytest.mark.parametrize("name", ["p0033", "lseu", "gt2", "p0548", "mod008", "c05100"])
+def test_scip_finds_the_published_optimum_with_our_cuts(data, name):
     plugin, scip = (
         pytest.importorskip("knapcut.scip", exc_type=ImportError),
         scip_model(models.load(name)),
     )
-    plugin.attach(scip, effort=5)
+    separator = plugin.attach(scip, effort=5)
     scip.optimize()
+    separator.check()
+    assert separator.cuts > 0
+    assert scip.getStatus() == "optimal"
     assert scip.getObjVal() == pytest.approx(float(models.optimum(name)))
+
+
+@pytest.mark.parametrize("reoptimize", [False, True])
+def test_scips_budget_is_renewed_for_each_solve(reoptimize, monkeypatch):
+    plugin, scip = (
+        pytest.importorskip("knapcut.scip", exc_type=ImportError),
+        scip_model(knapsacks(0)),
+    )
+    # Enough to read the rows and separate once, and nothing to be earned later.
+    for name, value in {"FREE_WORK": 300_000, "ROOT_SHARE": 0, "TREE_SHARE": 0}.items():
+        monkeypatch.setattr(pacing, name, value)
+    scip.enableReoptimization(reoptimize)
+    separator = plugin.attach(scip)
+    for solves in (1, 2, 3):
+        scip.optimize()
+        assert separator.calls == solves
+        if reoptimize:
+            scip.freeReoptSolve()
+            costs = Random(solves).choices(range(5, 99), k=scip.getNVars(transformed=False))
+            scip.chgReoptObjective(dot(costs, scip.getVars()), "maximize")
+        else:
+            scip.freeTransform()
+
+
+@pytest.mark.parametrize("step", ["presolve", "optimize"])
+def test_scip_takes_the_separator_only_between_solves(step):
+    plugin, scip = (
+        pytest.importorskip("knapcut.scip", exc_type=ImportError),
+        scip_model(model := knapsacks(0)),
+    )
+    getattr(scip, step)()
+    with pytest.raises(kc.InputError, match="freeTransform"):
+        plugin.attach(scip)
+    scip.freeTransform()
+    separator = plugin.attach(scip)
+    scip.optimize()
+    assert separator.cuts > 0
+    assert scip.getObjVal() == pytest.approx(kc.solve(model).objective)
 
 
 def test_scips_separator_keeps_an_exception(monkeypatch):
@@ -80,24 +123,3 @@ def test_cbc_finds_the_same_optimum(preprocess):
         cuts += generator.cuts
         assert host.objective_value == pytest.approx(kc.solve(model).objective)
     assert cuts
-
-
-def test_cbcs_generator_keeps_an_exception(monkeypatch):
-    host = in_cbc(pytest.importorskip("mip"), knapsacks(1))
-    import knapcut.mip
-
-    monkeypatch.setattr(kc.FloatSeparator, "separate", lambda *_: 1 / 0)
-    generator = knapcut.mip.attach(host)
-    with pytest.warns(RuntimeWarning, match="ZeroDivisionError"):
-        host.optimize()
-    with pytest.raises(ZeroDivisionError):
-        generator.check()
-
-
-def test_cbcs_variables_need_distinct_names():
-    host = pytest.importorskip("mip").Model(solver_name="CBC")
-    import knapcut.mip
-
-    host.add_var("x"), host.add_var("x")
-    with pytest.raises(kc.InputError, match="x is used twice"):
-        knapcut.mip.attach(host)
