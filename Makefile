@@ -4,7 +4,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 KERNELS := $(shell find src/_kernels -type f)
 
-.PHONY: demo test lint packages sanitize fuzz microbench bench clean
+.PHONY: demo test lint packages oldest sanitize fuzz microbench bench clean
 
 demo: .venv/built
 	$(BIN)/knapcut closure examples/depots.lp
@@ -20,6 +20,9 @@ lint: .venv/lint
 
 packages:
 	PYTHON=$(PYTHON) scripts/check_packages.sh
+
+oldest: .venv/built
+	scripts/check_oldest.sh $(BIN)/python
 
 sanitize: .venv/test
 	scripts/sanitize.sh $(BIN)/python

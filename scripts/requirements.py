@@ -1,4 +1,7 @@
-"""Prints what an extra needs, so that it can be installed without building the kernels again."""
+"""Prints what an extra needs, so that it can be installed without building the kernels again.
+
+For `oldest`, it prints the oldest version that we allow of each dependency.
+"""
 
 import sys
 import tomllib
@@ -17,4 +20,7 @@ def requirements(extras: dict[str, list[str]], name: str) -> Iterator[str]:
 
 if __name__ == "__main__":
     project = tomllib.loads(Path("pyproject.toml").read_text(encoding="utf-8"))["project"]
-    print(*requirements(project["optional-dependencies"], sys.argv[1]))
+    if sys.argv[1] == "oldest":
+        print(*(entry.replace(">=", "==") for entry in project["dependencies"]))
+    else:
+        print(*requirements(project["optional-dependencies"], sys.argv[1]))

@@ -1,0 +1,22 @@
+#!/usr/bin/env bash
+# Runs tests on the oldest dependencies that pyproject.toml allows, with the kernels as they are
+# built in src. Needs Python 3.11 or 3.12, for which the oldest numpy has wheels.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+python=${1:?usage: check_oldest.sh PYTHON [TESTS...]}
+shift
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+
+read -ra oldest < <("$python" scripts/requirements.py oldest)
+"$python" -m venv --without-pip "$work"
+"$python" -m pip --python "$work/bin/python" install --quiet --disable-pip-version-check \
+    --no-compile --only-binary :all: "${oldest[@]}" pytest scipy
+echo "Testing with ${oldest[*]}"
+
+# Those that lean most on the dependencies. Pass `tests` for all of them.
+[ $# -gt 0 ] || set -- src/knapcut tests/test_numbers.py tests/test_model.py \
+    tests/test_command_line.py tests/lp/test_relaxation.py tests/plugins/test_export.py \
+    "tests/solving/test_solve.py::test_every_method_matches_enumeration[highs-recursive]"
+PYTHONPATH=src "$work/bin/python" -m pytest --quiet -p no:cacheprovider \
+    --ignore src/knapcut/mip.py --ignore src/knapcut/scip.py "$@"
