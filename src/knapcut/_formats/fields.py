@@ -29,6 +29,14 @@ def parse_field(text: str) -> Bound:
     return parse_number(text)
 
 
+def is_number(text: str) -> bool:
+    try:
+        parse_number(text)
+    except InputError:
+        return False
+    return True
+
+
 class FiniteNumbers(dict[str, mpq]):
     """`numbers[text]` is the value of `text`. Files repeat few values, so each is parsed once."""
 

@@ -3,9 +3,15 @@
 import re
 from collections.abc import Container, Iterator
 from enum import Enum, auto
+from itertools import chain
 
 from knapcut._errors import InputError
+from knapcut._formats.doubts import Doubts
 from knapcut._formats.fields import quoted
+from knapcut._formats.lp_names import whole_words
+from knapcut._formats.lp_sections import Sections
+from knapcut._formats.lp_syntax import COMMENT, KEYWORD, SPACED_COMMENT, TOKEN
+from knapcut._formats.origin import Origin
 from knapcut._formats.source import Source
 from knapcut._model_arrays import refuse
 
@@ -23,50 +29,49 @@ class Kind(Enum):
 
 _UNSUPPORTED = {
     "multiobjective": "multiple objectives",
+    "scenario": "scenarios",
     "semi": "semi-continuous variables",
+    "partial": "partial integers",
     "sos": "SOS constraints",
-    "cuts": "user cuts",
     "functions": "general constraints",
     "pwl": "piecewise-linear terms",
 }
-_KEYWORD = re.compile(
-    r"""(?: (?P<multiobjective> (?:min|max)\w* \s+ multi-objectives? )
-          | (?P<min> min(?:imi[sz]e|imum)? ) | (?P<max> max(?:imi[sz]e|imum)? )
-          | (?P<rows> subject\s+to | such\s+that | s\.t\.? | st\.? | lazy\s+constraints )
-          | (?P<functions> general\s+constraints? | gencons )
-          | (?P<bounds> bounds? )
-          | (?P<generals> generals? | gen | integers? )
-          | (?P<binaries> binary | binaries | bin )
-          | (?P<semi> semi-continuous | semi-integers? | semis? )
-          | (?P<sos> sos[12]? ) | (?P<cuts> user\s+cuts ) | (?P<pwl> pwl(?:obj)? )
-          | (?P<end> end )
-        ) (?![^\s:])""",
-    re.IGNORECASE | re.VERBOSE,
-)
-_AFTER_A_NAME = re.compile(r"[-+<>=:]|free$", re.IGNORECASE)
-_COMMENT = re.compile(r"\\\*.*?\*\\|\\.*")
-_TOKEN = re.compile(
-    r"""(?P<LABEL> ^[^\s:<>=]++ \s*+ : )
-      | (?P<NUMBER> [0-9]++/[0-9]++ | \.?[0-9][0-9.,]*+ (?:e[+-]?[0-9]+)?
-                  | inf(?:inity)? (?![^-+\s<>=]) )
-      | (?P<NAME> [^-+*^<>=:\s\[\]] [^-+*^<>=:\s]*+ (?:\s*+:)? )
-      | (?P<SIGN> [-+] ) | (?P<RELATION> [<>]=? | =[<>=]? ) | (?P<TIMES> \* ) | (?P<OTHER> \S )""",
-    re.IGNORECASE | re.VERBOSE,
-)
+_REFUSED_TOKENS = {
+    "[": "quadratic terms",
+    "^": "quadratic terms",
+    "->": "indicator constraints",
+    "<->": "indicator constraints",
+}
+_SPACED_WRITERS = (Origin.GUROBI, Origin.HIGHS, Origin.SCIP, Origin.PYOMO)
+_CONSTANT_COMMENT = re.compile(r"\s*\\\*\s*constant\s+term\s*=\s*(\S+)\s*\*\\\s*", re.IGNORECASE)
+_RARE_MARKS = re.compile(r"[/#%!]|::|\[\s*\]")  # of the next three patterns
+_EMPTY_BRACKET = re.compile(r"(?:[-+]\s*+|(?<![^\s:]))\[\s*+\](?:\s*+/\s*+2)?")
+_FOREIGN_COMMENT = re.compile(r"(?<![^\s;])(?:/\*|//|[#%!]+(?!\S))")
+_SOS = re.compile(r"\bS[12]\s*::", re.IGNORECASE)
+_TYPOGRAPHY = {"≤": "<=", "≥": ">=", " –": " -"}
+_WORD = re.compile(r"\S+")
 _KINDS: dict[str | None, Kind] = {kind.name: kind for kind in Kind}
+
+_Token = tuple[Kind, str, bool]
 
 
 class Tokens:
     """A cursor: `kind` and `text` are those of the next token, and the source is at its line.
 
-    A section's text is the name of its group in _KEYWORD; a label's is the name without the colon.
+    A section's text is the name of its group in KEYWORD; a label's is the name without the colon.
     """
 
-    def __init__(self, source: Source, variables: Container[str]) -> None:
-        self.variables = variables
-        self.section = ""
-        self.section_indent = 0
-        self.stream = self._scan(source)
+    def __init__(
+        self, source: Source, variables: Container[str], origin: Origin | None, doubts: Doubts
+    ) -> None:
+        self.source = source
+        self.doubts = doubts
+        self.is_spaced = origin in _SPACED_WRITERS
+        self.sections = Sections(source, variables, indents_lists=self.is_spaced)
+        self.comment = SPACED_COMMENT if self.is_spaced else COMMENT
+        self.whole_words = whole_words(source, self.comment, self.is_spaced, doubts)
+        self.commented_constant: tuple[str, int] | None = None  # the text, and its line
+        self.stream = self._scan()
         self.kind, self.text, self.starts_line = next(self.stream)
 
     def take(self) -> str:
@@ -76,56 +81,85 @@ class Tokens:
 
     def unexpected(self, expected: str) -> InputError:
         found = "a new section" if self.kind is Kind.SECTION else quoted(self.text)
+        if self.kind is Kind.NUMBER and self.is_spaced:
+            found += ": if that is a name, an LP file cannot hold it, so write MPS"
         return InputError(f"expected {expected}, got {found}")
 
-    def _scan(self, source: Source) -> Iterator[tuple[Kind, str, bool]]:
-        for line in source.lines():
-            line = _COMMENT.sub(" ", line) if "\\" in line else line
-            text = line.strip()
-            keyword = _KEYWORD.match(text)
-            if keyword and self._starts_section(keyword, len(line) - len(line.lstrip())):
-                yield Kind.SECTION, self.section, True
-                text = text[keyword.end() :].lstrip().removeprefix(":").lstrip()
-            if "->" in text:
-                refuse("indicator constraints")
-            if "::" in text:
-                refuse("SOS constraints")
-            for position, token in enumerate(_TOKEN.finditer(text)):
-                word = token[0]
-                if word in ("[", "^"):
-                    refuse("quadratic terms")
-                if word[-1] == ":" and len(word) > 1:
-                    yield Kind.LABEL, word[:-1].rstrip(), not position
-                else:
-                    yield _KINDS[token.lastgroup], word, not position
-        if self.section != "end":
-            raise InputError("the file ends without End, so it may be truncated")
-        yield Kind.SECTION, "", True
-
-    def _starts_section(self, keyword: re.Match[str], indent: int) -> bool:
-        """Rows and variables may be called `bin` or `end`, so the context decides."""
-        section, rest = str(keyword.lastgroup), keyword.string[keyword.end() :].lstrip()
-        opens = not self.section or (section == "rows" and self.section in ("min", "max"))
-        if self.section and section in ("min", "max"):
-            return False
-        if not opens and rest != ":" and _AFTER_A_NAME.match(rest):
-            return False
-        if rest == ":" and not opens and self.section == "rows" and indent > self.section_indent:
-            return False
-        if keyword[0] in self.variables:
-            if indent > self.section_indent:
-                return False
-            if self.section in ("generals", "binaries") and section != "end":
-                raise InputError(
-                    f"{quoted(keyword[0])} is both a variable and a keyword: "
-                    "indent the variable, or write the keyword in other letter case"
-                )
-        if section in _UNSUPPORTED and section not in ("semi", "sos"):
-            refuse(_UNSUPPORTED[section])
-        self.section, self.section_indent = section, indent
-        return True
-
     def refuse_entries(self) -> None:
-        """For the sections "semi" and "sos", which some writers emit even when they are empty."""
-        if self.kind is not Kind.SECTION:
-            refuse(_UNSUPPORTED[self.section])
+        """Writers emit such sections even when they are empty, so only an entry is refused."""
+        refuse(_UNSUPPORTED[self.sections.current])
+
+    def _scan(self) -> Iterator[_Token]:
+        sections, lines = self.sections, self.source.lines()
+        for line in lines:
+            line = self._without_comment(line) if "\\" in line else line
+            text = line.strip() if line.isascii() else _in_ascii(line).strip()
+            keyword = KEYWORD.match(text)
+            if keyword and sections.starts(keyword, len(line) - len(line.lstrip())):
+                text = text[keyword.end() :].lstrip().removeprefix(":").lstrip()
+                if sections.current in ("multiobjective", "scenario"):
+                    self.refuse_entries()
+                if sections.current == "end":
+                    self._skip_rest(text, lines)
+                    yield from [(Kind.SECTION, "end", True), (Kind.SECTION, "", True)]
+                yield Kind.SECTION, sections.current, True
+            if _RARE_MARKS.search(text):
+                text = _checked(text)
+            if self.whole_words and not self.whole_words.isdisjoint(text.split()):
+                yield from self._split_around_names(text)
+            else:
+                yield from _split(text, 0, len(text))
+        raise InputError("the file ends without End, so it may be truncated")
+
+    def _without_comment(self, line: str) -> str:
+        """GLPK states the objective's constant only in a comment."""
+        if self.sections.current in ("min", "max") and (found := _CONSTANT_COMMENT.fullmatch(line)):
+            self.commented_constant = found[1], self.source.line
+        return self.comment.sub(" ", line)
+
+    def _split_around_names(self, text: str) -> Iterator[_Token]:
+        start = 0
+        for word in _WORD.finditer(text):
+            if word[0] in self.whole_words:
+                yield from _split(text, start, word.start())
+                yield Kind.NAME, word[0], not word.start()
+                start = word.end()
+        yield from _split(text, start, len(text))
+
+    def _skip_rest(self, text: str, lines: Iterator[str]) -> None:
+        """Prose may follow End. What looks like more of the model is not passed over in silence."""
+        for line in chain([text], lines):
+            text = self.comment.sub(" ", line).strip()
+            keyword = KEYWORD.match(text)
+            if (keyword and keyword.lastgroup != "end") or re.search(r"[<>=]\s*[-+.0-9]", text):
+                self.doubts.add("after the end", "this line follows End, so it is ignored")
+                return
+
+
+def _in_ascii(line: str) -> str:
+    for typeset, plain in _TYPOGRAPHY.items():
+        line = line.replace(typeset, plain)
+    return line
+
+
+def _checked(text: str) -> str:
+    """The line without an empty quadratic part. What the format lacks is refused by name."""
+    if mark := _FOREIGN_COMMENT.search(text):
+        raise InputError(f"{quoted(mark[0])} starts no comment in the LP format: use a backslash")
+    if _SOS.search(text):
+        refuse("SOS constraints")
+    return _EMPTY_BRACKET.sub(" ", text).strip()
+
+
+def _split(text: str, start: int, end: int) -> list[_Token]:
+    tokens, is_first = [], not start
+    for token in TOKEN.finditer(text, start, end):
+        word = token[0]
+        if word in _REFUSED_TOKENS:
+            refuse(_REFUSED_TOKENS[word])
+        if word[-1] == ":" and len(word) > 1:
+            tokens.append((Kind.LABEL, word[:-1].rstrip(), is_first))
+        else:
+            tokens.append((_KINDS[token.lastgroup], word, is_first))
+        is_first = False
+    return tokens

@@ -3,12 +3,17 @@
 import math
 import re
 from collections.abc import Callable, Iterator
+from itertools import takewhile
 
 from gmpy2 import mpq
 
 from knapcut._errors import InputError
-from knapcut._formats.draft import ONE, ZERO, Draft, check_dimension
+from knapcut._formats.doubts import Doubts
+from knapcut._formats.draft import Draft, check_dimension
 from knapcut._formats.fields import FiniteNumbers, parse_field, parse_limit, quoted
+from knapcut._formats.mps_bounds import BoundRecords
+from knapcut._formats.mps_layouts import split_at_columns, split_at_gaps
+from knapcut._formats.origin import Origin, find_origin
 from knapcut._formats.source import Source
 from knapcut._model import Model
 from knapcut._model_arrays import refuse
@@ -21,46 +26,39 @@ _UNSUPPORTED = {
     "CSECTION": "conic constraints",
     "GENCONS": "general constraints",
     "PWLOBJ": "piecewise-linear objectives",
-    "USERCUTS": "user cuts",
     "SCENARIOS": "scenarios",
 }
+_LAZY_ROWS = ("LAZYCONS", "DELAYEDROWS")
+_USER_CUTS = ("USERCUTS", "MODELCUTS")
 _HEADERS_WITH_ARGUMENT = {"OBJSENSE", "OBJSENS", "OBJNAME", "QSECTION", "QCMATRIX", "CSECTION"}
-_BOUNDS_WITH_VALUE = {"UP", "LO", "FX", "UI", "LI"}
-_BOUNDS_WITHOUT_VALUE = {"FR", "MI", "PL", "BV"}
-# The six fields start in columns 2, 5, 15, 25, 40 and 50.
-_FIXED_RECORD = re.compile(r" (..) (.{8})  (.{8})  (.{12})   (.{8})  (.*)")
+_SENSE_COMMENT = re.compile(r"\*\s*(?:obj)?sense\s*:?\s*max(?:imi[sz]e)?\s*", re.IGNORECASE)
+_FREE_FLAG = re.compile(r"\sFREE$")  # tells CBC the layout, and is no part of the name
+_LOST_LETTER = "\x1a"
 
 
 def read_mps(source: Source) -> Model:
-    """Fields are split at blanks; where that fails, names may hold blanks, so columns decide."""
-    try:
-        return _Reader(source, fixed=False).read()
-    except InputError as free_error:
-        line_reached = source.line
+    """Fields are split at blanks; where that fails, names may hold blanks, so the layout decides.
+
+    If every way fails, the error is that of the one that came furthest.
+    """
+    failures: list[tuple[int, InputError]] = []
+    for split in (None, split_at_columns, split_at_gaps):
         try:
-            return _Reader(source, fixed=True).read()
-        except InputError:
-            if source.line > line_reached:
-                raise
-        source.line = line_reached
-        raise free_error
-
-
-def _fixed_fields(line: str) -> list[str]:
-    record = _FIXED_RECORD.fullmatch(line.ljust(49))
-    if record is None:
-        raise InputError("names hold blanks, but this line is not in the columns of fixed MPS")
-    *fields, last = record.groups()
-    if len(line.rstrip()) > 72 and last[12:23].isspace():
-        last = last[:12]  # columns 73 to 80 number the cards
-    return [field.strip() for field in (*fields, last) if field.strip()]
+            return _Reader(source, split).read()
+        except InputError as error:
+            failures.append((source.line, error.with_traceback(None)))
+    source.line, furthest = max(failures, key=lambda failure: failure[0])
+    raise furthest
 
 
 class _Reader:
-    def __init__(self, source: Source, fixed: bool) -> None:
+    def __init__(self, source: Source, split: Callable[[str], list[str]] | None) -> None:
         self.source = source
-        self.fixed = fixed
+        self.split = split
+        self.origin = find_origin(source.text)
+        self.doubts = Doubts(source)
         self.draft = Draft(source.stem)
+        self.bounds = BoundRecords(self.draft, self.doubts, self.origin)
         self.numbers = FiniteNumbers()
         self.section = ""
         self.sections_seen: set[str] = set()
@@ -69,8 +67,9 @@ class _Reader:
         self.terms: dict[str, dict[int, mpq]] = {}
         self.sides: dict[str, tuple[str, int]] = {}  # by row: the number's text, and its line
         self.ranges: dict[str, Bound] = {}
-        self.set_names: dict[str, str] = {}
-        self.upper_lines: dict[int, int] = {}
+        self.first_sets: dict[str, str] = {}  # by section
+        self.later_entries: set[tuple[str, str, str]] = set()  # section, later set, row
+        self.sense_comment_line = 0
         self.in_integers = False
         self.column_name: str | None = None
         self.column = -1
@@ -80,11 +79,13 @@ class _Reader:
             "OBJSENS": self._sense,
             "OBJNAME": self._objective_name,
             "ROWS": self._row,
-            "LAZYCONS": self._row,
+            **dict.fromkeys(_LAZY_ROWS, self._row),
+            **dict.fromkeys(_USER_CUTS, self._user_cut),
+            **dict.fromkeys(_UNSUPPORTED, self._unsupported_record),
             "COLUMNS": self._entries,
             "RHS": self._right_hand_sides,
             "RANGES": self._ranges,
-            "BOUNDS": self._bound,
+            "BOUNDS": self.bounds.read,
             "ENDATA": self._stray_record,
         }
 
@@ -94,6 +95,8 @@ class _Reader:
         for line in lines:
             fields = line.split()
             if not fields or line[0] == "*" or fields[0] == "*":
+                if not self.kinds and _SENSE_COMMENT.fullmatch(line):
+                    self.sense_comment_line = self.source.line
                 continue
             may_be_header = len(fields) < 3 or line[0] != " " or not self.section
             if may_be_header and self._start_section(line, fields):
@@ -101,22 +104,25 @@ class _Reader:
                     return self._finish(lines)
                 handle = self.handlers[self.section]
                 continue
-            if self.fixed and not self.section.startswith("OBJSENS"):
-                fields = _fixed_fields(line)
-            handle(self._without_comment(fields) if "$" in line else fields)
+            if self.split and not self.section.startswith("OBJSENS"):
+                fields = self.split(line)
+            handle(self._without_comment(fields) if "$" in line or "*" in line else fields)
         raise InputError("the file ends without ENDATA, so it may be truncated")
 
     def _start_section(self, line: str, fields: list[str]) -> bool:
         keyword = fields[0].upper()
         if keyword == "NAME" and not self.kinds:
-            self.draft.name = line.strip()[4:].strip() or self.draft.name
+            self.draft.name = (
+                _FREE_FLAG.sub("", line.strip()[4:].strip()).rstrip() or self.draft.name
+            )
         elif keyword in _HEADERS_WITH_ARGUMENT and not (self.kinds and line[0].isspace()):
-            if len(fields) > 1 and keyword in self.handlers:
+            is_bare = len(fields) == 1 or (keyword != "OBJNAME" and self._is_comment(fields[1]))
+            if not is_bare and keyword not in _UNSUPPORTED:
                 self.handlers[keyword](fields[1:])
-        elif len(fields) > 1 and not fields[1].startswith(("*", "$")):
+        elif keyword == "LAZYCONS" and len(fields) == 2 and not line[0].isspace():
+            pass  # Gurobi adds how eagerly it enforces these rows
+        elif len(fields) > 1 and not self._is_comment(fields[1]):
             return False
-        if keyword in _UNSUPPORTED:
-            refuse(f"{_UNSUPPORTED[keyword]} ({keyword})")
         if keyword in self.handlers:
             self.section = keyword
             self.sections_seen.add(keyword)
@@ -125,18 +131,25 @@ class _Reader:
             raise InputError(f"{quoted(fields[0])} is not a section of an MPS file")
         return False
 
+    def _is_comment(self, field: str) -> bool:
+        """A dollar sign or an asterisk starts a comment, unless it starts a name."""
+        return field[0] in "$*" and field not in self.terms and field not in self.draft.columns
+
     def _without_comment(self, fields: list[str]) -> list[str]:
-        """A dollar sign starts a comment, unless it starts a name."""
         for position, field in enumerate(fields[2:], 2):
-            if field[0] == "$" and field not in self.terms and field not in self.draft.columns:
+            if self._is_comment(field):
                 return fields[:position]
         return fields
+
+    def _unsupported_record(self, _: list[str]) -> None:
+        """Writers emit such sections even when they are empty, so only a record is refused."""
+        refuse(f"{_UNSUPPORTED[self.section]} ({self.section})")
 
     def _stray_record(self, fields: list[str]) -> None:
         raise InputError(f"expected an MPS section such as ROWS, got {quoted(' '.join(fields))}")
 
     def _sense(self, fields: list[str]) -> None:
-        word = " ".join(fields).upper()
+        word = " ".join(takewhile(lambda field: not self._is_comment(field), fields)).upper()
         if not re.fullmatch("(MIN|MAX)(IMIZE|IMISE|IMUM)?", word):
             raise InputError(f"expected MIN or MAX, got {quoted(' '.join(fields))}")
         self.draft.sense = "max" if word.startswith("MAX") else "min"
@@ -157,6 +170,11 @@ class _Reader:
         self.kinds[name], self.terms[name] = kind, {}
         if kind == "N" and self.objective_name is None:
             self.objective_name = name
+
+    def _user_cut(self, fields: list[str]) -> None:
+        """A user cut removes no solution, so it is left out, as a free row is."""
+        self._row(fields)
+        self.kinds[fields[1]] = "N"
 
     def _entries(self, fields: list[str]) -> None:
         count = len(fields)
@@ -193,35 +211,48 @@ class _Reader:
         return True
 
     def _start_column(self, name: str) -> None:
+        if self.split and len(words := name.split()) > 2 and words[-2] in self.terms:
+            raise InputError(f"{quoted(name)} may be one name, or a column with an entry")
         known = name in self.draft.columns
         self.column_name, self.column = name, self.draft.column(name)
         if known and (self.column in self.draft.integer) != self.in_integers:
             raise InputError(f"column {quoted(name)} is both inside and outside integer markers")
+        if known and _LOST_LETTER in name:
+            raise InputError(
+                f"column {quoted(name)} comes twice, and may stand for two names whose letters "
+                "were lost: write the file in UTF-8"
+            )
         if self.in_integers:
             self.draft.integer.add(self.column)
 
-    def _check_set(self, name: str) -> None:
-        """Some solvers merge the sets of a section and others keep the first, so do neither."""
-        first = self.set_names.setdefault(self.section, name)
-        if name != first:
-            raise InputError(
-                f"a second {self.section} set, {quoted(name)} after {quoted(first)}: keep only one"
-            )
-
     def _pairs(self, fields: list[str]) -> Iterator[tuple[str, str]]:
+        """The rows that have no value yet, with their numbers: the first set counts."""
         if not 2 <= len(fields) <= 5:
             raise InputError(
                 f"expected one or two pairs of row and value, got {quoted(' '.join(fields))}"
             )
-        start = len(fields) % 2  # the name of the set may be left out
+        section, start = self.section, len(fields) % 2  # the name of the set may be left out
+        is_later_set = start and self.first_sets.setdefault(section, fields[0]) != fields[0]
         for row, text in zip(fields[start::2], fields[start + 1 :: 2], strict=True):
             if row not in self.kinds:
                 raise InputError(f"row {quoted(row)} is not declared in ROWS")
-            if row in (self.sides if self.section == "RHS" else self.ranges):
-                raise InputError(f"duplicate {self.section} entry for row {quoted(row)}")
-            yield row, text
-        if start:
-            self._check_set(fields[0])
+            is_known = row in (self.sides if section == "RHS" else self.ranges)
+            if self._repeats_in_later_set(fields[0], row) if is_later_set else is_known:
+                raise InputError(f"duplicate {section} entry for row {quoted(row)}")
+            if is_known:
+                parse_field(text)
+            else:
+                yield row, text
+
+    def _repeats_in_later_set(self, name: str, row: str) -> bool:
+        self.doubts.add(
+            self.section,
+            f"a second {self.section} set, {quoted(name)}: the first value of each row counts, "
+            "but solvers differ",
+        )
+        repeats = (self.section, name, row) in self.later_entries
+        self.later_entries.add((self.section, name, row))
+        return repeats
 
     def _right_hand_sides(self, fields: list[str]) -> None:
         for row, text in self._pairs(fields):
@@ -233,63 +264,25 @@ class _Reader:
             direction = -1 if text[0] == "-" else 1
             self.ranges[row] = parse_limit(text, direction, self.terms[row].values())
 
-    def _bound(self, fields: list[str]) -> None:
-        kind, *rest = fields
-        kind = kind.upper()
-        if kind in ("SC", "SI"):
-            refuse(f"semi-{'continuous' if kind == 'SC' else 'integer'} variables ({kind})")
-        if kind in _BOUNDS_WITH_VALUE:
-            has_set, least = len(rest) == 3, 2
-        elif kind in _BOUNDS_WITHOUT_VALUE:
-            has_set, least = len(rest) == 3 or (len(rest) == 2 and self._names_set(*rest)), 1
-        else:
-            raise InputError(f"{quoted(fields[0])} is not a type of bound")
-        if not least <= len(rest) <= 3:
-            raise InputError(f"expected a bound on one column, got {quoted(' '.join(fields))}")
-        name, *value = rest[has_set:]
-        if name not in self.draft.columns:
-            raise InputError(f"column {quoted(name)} is not declared in COLUMNS")
-        if has_set:
-            self._check_set(rest[0])
-        if value and kind in _BOUNDS_WITHOUT_VALUE:
-            parse_field(value[0])
-        self._set_bound(kind, self.draft.columns[name], "".join(value))
-
-    def _names_set(self, first: str, second: str) -> bool:
-        """Tells `BV set column` from `BV column value`."""
-        return second in self.draft.columns or first not in self.draft.columns
-
-    def _set_bound(self, kind: str, column: int, text: str) -> None:
-        lower, upper = self.draft.lower, self.draft.upper
-        if kind in ("UP", "UI"):
-            upper[column] = ONE if text == "1" else parse_limit(text, 1)
-            self.upper_lines[column] = self.source.line
-        elif kind in ("LO", "LI"):
-            lower[column] = parse_limit(text, -1)
-        elif kind == "FX":
-            lower[column] = upper[column] = self.numbers[text]
-        elif kind == "BV":
-            lower[column], upper[column] = ZERO, ONE
-        if kind in ("MI", "FR"):
-            lower[column] = -math.inf
-        if kind in ("PL", "FR"):
-            upper[column] = math.inf
-        if kind in ("BV", "UI", "LI"):
-            self.draft.integer.add(column)
-
     def _finish(self, rest: Iterator[str]) -> Model:
         for section in ("ROWS", "COLUMNS"):
             if section not in self.sections_seen:
                 raise InputError(f"the file has no {section} section")
-        for line in rest:  # some writers put quadratic terms after the first ENDATA
-            keyword = "".join(line.split(maxsplit=1)[:1]).upper()
-            if keyword in _UNSUPPORTED and not line[0].isspace():
-                refuse(f"{_UNSUPPORTED[keyword]} ({keyword})")
+        for line in filter(str.strip, rest):  # some writers put quadratic terms after an ENDATA
+            keyword = line.split(maxsplit=1)[0].upper()
+            if keyword in self.handlers and not line[0].isspace():
+                self.section = keyword
+            elif self.section in _UNSUPPORTED:
+                self._unsupported_record([])
+            elif self.section not in ("ENDATA", "NAME"):
+                self.doubts.add("after the end", "records after ENDATA are ignored")
         self._add_objective()
         for name, kind in self.kinds.items():
             if kind != "N":
                 self.draft.add_row(name, self.terms[name], *self._row_limits(name, kind))
-        self._apply_default_bounds()
+        self.bounds.finish()
+        self._apply_sense_comment()
+        self.doubts.warn()
         return self.draft.to_model()
 
     def _side_text(self, row: str) -> str:
@@ -304,7 +297,21 @@ class _Reader:
         if self.kinds.get(name) != "N":
             raise InputError(f"OBJNAME gives {quoted(name)}, which is not a row of type N")
         self.draft.objective = self.terms[name]
-        self.draft.offset = -self.numbers[self._side_text(name)]
+        side = self.numbers[self._side_text(name)]
+        self.draft.offset = side if self.origin is Origin.GLPK else -side
+        if side and self.origin is Origin.GLPK:
+            self.doubts.add(
+                "constant",
+                "GLPK wrote this file, so the objective's right-hand side is taken as its "
+                "constant; other solvers give it the opposite sign",
+            )
+
+    def _apply_sense_comment(self) -> None:
+        """PuLP states a maximization only in a comment."""
+        if self.sense_comment_line and not self.sections_seen & {"OBJSENSE", "OBJSENS"}:
+            self.draft.sense = "max"
+            message = "the objective is maximized, as this comment says; most solvers minimize it"
+            self.doubts.add("sense", message, self.sense_comment_line)
 
     def _row_limits(self, name: str, kind: str) -> tuple[Bound, Bound]:
         text, width = self._side_text(name), self.ranges.get(name)
@@ -319,17 +326,3 @@ class _Reader:
             width = abs(width) if kind == "G" else -abs(width)
         other = width if isinstance(width, float) else side + width
         return (side, other) if width >= 0 else (other, side)
-
-    def _apply_default_bounds(self) -> None:
-        draft = self.draft
-        for column in draft.integer - draft.lower.keys() - draft.upper.keys():
-            draft.upper[column] = ONE
-        released = [j for j in self.upper_lines if j not in draft.lower and draft.upper[j] < 0]
-        if released:
-            draft.lower.update(dict.fromkeys(released, -math.inf))
-            self.source.line = self.upper_lines[released[0]]
-            others = f" (and {len(released) - 1} more)" if len(released) > 1 else ""
-            self.source.warn(
-                f"column {quoted(list(draft.columns)[released[0]])}{others} has a negative upper "
-                "bound and no lower bound, so its lower bound is taken as -infinity, not 0"
-            )

@@ -51,15 +51,21 @@ class Source:
 
     def lines(self) -> Iterator[str]:
         """Every line, with `self.line` kept at its number."""
-        text, start, self.line = self.text, 0, 0
-        while start < len(text):
-            end = text.find("\n", start + CHUNK)
-            end = len(text) - text.endswith("\n") if end < 0 else end
-            for line in text[start:end].split("\n"):
+        self.line = 0
+        for chunk in self.chunks():
+            for line in chunk.split("\n"):
                 self.line += 1
                 if len(line) > MAX_LINE_LENGTH:
                     raise InputError(f"longer than the limit of {MAX_LINE_LENGTH} characters")
                 yield line
+
+    def chunks(self) -> Iterator[str]:
+        """The text in runs of whole lines, each without its last line end."""
+        text, start = self.text, 0
+        while start < len(text):
+            end = text.find("\n", start + CHUNK)
+            end = len(text) - text.endswith("\n") if end < 0 else end
+            yield text[start:end]
             start = end + 1
 
     @contextmanager
@@ -177,5 +183,8 @@ def _decode(data: bytes) -> tuple[str, bool]:
         raise InputError("is not a text file: it holds NUL bytes")
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
-    # Left by editors: byte-order marks, the end-of-file mark of DOS, the typographic minus.
-    return text.replace("\ufeff", "").replace("\x1a", "").replace("\u2212", "-"), is_guessed
+    # DOS ends a file with this mark. Elsewhere it stands for a letter that CPLEX could not encode.
+    if "\x1a" in text and (content := text.rstrip()).endswith("\x1a"):
+        text = content.rstrip("\x1a")
+    # Left by editors: byte-order marks, zero-width spaces, the typographic minus.
+    return text.replace("\ufeff", "").replace("\u200b", "").replace("\u2212", "-"), is_guessed

@@ -1,0 +1,25 @@
+"""Tells from a file's opening comments which program wrote it.
+
+Some programs depart from the format in ways that the records alone do not show.
+"""
+
+import re
+from enum import Enum
+
+OPENING_LENGTH = 2000
+
+
+class Origin(Enum):
+    """Each value is the pattern of a comment that only this program writes."""
+
+    GUROBI = r"^\\\s*LP\s+format\s+-\s+for\s+model\s+browsing"
+    HIGHS = r"^\\\s*File\s+written\s+by\s+HiGHS"
+    SCIP = r"^[\\*]\s*SCIP\s+STATISTICS"
+    PYOMO = r"^\\\*\s*Source\s+Pyomo\s+model"
+    OR_TOOLS = r"^[\\*]\s*Generated\s+by\s+MPModelProtoExporter"
+    GLPK = r"^\*\s*Non-zeros:\s+[0-9]+\s+\*\s*Format:\s+(?:Free|Fixed)\s+MPS"
+
+
+def find_origin(text: str) -> Origin | None:
+    opening, flags = text[:OPENING_LENGTH], re.IGNORECASE | re.MULTILINE
+    return next((origin for origin in Origin if re.search(origin.value, opening, flags)), None)
