@@ -45,6 +45,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--certificate", metavar="FILE", help="write a proof for `knapcut verify`")
     parser.add_argument("--output", metavar="STRONGER.mps", help="write the model with its cuts")
+    parser.add_argument(
+        "--portable",
+        action="store_true",
+        help="write --output in a form that HiGHS, SCIP, Gurobi, CBC and GLPK all read",
+    )
     parser.add_argument("--plot", metavar="FILE", help="draw the bound over time: .png, .svg, .pdf")
     common.add_run_arguments(parser)
 
@@ -83,6 +88,8 @@ def _check_before_long_work(arguments: argparse.Namespace) -> None:
         to_rational(arguments.optimum, "--optimum")
     if arguments.output and arguments.cutoff is not None:
         raise InputError("--output: cuts under --cutoff remove solutions, so no model gets them")
+    if arguments.portable and arguments.output is None:
+        raise InputError("--portable: it shapes the file of --output, which is not given")
     checks = {
         "output": check_model_path,
         "certificate": check_writable,
@@ -99,7 +106,7 @@ def _check_before_long_work(arguments: argparse.Namespace) -> None:
 
 def _write_files(arguments: argparse.Namespace, model: Model, result: Closure) -> None:
     if arguments.output:
-        write(strengthen(model, result), arguments.output)
+        write(strengthen(model, result), arguments.output, portable=arguments.portable)
     if arguments.plot:
         name = model.name or "model"
         curve = [(step.seconds, step.estimate) for step in result.history]
