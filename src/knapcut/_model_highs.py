@@ -14,7 +14,7 @@ def is_highs(value: object) -> bool:
 
 def highs_arguments(highs: Any) -> dict[str, Any]:
     """The arguments of `Model` for a Highs, a HighsModel or a HighsLp."""
-    lp = _linear_part(highs)
+    lp, infinite_from = _linear_part(highs), _infinite_from(highs)
     kinds = [kind.name for kind in lp.integrality_]
     if "kSemiContinuous" in kinds:
         refuse("semi-continuous variables")
@@ -23,10 +23,10 @@ def highs_arguments(highs: Any) -> dict[str, Any]:
     return {
         "objective": lp.col_cost_,
         "matrix": _rows(lp),
-        "row_lower": _limits(lp.row_lower_, -1),
-        "row_upper": _limits(lp.row_upper_, 1),
-        "lower": _limits(lp.col_lower_, -1),
-        "upper": _limits(lp.col_upper_, 1),
+        "row_lower": _limits(lp.row_lower_, -1, infinite_from),
+        "row_upper": _limits(lp.row_upper_, 1, infinite_from),
+        "lower": _limits(lp.col_lower_, -1, infinite_from),
+        "upper": _limits(lp.col_upper_, 1, infinite_from),
         "integer": [kind != "kContinuous" for kind in kinds] or False,
         "sense": "max" if lp.sense_.name == "kMaximize" else "min",
         "offset": lp.offset_,
@@ -74,9 +74,16 @@ def _rows(lp: Any) -> list[dict[int, float]]:
     return rows
 
 
-def _limits(values: Any, direction: int) -> list[float]:
+def _infinite_from(highs: Any) -> float:
+    """Only a Highs has options; a HighsModel or a HighsLp gets the default."""
+    return float(
+        highs.getOptions().infinite_bound if hasattr(highs, "getOptions") else INFINITE_FROM
+    )
+
+
+def _limits(values: Any, direction: int, infinite_from: float) -> list[float]:
     return [
-        direction * math.inf if direction * value >= INFINITE_FROM else value for value in values
+        direction * math.inf if direction * value >= infinite_from else value for value in values
     ]
 
 
