@@ -64,11 +64,15 @@ SAMPLES = {
     ),
     "matrix.tsp": (
         "NAME: matrix\nTYPE: TSP\nDIMENSION: 3\nEDGE_WEIGHT_TYPE: EXPLICIT\n"
-        "EDGE_WEIGHT_FORMAT: UPPER_ROW\nEDGE_WEIGHT_SECTION\n5 6\n7\nEOF\n"
+        "EDGE_WEIGHT_FORMAT: UPPER_ROW\nEDGE_WEIGHT_SECTION\n5 6\n7\n"
+        "FIXED_EDGES_SECTION\n1 3\n-1\nEOF\n"
     ),
 }
 
 
 def read_sample(path):
     kind = path.suffixes[0][1:].lower()
-    return read_tsplib(path) if kind == "tsp" else read(path, format=kind)
+    if kind != "tsp":
+        return read(path, format=kind)
+    problem = read_tsplib(path)
+    return problem.name, problem.distances.tolist(), problem.fixed_edges

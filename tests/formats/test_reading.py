@@ -55,8 +55,8 @@ def test_or_library_and_tsplib_files(saved):
     assert read["sample.mknap"] == read["sample.mknap2"]
     assert read["sample.mknap"].evaluate([1, 0, 0]) == 1.5
     assert [row.upper for row in read["sample.gap"].rows] == [20, 21, 1, 1, 1]
-    assert read["points.tsp"].distances == ((0, 5, 20), (5, 0, 17), (20, 17, 0))
-    assert read["matrix.tsp"].distances == ((0, 5, 6), (5, 0, 7), (6, 7, 0))
+    assert read["points.tsp"] == ("points", [[0, 5, 20], [5, 0, 17], [20, 17, 0]], ())
+    assert read["matrix.tsp"] == ("matrix", [[0, 5, 6], [5, 0, 7], [6, 7, 0]], ((0, 2),))
 
 
 @pytest.mark.parametrize("way", SAVED_AS)

@@ -9,7 +9,7 @@ import knapcut as kc
 from bench import models
 from knapcut._kernels import dense_search
 from knapcut._kernels.budget import Budget
-from knapcut._solving import cardinality, few_rows, search_and_cut, subproblem
+from knapcut._solving import cardinality, few_rows, master, search_and_cut, subproblem
 from knapcut._solving.solve import METHODS
 from tests.enumeration import INF, dot
 from tests.models import best_value, hard_model, random_binary_model, solutions
@@ -138,6 +138,12 @@ def test_a_limit_gives_a_solution_and_a_valid_bound(method):
     assert answer.status == "limit"
     assert answer.x is None or (model.is_feasible(answer.x) and answer.objective < answer.bound)
     assert answer.bound > 0.98 * kc.closure(model, cuts=[]).bound
+
+
+def test_a_limit_in_the_set_up_gives_the_bound_of_the_objective_alone(monkeypatch):
+    monkeypatch.delattr(master, "Relaxation")
+    answers = [kc.solve(EXAMPLE_1, time_limit=0), kc.best_neighbour(EXAMPLE_1, [0] * 9, 2, 0)]
+    assert {(answer.status, answer.x, answer.bound) for answer in answers} == {("limit", None, 316)}
 
 
 def test_the_recursive_method_holds_few_cuts(effort):

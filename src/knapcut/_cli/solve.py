@@ -4,7 +4,8 @@ import argparse
 
 from knapcut._cli import common
 from knapcut._errors import InputError
-from knapcut._formats import detect_format
+from knapcut._formats.reading import detect_format, read_source
+from knapcut._formats.source import Source
 from knapcut._formats.tsplib import read_tsplib
 from knapcut._numbers import number_text
 from knapcut._solving.result import Answer
@@ -26,22 +27,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     with common.status_line(f"solving {arguments.model}"):
-        if (arguments.format or detect_format(arguments.model)) == "tsplib":
+        source = Source(arguments.model)
+        if (format := arguments.format or detect_format(source)) == "tsplib":
             if arguments.cuts or arguments.index:
                 raise InputError("--cuts and --index do not apply to a TSPLIB file")
-            problem = read_tsplib(arguments.model)
+            problem = read_tsplib(source)
             title = f"{problem.name}: a tour of {len(problem.distances)} nodes"
             with common.interruptible(arguments.time_limit) as deadline:
                 method = arguments.method or TOUR_METHOD
-                answer = solve_tour(
-                    problem.distances, method, deadline, frequency=arguments.frequency
-                )
+                answer = solve_tour(problem, method, deadline, frequency=arguments.frequency)
             label = "tour"
             solution: list[object] | None = (
                 [node + 1 for node in answer.tour] if answer.tour else None
             )
         else:
-            model = common.read_model(arguments)
+            model = read_source(source, format, arguments.index)
             title = common.describe(model)
             with common.interruptible(arguments.time_limit) as deadline:
                 options = {"cuts": arguments.cuts or (), "frequency": arguments.frequency}

@@ -30,9 +30,13 @@ def read(path: PathLike, *, format: str | None = None, index: int | None = None)
     """
     if format is not None and (not isinstance(format, str) or format.lower() not in FORMATS):
         raise InputError(f"format: expected one of {', '.join(FORMATS)}, got {format!r}")
+    return read_source(Source(path), format, index)
+
+
+def read_source(source: Source, format: str | None, index: int | None) -> Model:
+    """Like `read`, for a file that is open already: a pipe cannot be read twice."""
     if index is not None:
         index = to_count(index, "index", least=1)
-    source = Source(path)
     with source.locating_errors():
         format = format.lower() if format else _detect(source)
         if format == "tsplib":
@@ -44,9 +48,8 @@ def read(path: PathLike, *, format: str | None = None, index: int | None = None)
         return _READERS[format](source)
 
 
-def detect_format(path: PathLike) -> str:
+def detect_format(source: Source) -> str:
     """The member of FORMATS that a file is in, by its content or else its extension."""
-    source = Source(path)
     with source.locating_errors():
         return _detect(source)
 

@@ -1,42 +1,36 @@
-"""The distance functions of TSPLIB (Reinelt, 1991)."""
+"""The distance functions of TSPLIB (Reinelt, 1991).
 
-import math
-from collections.abc import Callable, Sequence
-from operator import sub
+TSPLIB defines them in doubles, and the published optima depend on how those round: from 0.8 to 2.3
+is just under 1.5, and so 1. Each formula keeps the order of operations of the definition.
+"""
 
-from gmpy2 import mpq
+from collections.abc import Callable
+
+import numpy as np
 
 from knapcut._errors import InputError
-from knapcut._numbers import clear_denominators
-
-Distance = Callable[[int, int], int]
-"""The distance between two nodes, given by their indices."""
+from knapcut._numbers import Floats
 
 _PI = 3.141592  # the published optima depend on this rounding
 _EARTH_RADIUS = 6378.388
+_LARGEST_ANGLE = 10**6
 
 
-def _nearest(numerator: int, denominator: int) -> int:
-    return (2 * numerator + denominator) // (2 * denominator)
+def _nearest(values: Floats) -> Floats:
+    return np.floor(values + 0.5)
 
 
-def _squared_length(steps: list[int]) -> int:
-    return sum([step * step for step in steps])
+def _total(parts: Floats) -> Floats:
+    return np.asarray(sum(parts[1:], parts[0]))
 
 
-def _root_rounded_up(numerator: int, denominator: int) -> int:
-    # An integer's square reaches a ratio exactly when it reaches the ratio's ceiling.
-    ceiling = -(-numerator // denominator)
-    return math.isqrt(ceiling - 1) + 1 if ceiling else 0
-
-
-# Each takes the differences of the coordinates, in whole units of 1/scale.
-_NORMS: dict[str, Callable[[list[int], int], int]] = {
-    "EUC": lambda steps, scale: _nearest(math.isqrt(4 * _squared_length(steps)), 2 * scale),
-    "CEIL": lambda steps, scale: _root_rounded_up(_squared_length(steps), scale * scale),
-    "ATT": lambda steps, scale: _root_rounded_up(_squared_length(steps), 10 * scale * scale),
-    "MAN": lambda steps, scale: _nearest(sum(map(abs, steps)), scale),
-    "MAX": lambda steps, scale: _nearest(max(map(abs, steps)), scale),
+# Each takes the absolute differences of the coordinates, with a row for each axis.
+_NORMS: dict[str, Callable[[Floats], Floats]] = {
+    "EUC": lambda steps: _nearest(np.sqrt(_total(steps * steps))),
+    "CEIL": lambda steps: np.ceil(np.sqrt(_total(steps * steps))),
+    "ATT": lambda steps: np.ceil(np.sqrt(_total(steps * steps) / 10.0)),
+    "MAN": lambda steps: _nearest(_total(steps)),
+    "MAX": lambda steps: _nearest(steps.max(axis=0)),
 }
 
 COORDINATE_COUNTS = {
@@ -45,27 +39,32 @@ COORDINATE_COUNTS = {
 }
 
 
-def coordinate_distance(kind: str, points: Sequence[Sequence[mpq]]) -> Distance:
-    """`kind` is a key of COORDINATE_COUNTS."""
-    if kind == "GEO":
-        angles = [[_radians(value) for value in point] for point in points]
-        return lambda i, j: _great_circle(angles[i], angles[j])
-    count, norm = COORDINATE_COUNTS[kind], _NORMS[kind.partition("_")[0]]
-    values, scale = clear_denominators(value for point in points for value in point)
-    whole = [values[start : start + count] for start in range(0, len(values), count)]
-    return lambda i, j: norm(list(map(sub, whole[i], whole[j])), scale)
+def coordinate_distances(kind: str, points: Floats) -> Floats:
+    """The matrix of whole distances. `kind` is a key of COORDINATE_COUNTS."""
+    axes = np.ascontiguousarray(_radians(points).T if kind == "GEO" else points.T)
+    matrix = np.zeros((len(points), len(points)))
+    with np.errstate(over="ignore", invalid="ignore"):
+        for i in range(1, len(points)):
+            here, earlier = axes[:, i : i + 1], axes[:, :i]
+            if kind == "GEO":
+                matrix[i, :i] = _great_circles(here, earlier)
+            else:
+                matrix[i, :i] = _NORMS[kind.partition("_")[0]](np.abs(here - earlier))
+    if not np.isfinite(matrix).all():
+        raise InputError("the coordinates are too large for the doubles that define a distance")
+    return matrix + matrix.T
 
 
-def _radians(value: mpq) -> float:
-    """The value is degrees, a point, and minutes. TSPLIB defines this metric in doubles."""
-    if abs(value) > 10**6:
+def _radians(values: Floats) -> Floats:
+    """A value is degrees, a point, and minutes."""
+    if np.abs(values).max() > _LARGEST_ANGLE:
         raise InputError("a GEO coordinate is not an angle in degrees and minutes")
-    degrees = math.trunc(float(value))
-    return _PI * (degrees + 5.0 * (float(value) - degrees) / 3.0) / 180.0
+    degrees = np.trunc(values)
+    return _PI * (degrees + 5.0 * (values - degrees) / 3.0) / 180.0
 
 
-def _great_circle(first: list[float], second: list[float]) -> int:
-    longitudes = math.cos(first[1] - second[1])
-    difference, total = math.cos(first[0] - second[0]), math.cos(first[0] + second[0])
-    cosine = 0.5 * ((1.0 + longitudes) * difference - (1.0 - longitudes) * total)
-    return int(_EARTH_RADIUS * math.acos(max(-1.0, min(1.0, cosine))) + 1.0)
+def _great_circles(first: Floats, second: Floats) -> Floats:
+    longitudes = np.cos(first[1] - second[1])
+    difference, total = np.cos(first[0] - second[0]), np.cos(first[0] + second[0])
+    cosines = 0.5 * ((1.0 + longitudes) * difference - (1.0 - longitudes) * total)
+    return np.asarray(np.floor(_EARTH_RADIUS * np.arccos(np.clip(cosines, -1.0, 1.0)) + 1.0))

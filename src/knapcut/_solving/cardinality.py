@@ -51,11 +51,13 @@ class Region:
 
 class _Cutter:
     def __init__(self, master: Master) -> None:
-        self.master, self.auxiliary = master, Relaxation(master.model)
+        master.check_clock()
+        self.master, self.auxiliary = master, Relaxation(master.model, master.deadline)
 
     def cut(self, region: Region, *, rigorous: bool) -> Cut:
         """Takes r from problem P2. A cut that is not rigorous may only guide the search."""
         master, lp = self.master, self.auxiliary
+        master.check_clock()
         values, held, free = (list(map(int, part)) for part in region.within(master))
         changed = [
             j
@@ -69,11 +71,13 @@ class _Cutter:
         objective = [mpq(0)] * len(values)
         for j in free:
             objective[j] = mpq(1)
+        master.check_clock()
         lp.set_objective(objective, "max", mpq(0))
         away, rate = distance_cut(values, held, 1), mpq(len(free))
         found = growth(lp, away, master.deadline, rigorous=rigorous) if held else None
         if found and found.value is not None:
             rate = min(rate, max(found.value, found.slope))
+        master.check_clock()
         rate = mpq(max(1, math.ceil(rate * RATE_DENOMINATOR)), RATE_DENOMINATOR)
         terms = [(j, rate * (2 * values[j] - 1)) for j in held] + [(j, 1) for j in free]
         cut = Cut._from_terms(len(values), terms, rate * sum(values[j] for j in held))

@@ -22,10 +22,12 @@ def search_few_rows(master: Master, values: list[int], free: Integers) -> bool:
     """Returns False, having done nothing, if the subproblem is not of this kind."""
     incumbent = master.incumbent
     rows = incumbent.rows[: incumbent.model_rows]
-    extents = [sum(map(abs, numbers)) for numbers in (incumbent.costs, *(r.values for r in rows))]
     is_dense = sum(len(row.indices) for row in rows) >= LEAST_DENSITY * len(rows) * len(values)
     is_small = len(rows) <= MOST_ROWS and (len(rows) + 1) * len(free) ** 2 <= MOST_CELLS
-    if incumbent.lazy or not (is_dense and is_small) or max(extents) > EXACT_SUMS:
+    if incumbent.lazy or not (is_dense and is_small):
+        return False
+    extents = [sum(map(abs, numbers)) for numbers in (incumbent.costs, *(r.values for r in rows))]
+    if max(extents) > EXACT_SUMS:
         return False
     matrix = np.array([*(row.coefficients for row in rows), incumbent.costs], dtype=np.int64)
     point = np.array(values, dtype=np.int64)

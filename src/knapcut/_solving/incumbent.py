@@ -8,9 +8,10 @@ from gmpy2 import mpq
 
 from knapcut._cut import Cut
 from knapcut._errors import InputError
+from knapcut._kernels.budget import Budget
+from knapcut._lp.program import charge, is_finite
 from knapcut._model import Model, require_model
-from knapcut._numbers import clear_denominators, dot, round_inward
-from knapcut._sides import model_sides
+from knapcut._numbers import Bound, clear_denominators, dot, round_inward
 
 Lazy: TypeAlias = Callable[[tuple[int, ...]], Cut | Iterable[Cut] | None]
 
@@ -18,20 +19,32 @@ Lazy: TypeAlias = Callable[[tuple[int, ...]], Cut | Iterable[Cut] | None]
 def as_binary(model: Model) -> Model:
     """The model with its bounds rounded. An error names a variable that is not 0-1."""
     require_model(model)
-    bounds = []
-    for name, *ends, whole in zip(
+    if all(model.integer) and _are_bits(model.lower) and _are_bits(model.upper):
+        return model
+    bounds, rounded = [], dict[tuple[int, int, bool], tuple[mpq, mpq]]()
+    for name, lower, upper, whole in zip(
         model.variable_names, model.lower, model.upper, model.integer, strict=True
     ):
-        lower, upper = round_inward(*ends)
-        if not whole and not ends[0] == ends[1] == lower:
-            raise InputError(f"model: it must be 0-1, but the variable {name} is continuous")
-        if lower < 0 or upper > 1:
-            raise InputError(
-                f"model: it must be 0-1, but the variable {name} ranges from {lower} to {upper}"
-            )
-        bounds.append((mpq(lower), mpq(upper)))
-    lower, upper = zip(*bounds, strict=True) if bounds else ((), ())
-    return model._replace(lower=lower, upper=upper, integer=(True,) * len(bounds))
+        if (key := (id(lower), id(upper), whole)) not in rounded:  # equal bounds are often shared
+            rounded[key] = _binary_bounds(name, lower, upper, whole)
+        bounds.append(rounded[key])
+    lowers, uppers = (tuple([pair[end] for pair in bounds]) for end in (0, 1))
+    return model._replace(lower=lowers, upper=uppers, integer=(True,) * len(bounds))
+
+
+def _are_bits(bounds: Sequence[Bound]) -> bool:
+    return bounds.count(mpq(0)) + bounds.count(mpq(1)) == len(bounds)
+
+
+def _binary_bounds(name: str, least: Bound, most: Bound, is_integer: bool) -> tuple[mpq, mpq]:
+    lower, upper = round_inward(least, most)
+    if not is_integer and not least == most == lower:
+        raise InputError(f"model: it must be 0-1, but the variable {name} is continuous")
+    if lower < 0 or upper > 1:
+        raise InputError(
+            f"model: it must be 0-1, but the variable {name} ranges from {lower} to {upper}"
+        )
+    return mpq(lower), mpq(upper)
 
 
 class Incumbent:
@@ -39,21 +52,29 @@ class Incumbent:
 
     def __init__(self, model: Model, lazy: Lazy | None = None) -> None:
         self.model, self.lazy, self.size = model, lazy, len(model.objective)
-        self.rows = [
-            Cut._from_terms(self.size, zip(side.indices, side.values, strict=True), side.rhs)
-            for side in model_sides(model)
-        ]
+        self.rows: list[Cut] = []
         """Every constraint that is known so far. The list only grows."""
-        self.model_rows = len(self.rows)
+        self.model_rows = 0
         costs, scale = clear_denominators(model.objective)
         divisor, sign = math.gcd(*costs) or 1, 1 if model.sense == "min" else -1
-        self.costs = [sign * cost // divisor for cost in costs]
+        self.costs = costs if sign * divisor == 1 else [sign * cost // divisor for cost in costs]
         self.unit = mpq(sign * divisor, scale)
-        self.least_cost: int = sum(cost for cost in self.costs if cost < 0)
+        self.least_cost: int = (sum(self.costs) - sum(map(abs, self.costs))) // 2
         """No 0-1 point costs less."""
         self.x: tuple[int, ...] | None = None
-        self.target: int = sum(cost for cost in self.costs if cost > 0)
+        self.target: int = sum(self.costs) - self.least_cost
         """Only solutions of at most this cost are still of interest."""
+
+    def take_model_rows(self, budget: Budget) -> None:
+        """Comes before any offer. It is a step of its own, since a limit may cut it short."""
+        for row in self.model.rows:
+            for sign, side in ((1, row.upper), (-1, row.lower)):
+                if is_finite(side):
+                    charge(budget, 2000 + 200 * len(row.values))
+                    values = list(row.values) if sign > 0 else [-value for value in row.values]
+                    cut = Cut._from_sparse(self.size, list(row.indices), values, sign * side)
+                    self.rows.append(cut)
+        self.model_rows = len(self.rows)
 
     def objective(self, cost: mpq | int) -> mpq:
         return cost * self.unit + self.model.offset

@@ -8,7 +8,7 @@ from gmpy2 import mpq
 
 from knapcut._cut import Cut
 from knapcut._errors import LimitReached
-from knapcut._kernels.budget import Deadline
+from knapcut._kernels.budget import Budget, Deadline
 from knapcut._lp import Relaxation
 from knapcut._numbers import Floats, dot, to_float
 from knapcut._solving.incumbent import Incumbent
@@ -25,8 +25,10 @@ class Master:
         self.incumbent, self.deadline, self.separate = incumbent, deadline, separate
         costs = tuple(map(mpq, incumbent.costs))
         self.model = incumbent.model._replace(objective=costs, sense="min", offset=mpq(0))
-        self.lp = Relaxation(self.model)
-        self.searcher = Searcher(incumbent)
+        self.check_clock()
+        self.lp = Relaxation(self.model, deadline)
+        self.check_clock()
+        self.searcher = Searcher(incumbent, Budget(deadline))
         self.rows_in_lp = incumbent.model_rows
         self.cuts: list[Cut] = []
         """The cuts in the LP that remove solutions."""
@@ -35,6 +37,11 @@ class Master:
         """Every solution that is better than the incumbent costs at least this."""
         self.prices: Prices | None = None
         self.is_exact = True
+
+    def check_clock(self) -> None:
+        """Due between any two passes over the variables: on a large model each takes a while."""
+        if self.deadline.expired():
+            raise LimitReached
 
     def solve(self, *, is_global: bool) -> bool:
         """Returns whether the LP may hold a better solution. If so, `prices` are its own.
@@ -45,14 +52,14 @@ class Master:
         if not self.propose():
             if lp.prove_infeasible(deadline):
                 return False
-            if deadline.expired():
-                raise LimitReached
+            self.check_clock()
         bound = lp.dual_bound(deadline, thorough=False)
         self.prices = None
         if bound is None:
             return True
         least = int(math.ceil(bound.value))
         self.bound = max(self.bound, least) if is_global else self.bound
+        self.check_clock()
         costs = bound.reduced_costs
         ends = (
             low if cost > 0 else high
@@ -65,11 +72,11 @@ class Master:
         """Solves the LP in floating point, with the lazy constraints. Returns if it is feasible."""
         incumbent = self.incumbent
         while True:
+            self.check_clock()
             self.lp.add_cuts(incumbent.rows[self.rows_in_lp :])
             self.rows_in_lp = len(incumbent.rows)
             verdict = self.lp.solve(self.deadline)
-            if self.deadline.expired():
-                raise LimitReached
+            self.check_clock()
             if verdict != "optimal":
                 return False
             if not self.fractional().any():
@@ -102,6 +109,7 @@ class Master:
         """Fixes the variables that cost more to move than the incumbent leaves; returns them."""
         if prices is None:
             return []
+        self.check_clock()
         lower, upper = (bounds.tolist() for bounds in self.bounds())
         best = [
             low if price > 0 else high
@@ -111,10 +119,12 @@ class Master:
         fixed = [
             j for j, price in enumerate(prices.values) if abs(price) > slack and lower[j] < upper[j]
         ]
+        self.check_clock()
         self.fix(fixed, [best[j] for j in fixed])
         return fixed
 
     def add(self, cut: Cut) -> None:
+        self.check_clock()
         self.lp.add_cuts([cut])
         self.cuts.append(cut)
         self.rounds += 1

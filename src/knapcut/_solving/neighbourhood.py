@@ -8,7 +8,9 @@ import numpy as np
 from gmpy2 import mpq
 from numpy.typing import NDArray
 
+from knapcut._kernels.budget import Budget
 from knapcut._kernels.neighbourhood import Neighbourhood
+from knapcut._lp.program import charge
 from knapcut._numbers import dot
 from knapcut._solving.incumbent import Incumbent
 
@@ -50,8 +52,8 @@ class _ShortRow:
 
 
 class Searcher:
-    def __init__(self, incumbent: Incumbent) -> None:
-        self.incumbent = incumbent
+    def __init__(self, incumbent: Incumbent, budget: Budget) -> None:
+        self.incumbent, self.budget = incumbent, budget
         self.objective = _ShortRow(incumbent.costs)
         self.entries: Integers = np.empty((3, 0), dtype=np.int64)
         self.sides: list[int] = []
@@ -61,6 +63,7 @@ class Searcher:
     ) -> Neighbourhood:
         incumbent, size = self.incumbent, len(candidate)
         self._take_new_rows()
+        charge(self.budget, 1000 * size)
         priced = _ShortRow(prices.values if prices else [0] * size)
         used = [int(dot(row.values, candidate)) for row in (self.objective, priced)]
 
@@ -82,14 +85,15 @@ class Searcher:
         slacks = np.array([0, 0, *self.sides], dtype=np.int64)
         np.subtract.at(slacks, rows, values * point)
         slacks[:2] = leading_slacks()
+        charge(self.budget, 100 * len(rows))
         return Neighbourhood(rows, variables, values * (1 - 2 * point), slacks, roles, accept)
 
     def _take_new_rows(self) -> None:
-        entries: list[list[int]] = [[], [], []]
-        for row in self.incumbent.rows[len(self.sides) :]:
-            short = _ShortRow(row.values)
-            entries[0] += [2 + len(self.sides)] * len(row.indices)
-            entries[1] += row.indices
-            entries[2] += short.values
-            self.sides.append(short.side(row.rhs))
-        self.entries = np.hstack([self.entries, np.array(entries, dtype=np.int64)])
+        """Raises LimitReached if the budget runs out, and then takes none."""
+        entries, sides = [self.entries], list(self.sides)
+        for row in self.incumbent.rows[len(sides) :]:
+            charge(self.budget, 3000 + 200 * len(row.indices))
+            short, numbers = _ShortRow(row.values), [2 + len(sides)] * len(row.indices)
+            entries.append(np.array([numbers, row.indices, short.values], dtype=np.int64))
+            sides.append(short.side(row.rhs))
+        self.entries, self.sides = np.hstack(entries), sides

@@ -2,7 +2,8 @@
 
 import math
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias, get_args
 
 import numpy as np
@@ -39,6 +40,25 @@ VALID_CUT_BITS = 20
 RESTS_ON_HIGHS = "the status and the bound rest on HiGHS's floating-point search of subproblems"
 
 
+@dataclass(frozen=True)
+class Options:
+    """How to search: the arguments of `solve` with these names."""
+
+    method: str
+    frequency: int | None
+    partition: bool
+    families: list[Any]
+
+    @classmethod
+    def checked(
+        cls, method: str, frequency: object, partition: bool = True, cuts: object = ()
+    ) -> "Options":
+        if method not in METHODS:
+            raise InputError(f"method: expected one of {', '.join(METHODS)}, got {method!r}")
+        count = None if frequency is None else to_count(frequency, "frequency", 1)
+        return cls(method, count, partition, listed(cuts, "cuts"))
+
+
 def solve(
     model: Model,
     method: Method = "search-and-cut",
@@ -62,53 +82,57 @@ def solve(
     """
     if lazy is not None and not callable(lazy):
         raise InputError(f"lazy: expected a function, got {type(lazy).__name__}")
-    return run(model, method, to_deadline(time_limit), cuts, lazy, None, frequency, partition)
+    deadline = to_deadline(time_limit)
+    return run(model, Options.checked(method, frequency, partition, cuts), deadline, lazy)
 
 
 def run(
     model: Model,
-    method: str,
+    options: Options,
     deadline: Deadline,
-    cuts: object,
     lazy: Lazy | None,
-    separate: Separate | None,
-    frequency: int | None,
-    partition: bool = True,
+    separate: Separate | None = None,
+    known: Sequence[int] | None = None,
 ) -> Answer:
-    start, model = time.perf_counter(), as_binary(model)
-    if method not in METHODS:
-        raise InputError(f"method: expected one of {', '.join(METHODS)}, got {method!r}")
-    size = len(model.objective)
-    frequency = (
-        default_frequency(size) if frequency is None else to_count(frequency, "frequency", 1)
-    )
-    incumbent = Incumbent(model, lazy)
-    if families := listed(cuts, "cuts"):
-        _add_valid_cuts(incumbent, families, deadline)
-    master, notes = Master(incumbent, deadline, separate), []
+    """`known` is a solution to start from."""
+    start, incumbent = time.perf_counter(), Incumbent(as_binary(model), lazy)
+    master, bound = None, None
     try:
-        if method == "search-and-cut":
-            search_and_cut(master, partition)
-        elif method == "recursive":
-            recursive(master)
-        elif method == "optimized-cardinality":
-            optimized_cardinality(master)
-        else:
-            aggregated_cardinality(master, frequency)
-        bound = None
+        incumbent.take_model_rows(Budget(deadline))
+        if known is not None:
+            incumbent.offer(known)
+        if options.families:
+            _add_valid_cuts(incumbent, options.families, deadline)
+        _search(master := Master(incumbent, deadline, separate), options)
     except LimitReached:
-        bound = master.bound if master.bound <= incumbent.target else None
-        if bound is not None:
-            notes.append("interrupted" if deadline.cancelled else "the time limit was reached")
+        least = master.bound if master else incumbent.least_cost
+        bound = least if least <= incumbent.target else None
+    is_exact = master is None or master.is_exact
     return _answer(
         incumbent,
         bound,
         start,
-        exact=master.is_exact,
-        cuts=tuple(map(CutoffCut._of, master.cuts)),
-        rounds=master.rounds,
-        notes=(*notes, *[RESTS_ON_HIGHS] * (not master.is_exact)),
+        exact=is_exact,
+        cuts=tuple(map(CutoffCut._of, master.cuts if master else ())),
+        rounds=master.rounds if master else 0,
+        notes=(*[limit_note(deadline)] * (bound is not None), *[RESTS_ON_HIGHS] * (not is_exact)),
     )
+
+
+def limit_note(deadline: Deadline) -> str:
+    return "interrupted" if deadline.cancelled else "the time limit was reached"
+
+
+def _search(master: Master, options: Options) -> None:
+    if options.method == "search-and-cut":
+        search_and_cut(master, options.partition)
+    elif options.method == "recursive":
+        recursive(master)
+    elif options.method == "optimized-cardinality":
+        optimized_cardinality(master)
+    else:
+        frequency = options.frequency or default_frequency(master.incumbent.size)
+        aggregated_cardinality(master, frequency)
 
 
 def _add_valid_cuts(incumbent: Incumbent, families: list[str], deadline: Deadline) -> None:
@@ -171,5 +195,9 @@ def best_neighbour(
     forced = sum(old != new for old, new in zip(given, point, strict=True))
     roles = np.where(lower < upper, COUNTED, FIXED).astype(np.uint8)
     flips = min(to_count(distance, "distance"), len(point)) - forced
-    finished = Searcher(incumbent).around(point, roles, None).search(flips, budget)
+    try:
+        incumbent.take_model_rows(budget)
+        finished = Searcher(incumbent, budget).around(point, roles, None).search(flips, budget)
+    except LimitReached:
+        finished = False
     return _answer(incumbent, None if finished else incumbent.least_cost, start)

@@ -1,31 +1,40 @@
-"""The travelling salesman problem: a 2-matching model, with subtour constraints as lazy ones."""
+"""The travelling salesman problem: a short tour, a bound, and a search of the edges left open."""
 
 import dataclasses
+import math
 import os
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import combinations
-from typing import Any
+import time
+from collections.abc import Iterable
 
 import numpy as np
 from gmpy2 import mpq
+from numpy.typing import NDArray
 
-from knapcut._cut import Cut
-from knapcut._errors import InputError
+from knapcut._cut import CutoffCut
 from knapcut._formats.source import PathLike
-from knapcut._formats.tsplib import read_tsplib
+from knapcut._formats.tsplib import TourProblem, read_tsplib
 from knapcut._kernels.budget import Deadline
-from knapcut._model import Model
-from knapcut._numbers import Exact, Floats, Number, to_deadline, to_exact, to_fraction, to_list
+from knapcut._numbers import Number, to_deadline, to_fraction
+from knapcut._solving.distances import Distances, Nodes
+from knapcut._solving.one_trees import OneTree, best_one_tree
 from knapcut._solving.result import Answer
-from knapcut._solving.solve import Method, run
+from knapcut._solving.short_tours import fit_a_tour, short_tour
+from knapcut._solving.solve import RESTS_ON_HIGHS, Method, Options, limit_note, run
+from knapcut._solving.tour_graph import Graph
 
 TOUR_METHOD: Method = "aggregated-cardinality"
-LEAST_VIOLATION = 1e-4
-MOST_NODES = 1500
+LOCAL_SEARCH_SHARE = 0.5
+"""Of the time limit, at most. The rest is for the bound, and then for the search."""
+FIRST_EDGES = 20_000
+"""The first search takes at most this many. More would make each of its steps too slow."""
+GROWTH = 4
+"""The next search takes this many times more. Less repeats more work; more overshoots."""
+SECONDS_PER_EDGE = 2e-5
+"""About the longest step between two looks at the clock. A larger search ends that much earlier."""
 
 
 def solve_tour(
-    distances: PathLike | Iterable[Iterable[Number]],
+    distances: PathLike | TourProblem | Iterable[Iterable[Number]],
     method: Method = TOUR_METHOD,
     time_limit: float | Deadline | None = None,
     *,
@@ -34,102 +43,106 @@ def solve_tour(
     """The shortest round trip, for a symmetric matrix of distances or a TSPLIB file.
 
     `x` has a value for each pair of nodes, in the order (0, 1), (0, 2), ..., (1, 2), ...
+    At a time limit, even one of 0, the answer has a tour and a finite bound.
 
     >>> answer = solve_tour([[0, 1, 9, 2], [1, 0, 3, 9], [9, 3, 0, 4], [2, 9, 4, 0]])
     >>> answer.objective, answer.tour
     (Fraction(10, 1), (0, 1, 2, 3))
     """
-    deadline, matrix = to_deadline(time_limit), _to_matrix(distances)
-    if len(matrix) < 3:
-        length = to_fraction(sum(map(sum, matrix)))
-        return Answer(
-            "optimal", length, (2,) * (len(matrix) - 1), length, tour=tuple(range(len(matrix)))
-        )
-    graph = _Graph(matrix)
-    answer = run(graph.model(), method, deadline, (), graph.subtours, graph.separate, frequency)
-    return dataclasses.replace(answer, tour=answer.x and tuple(next(graph.cycles(answer.x))))
+    start, deadline = time.perf_counter(), to_deadline(time_limit)
+    options = Options.checked(method, frequency)
+    given = read_tsplib(distances) if isinstance(distances, str | os.PathLike) else distances
+    if isinstance(given, TourProblem):
+        answer = _solve(Distances(given.distances, given.fixed_edges), options, deadline)
+    else:
+        answer = _solve(Distances(given), options, deadline)
+    return dataclasses.replace(answer, seconds=time.perf_counter() - start)
 
 
-def _to_matrix(distances: Any) -> list[list[Exact]]:
-    if isinstance(distances, str | os.PathLike):
-        distances = read_tsplib(distances).distances
-    rows = to_list(list(distances) if isinstance(distances, np.ndarray) else distances, "distances")
-    if not 1 <= len(rows) <= MOST_NODES:
-        raise InputError(
-            f"distances: expected 1 to the limit of {MOST_NODES} nodes, got {len(rows)}"
-        )
-    matrix = [to_exact(row, f"distances[{i}]", len(rows)) for i, row in enumerate(rows)]
-    for i, j in combinations(range(len(matrix)), 2):
-        if matrix[i][j] != matrix[j][i]:
-            raise InputError(f"distances: [{i}][{j}] and [{j}][{i}] differ; they must be symmetric")
-    for i, row in enumerate(matrix):
-        row[i] = 0
-    return matrix
+def _solve(distances: Distances, options: Options, deadline: Deadline) -> Answer:
+    if (size := distances.size) < 3:
+        length = to_fraction(2 * distances.exact(0, 1) if size == 2 else 0)
+        return Answer("optimal", length, (2,) * (size - 1), length, tour=tuple(range(size)))
+    if not fit_a_tour(distances.fixed_edges, size):
+        note = "no tour has all the fixed edges: three meet at a node, or some form a shorter cycle"
+        return Answer("infeasible", None, None, math.inf, notes=(note,))
+    tour = short_tour(distances, deadline.part(LOCAL_SEARCH_SHARE))
+    enough = distances.most_cost_below(distances.length(tour))
+    tree = best_one_tree(distances.costs, distances.cost(tour), enough, deadline)
+    search, count = _Search(distances, tour, distances.bound(tree.bound)), FIRST_EDGES
+    while search.is_open and not deadline.expired():
+        if not search.try_edges(tree, count, options, deadline):
+            break
+        count *= GROWTH
+    return search.answer(deadline)
 
 
-class _Graph:
-    def __init__(self, matrix: list[list[Exact]]) -> None:
-        self.matrix, self.size = matrix, len(matrix)
-        self.ends = np.triu_indices(self.size, 1)
+@dataclasses.dataclass
+class _Search:
+    distances: Distances
+    tour: Nodes
+    bound: mpq
+    """No tour that is shorter than `tour` is shorter than this."""
+    is_exact: bool = True
+    rounds: int = 0
+    cuts: tuple[CutoffCut, ...] = ()
 
-    def model(self) -> Model:
-        pairs = list(combinations(range(self.size), 2))
-        degrees: list[dict[int, mpq]] = [{} for _ in self.matrix]
-        one = mpq(1)
-        for edge, (i, j) in enumerate(pairs):
-            degrees[i][edge] = degrees[j][edge] = one
-        return Model([self.matrix[i][j] for i, j in pairs], degrees, 2, 2, 0, 1, True)
+    @property
+    def is_open(self) -> bool:
+        return bool(self.bound < self.distances.length(self.tour))
 
-    def cycles(self, x: Sequence[int]) -> Iterator[list[int]]:
-        neighbours: dict[int, list[int]] = {node: [] for node in range(self.size)}
-        for i, j in np.transpose(self.ends)[np.flatnonzero(x)].tolist():
-            neighbours[i].append(j)
-            neighbours[j].append(i)
-        while neighbours:
-            cycle, following = [], [min(neighbours)]
-            while following:
-                cycle.append(following[0])
-                following = [node for node in neighbours.pop(cycle[-1]) if node in neighbours]
-            yield cycle
-
-    def subtours(self, x: tuple[int, ...]) -> list[Cut]:
-        return self._cuts(cycle for cycle in self.cycles(x) if len(cycle) < self.size)
-
-    def separate(self, x: Floats) -> list[Cut]:
-        """Every cut below 2 that the phases of Stoer and Wagner's algorithm come across."""
-        weights = np.zeros((self.size, self.size))
-        weights[self.ends] = x
-        weights += weights.T
-        groups, found = [[node] for node in range(self.size)], []
-        while len(groups) > 1:
-            # Two groups that an edge of weight 1 joins can be taken as one, while no cut is lost.
-            i, j = divmod(int(weights.argmax()), len(groups))
-            if weights[i, j] < 1 - LEAST_VIOLATION / self.size:
-                i, j = _last_two_in_adjacency_order(weights)
-            found += [groups[k] for k in (i, j) if weights[k].sum() < 2 - LEAST_VIOLATION]
-            weights[i] += weights[j]
-            weights[:, i] += weights[:, j]
-            weights[i, i], groups[i] = 0, groups[i] + groups[j]
-            weights = np.delete(np.delete(weights, j, 0), j, 1)
-            del groups[j]
-        return self._cuts(found)
-
-    def _cuts(self, node_sets: Iterable[list[int]]) -> list[Cut]:
-        """Fewer edges than nodes may lie within a set. Its smaller side makes the shorter row."""
-        cuts = []
-        for nodes in node_sets:
-            inside = np.isin(np.arange(self.size), nodes, invert=2 * len(nodes) > self.size)
-            edges = np.flatnonzero(inside[self.ends[0]] & inside[self.ends[1]]).tolist()
-            cuts.append(
-                Cut._from_whole(len(self.ends[0]), edges, [1] * len(edges), int(inside.sum()) - 1)
+    def try_edges(self, tree: OneTree, count: int, options: Options, deadline: Deadline) -> bool:
+        """Searches the tours on the `count` most promising edges. Returns False at the limit."""
+        pairs, bound_elsewhere = self._promising_pairs(tree, count)
+        reserve = SECONDS_PER_EDGE * max(0, len(pairs) - FIRST_EDGES - len(self.tour))
+        if deadline.remaining() <= 2 * reserve:  # building the model takes such a step too
+            return False
+        deadline = deadline.part(1 - reserve / deadline.remaining()) if reserve else deadline
+        graph, known = Graph(self.distances, pairs, deadline), self._has_pair()
+        start = known[pairs].astype(int).tolist()
+        answer = run(graph.model(), options, deadline, graph.subtours, graph.separate, start)
+        if answer.x:
+            self.tour = np.array(next(graph.cycles(answer.x)), dtype=np.intp)
+        if (bound := min(mpq(answer.bound), bound_elsewhere)) > self.bound:
+            self.bound, self.is_exact = bound, answer.exact
+        self.rounds += answer.rounds
+        self.cuts = tuple(
+            CutoffCut._from_whole(
+                len(known), pairs[list(cut.indices)].tolist(), cut.values, cut.rhs
             )
-        return list(dict.fromkeys(cuts))
+            for cut in answer.cuts
+        )
+        return answer.status != "limit"
 
+    def _promising_pairs(self, tree: OneTree, count: int) -> tuple[Nodes, mpq]:
+        """With those of the tour; and a bound on the shorter tours that have any other edge."""
+        distances, length = self.distances, self.distances.length(self.tour)
+        surcharges = tree.surcharges(distances.costs)[distances.is_pair]
+        useful = np.flatnonzero(surcharges <= distances.most_cost_below(length) - tree.bound)
+        bound = length
+        if len(useful) > count:
+            ranked = useful[np.argpartition(surcharges[useful], count)]
+            useful, least_left_out = ranked[:count], int(surcharges[ranked[count]])
+            bound = distances.bound(tree.bound + least_left_out)
+        return np.union1d(useful, np.flatnonzero(self._has_pair())), bound
 
-def _last_two_in_adjacency_order(weights: Floats) -> tuple[int, int]:
-    attached, order = np.zeros(len(weights)), []
-    for _ in weights:
-        order.append(int(attached.argmax()))
-        attached += weights[order[-1]]
-        attached[order[-1]] = -np.inf
-    return order[-2], order[-1]
+    def _has_pair(self) -> NDArray[np.bool_]:
+        """For each pair of nodes, whether the tour joins them."""
+        is_joined, previous = np.zeros_like(self.distances.is_pair), np.roll(self.tour, 1)
+        is_joined[self.tour, previous] = is_joined[previous, self.tour] = True
+        return is_joined[self.distances.is_pair]
+
+    def answer(self, deadline: Deadline) -> Answer:
+        length, is_open = self.distances.length(self.tour), self.is_open
+        first, *rest = np.roll(self.tour, -self.tour.argmin()).tolist()
+        return Answer(
+            "limit" if is_open else "optimal",
+            to_fraction(length),
+            tuple(self._has_pair().tobytes()),
+            to_fraction(min(self.bound, length)),
+            exact=self.is_exact,
+            cuts=self.cuts,
+            rounds=self.rounds,
+            notes=(*[limit_note(deadline)] * is_open, *[RESTS_ON_HIGHS] * (not self.is_exact)),
+            tour=(first, *min(rest, rest[::-1])),
+        )
