@@ -1,10 +1,13 @@
 import csv
+import dataclasses
+import json
 import os
+import pickle
 import shutil
 import subprocess
 import sys
 import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from fractions import Fraction
 from pathlib import Path
 from random import Random
@@ -122,23 +125,29 @@ def test_a_killed_study_resumes_with_nothing_lost_or_redone(tmp_path, no_plots):
     assert all(path.read_bytes() == content for path, content in saved.items())
 
 
-def test_a_study_runs_on_a_dask_cluster(tmp_path, no_plots, monkeypatch, capsys):
-    distributed = pytest.importorskip("distributed")
-    with distributed.LocalCluster(
-        n_workers=1,
-        threads_per_worker=2,
-        host="127.0.0.1",
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
-    ) as cluster:
-        monkeypatch.chdir(tmp_path)  # the workers stay behind, and cannot see the relative path
-        shutil.copy(EXAMPLE, "here.lp")
-        assert (
-            main(["study", "here.lp", "--out", "out", "--scheduler", cluster.scheduler_address])
-            == 0
-        )
-    assert "2 runs are in out" in capsys.readouterr().out
-    assert kc.study("here.lp", "out", executor=Refusing())[1].bound == 152
+def test_an_interrupted_study_keeps_every_run_that_has_finished(tmp_path, no_plots):
+    class Immediate:
+        def submit(self, function, *arguments):
+            (future := Future()).set_result(function(*arguments))
+            return future
+
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        kc.study(EXAMPLE, tmp_path, cuts="mir,cover", executor=Immediate(), progress=interrupt)
+    runs = kc.study(EXAMPLE, tmp_path, cuts="mir,cover", executor=Refusing())
+    assert [run.family for run in runs if run.bound] == ["mir", "cover"]
+
+
+def test_a_run_that_an_earlier_release_saved_as_lost_is_done_again(tmp_path, no_plots):
+    shutil.copytree(STORED / "study-1", out := tmp_path / "study")
+    path = min(out.glob("runs/*.json"))
+    record = json.loads(path.read_text())
+    path.write_text(json.dumps(record | task.failure("crashed", "the executor failed: Error()")))
+    again = []
+    kc.study(STORED / "model.mps", out, progress=lambda run, _: again.append(run.status))
+    assert again == [record["status"]]
 
 
 def test_a_stored_study_opens_whole(tmp_path, no_plots):
@@ -159,6 +168,59 @@ def test_a_stored_study_opens_whole(tmp_path, no_plots):
 def test_optima_files(content, tmp_path):
     (tmp_path / "optima").write_bytes(content)
     assert read_optima(tmp_path / "optima") == {"a": Fraction(3, 2), "b": -2}
+
+
+@pytest.mark.parametrize(
+    ("text", "unproved"),
+    [
+        ("=opt= a 1\n=BEST= b 2\n", "b"),
+        ("=best= a 1\n=opt= a 1\n=opt= b 2\n=best= b 2\n", ""),
+        ("name,objective\na,1\nb,2\n", ""),
+        ("name,best\na,1\nb,2\n", "ab"),
+        ("name;Best known\na;1\nb;2\n", "ab"),
+        ("name,best_known,best_bound,status\na,1,1,opt\nb,2,1,best\n", "b"),
+        ("name,optimum,Status\na,1,\nb,2,Best\n", "b"),
+        ("instance,status,objective\na,hard,1\nb,open,2\n", "b"),
+        ("name,best,status\na,1,Opt.\nb,2,-\n", "b"),
+        ("name,optimum,best\na,1,1\nb,-,2\n", "b"),
+    ],
+)
+def test_a_best_known_value_is_told_from_an_optimum(text, unproved, tmp_path):
+    (tmp_path / "optima").write_text(text)
+    optima = read_optima(tmp_path / "optima")
+    assert (optima, optima.unproved) == ({"a": 1, "b": 2}, set(unproved))
+
+
+@pytest.mark.parametrize("kind", ["opt", "best"])
+def test_every_report_marks_a_best_known_value(kind, tmp_path, capsys, monkeypatch):
+    shutil.copytree(STORED / "study-1", out := tmp_path / "study")
+    (optima := tmp_path / "known.solu").write_text(f"={kind}= model 50\n")
+    labels, model, is_best = {}, STORED / "model.mps", kind == "best"
+
+    def keep_labels(figure, path):
+        texts = [*figure.legends[0].get_texts(), *figure.axes[0].get_yticklabels()]
+        labels[path.stem] = " ".join(text.get_text() for text in texts)
+
+    monkeypatch.setattr(_plots, "_save", keep_labels)
+    assert main(["study", str(model), "--out", str(out), "--optima", str(optima)]) == 0
+    assert ("no proved optimum, for model" in capsys.readouterr().out) == is_best
+    for name in ("table.csv", "table.md", "table.tex"):
+        assert ("best known" in (out / name).read_text()) == is_best
+    with (out / "runs.csv").open() as file:
+        found = {(row["optimum"], row["optimum_status"]) for row in csv.DictReader(file)}
+    assert found == {("50.0", kind)}
+    if _plots.can_plot():
+        assert ("best known" in labels["gap_closed"]) == is_best
+        assert ("best known" in labels["bound_over_time"]) == is_best
+        assert ("optimum" in labels["bound_over_time"]) != is_best
+    monkeypatch.setattr(_plots, "can_plot", lambda: False)
+    assert {run.is_best_known for run in kc.study(model, out, optima=optima)} == {is_best}
+
+
+def test_a_stored_run_has_an_optimum():
+    run = pickle.loads((STORED / "pickles-1" / "run.pickle").read_bytes())
+    assert (run.optimum, run.is_best_known) == (50, False)
+    assert dataclasses.replace(run) == run
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import importlib.util
 import io
 import math
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from knapcut._errors import InputError, missing_extra
@@ -59,9 +59,15 @@ def _legend(figure: Any, handles: Mapping[str, Any]) -> None:
 
 
 def draw_bounds(
-    panels: Mapping[str, Mapping[str, Curve]], optima: Mapping[str, float], path: PathLike
+    panels: Mapping[str, Mapping[str, Curve]],
+    optima: Mapping[str, float],
+    path: PathLike,
+    unproved: Collection[str] = (),
 ) -> None:
-    """The LP's value over time: a panel for each model, with a curve for each setting."""
+    """The LP's value over time: a panel for each model, with a curve for each setting.
+
+    For the models in `unproved`, the value in `optima` is only the best known.
+    """
     names = list(panels)[:MOST_PANELS]
     columns = min(4, len(names))
     rows = math.ceil(len(names) / columns)
@@ -75,7 +81,8 @@ def draw_bounds(
                 style = {"color": f"C{labels.index(label)}", "marker": ".", "markersize": 3}
                 [handles[label]] = axes.step(*zip(*curve, strict=True), where="post", **style)
         if name in optima:
-            handles["optimum"] = axes.axhline(optima[name], color="gray", linestyle="--")
+            label, line = ("best known value", ":") if name in unproved else ("optimum", "--")
+            handles[label] = axes.axhline(optima[name], color="gray", linestyle=line)
         axes.set(title=_plain(name), xlabel="seconds", ylabel="bound")
         axes.set_xlim(left=0)
         axes.ticklabel_format(axis="y", useOffset=False)
@@ -84,7 +91,9 @@ def draw_bounds(
     _save(figure, path)
 
 
-def draw_bars(values: Mapping[str, Mapping[str, float]], path: PathLike) -> None:
+def draw_bars(
+    values: Mapping[str, Mapping[str, float]], path: PathLike, unproved: Collection[str] = ()
+) -> None:
     """The gap closed, by setting and then by model."""
     names = list(dict.fromkeys(name for by_model in values.values() for name in by_model))
     figure = _figure(8, 1.4 + len(names) * (0.12 + 0.12 * len(values)))
@@ -92,7 +101,8 @@ def draw_bars(values: Mapping[str, Mapping[str, float]], path: PathLike) -> None
     for k, (label, by_model) in enumerate(values.items()):
         places = [names.index(name) - 0.4 + (k + 0.5) * thickness for name in by_model]
         handles[label] = axes.barh(places, list(by_model.values()), thickness, color=f"C{k}")
-    axes.set_yticks(range(len(names)), map(_plain, names))
+    ticks = [_plain(name) + " (best known)" * (name in unproved) for name in names]
+    axes.set_yticks(range(len(names)), ticks)
     axes.set(xlim=(0, 100), ylim=(len(names) - 0.5, -0.5), xlabel="gap closed (%)", axisbelow=True)
     axes.grid(axis="x", alpha=0.3)
     _legend(figure, handles)

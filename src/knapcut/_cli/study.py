@@ -2,20 +2,27 @@
 
 import argparse
 import importlib
+import logging
 from collections.abc import Iterator
 from concurrent.futures import Executor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from textwrap import shorten
 
 from knapcut import _plots
 from knapcut._cli import common
 from knapcut._errors import InputError, missing_extra
-from knapcut._study.folder import FAILURES
+from knapcut._study.folder import FAILURES, is_lost
 from knapcut._study.reports import summary_cells
 from knapcut._study.study import study
 from knapcut._tables import plain_table
 
 CONNECTION_SECONDS = 15
+FAREWELL_SECONDS = 3
+RUNS_LOST = 4
+TLS_SETTINGS = (
+    "TLS needs the files ca-file, client.cert and client.key under distributed.comm.tls "
+    "in Dask's configuration"
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -69,14 +76,18 @@ def run(arguments: argparse.Namespace) -> int:
         )
     print(plain_table(*summary_cells(runs)))
     for failed in runs:
-        if failed.status in FAILURES:
+        if failed.status in FAILURES and not is_lost(failed):  # a warning has summed those up
             print(f"{failed.model}, {failed.family}: {failed.status}: {'; '.join(failed.notes)}")
     if unknown := list(dict.fromkeys(each.model for each in runs if each.optimum is None)):
         print(f"note: gaps need --optima, with a value for {shorten(', '.join(unknown), 60)}")
+    if unproved := list(dict.fromkeys(each.model for each in runs if each.is_best_known)):
+        names = shorten(", ".join(unproved), 60)
+        print(f"note: the value is the best known, and no proved optimum, for {names}")
     if not _plots.can_plot():
         print(f"note: {missing_extra('plotting', 'plot')}")
-    print(f"{len(runs)} runs are in {arguments.out}")
-    return 0
+    lost = sum(map(is_lost, runs))
+    print(f"{len(runs) - lost} runs are in {arguments.out}")
+    return RUNS_LOST if lost else 0
 
 
 @contextmanager
@@ -88,9 +99,29 @@ def _executor(address: str | None) -> Iterator[Executor | None]:
         distributed = importlib.import_module("distributed")
     except ImportError:
         raise InputError(str(missing_extra("--scheduler", "dask"))) from None
+    if not address.strip():
+        raise InputError("--scheduler: the address is empty")
+    with _without_dask_logs():
+        try:
+            client = distributed.Client(address, timeout=CONNECTION_SECONDS)
+        except Exception as error:  # each of Dask's transports fails in its own way
+            cause = " ".join(str(error).split()) or type(error).__name__
+            if address.startswith(("tls://", "wss://")):
+                cause = f"{cause.rstrip('.')}. {TLS_SETTINGS}"
+            raise InputError(f"--scheduler: cannot reach {address}: {cause}") from None
+        try:
+            yield client.get_executor(pure=False)
+        finally:
+            with suppress(OSError):  # a scheduler that is gone cannot take the farewell
+                client.close(timeout=FAREWELL_SECONDS)
+
+
+@contextmanager
+def _without_dask_logs() -> Iterator[None]:
+    """Dask logs tracebacks for the failures that a study reports in one line."""
+    earlier = logging.root.manager.disable
+    logging.disable(logging.CRITICAL)
     try:
-        client = distributed.Client(address, timeout=CONNECTION_SECONDS)
-    except (OSError, ValueError) as error:
-        raise InputError(f"--scheduler: cannot reach {address}: {error}") from None
-    with client:
-        yield client.get_executor(pure=False)
+        yield
+    finally:
+        logging.disable(earlier)

@@ -17,6 +17,8 @@ from knapcut._numbers import to_fraction
 
 FORMAT, VERSION = "knapcut study", 1
 FAILURES = ("error", "crashed", "timeout")
+LOST = "the executor failed: "
+"""It starts the note of a run that is not to blame for its crash, and so is done again."""
 
 
 @dataclass(frozen=True)
@@ -38,11 +40,35 @@ class Run:
     options: dict[str, Any] = field(default_factory=dict)
     history: tuple[tuple[float, float], ...] = field(default=(), repr=False)
     """Seconds, and the LP solver's value then."""
+    is_best_known: bool = False
+    """True if `optimum` is only the best known value. The gaps are then measured against that."""
 
     @property
     def gap_closed(self) -> float:
         """In percent; NaN without an optimum or a finite bound."""
         return gap_closed(self.lp_bound, self.bound, self.optimum)
+
+
+def is_lost(run: Run) -> bool:
+    return run.status == "crashed" and any(note.startswith(LOST) for note in run.notes)
+
+
+def to_run(identity: dict[str, Any], record: dict[str, Any]) -> Run:
+    return Run(
+        model=identity["model"],
+        rows=identity["rows"],
+        family=identity["family"],
+        status=str(record["status"]),
+        lp_bound=_bound(record.get("lp_bound")),
+        bound=_bound(record.get("bound")),
+        cuts=record.get("cuts"),
+        rounds=record.get("rounds"),
+        seconds=None if "seconds" not in record else float(record["seconds"]),
+        notes=tuple(map(str, record["notes"])),
+        version=str(record["knapcut"]),
+        options=dict(identity["options"]),
+        history=tuple((float(t), float(value)) for t, value in record.get("history", ())),
+    )
 
 
 class Folder:
@@ -70,28 +96,13 @@ class Folder:
     def save(self, identity: dict[str, Any], record: dict[str, Any]) -> None:
         write_whole(self._file(identity), json.dumps(identity | record) + "\n")
 
-    def load(self, identity: dict[str, Any], optimum: Fraction | None) -> Run | None:
+    def load(self, identity: dict[str, Any]) -> Run | None:
         path = self._file(identity)
         if not path.exists():
             return None
         record = _load(path)
         try:
-            return Run(
-                model=identity["model"],
-                rows=identity["rows"],
-                family=identity["family"],
-                status=str(record["status"]),
-                optimum=optimum,
-                lp_bound=_bound(record.get("lp_bound")),
-                bound=_bound(record.get("bound")),
-                cuts=record.get("cuts"),
-                rounds=record.get("rounds"),
-                seconds=None if "seconds" not in record else float(record["seconds"]),
-                notes=tuple(map(str, record["notes"])),
-                version=str(record["knapcut"]),
-                options=dict(record["options"]),
-                history=tuple((float(t), float(value)) for t, value in record.get("history", ())),
-            )
+            return to_run(identity, record)
         except (KeyError, TypeError, ValueError, ZeroDivisionError):
             raise InputError(f"{path}: is damaged; remove it, and its run is done again") from None
 

@@ -2,8 +2,10 @@
 
 import csv
 import re
+import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 from gmpy2 import mpq
 
@@ -13,24 +15,44 @@ from knapcut._numbers import to_rational
 
 NAME_COLUMNS = ("name", "instance", "model", "problem")
 VALUE_COLUMNS = ("optimum", "objective", "opt", "best_known", "best", "value")
+BEST_COLUMNS = ("best_known", "best")
+STATUS_COLUMNS = ("status", "state", "solution_status")
+PROVED = ("opt", "optimal", "optimum", "proved", "proven", "solved", "closed", "easy", "hard")
+"""The statuses of an optimum, the last two MIPLIB's. Any other is taken to claim less."""
+_MISSING = ("", "-", "na", "n/a", "infeasible", "unbounded")
 _MODEL_SUFFIX = re.compile(r"(\.(mps|lp|gap|txt|dat))?(\.(gz|bz2|xz))?$", re.IGNORECASE)
+
+
+class Optima(dict[str, mpq]):
+    """Values by model. Those of the models in `unproved` are only the best known."""
+
+    def __init__(self) -> None:
+        self.unproved: set[str] = set()
+
+
+class _Entry(NamedTuple):
+    name: str
+    value: str
+    is_proved: bool
 
 
 def model_name(path: PathLike) -> str:
     return _MODEL_SUFFIX.sub("", Path(path).name, count=1) or Path(path).name
 
 
-def read_optima(path: PathLike) -> dict[str, mpq]:
-    source, optima = Source(path), dict[str, mpq]()
+def read_optima(path: PathLike) -> Optima:
+    source, optima, proved = Source(path), Optima(), set[str]()
     with source.locating_errors():
         is_solu = re.search(r"^\s*=[a-z]+=\s", source.text, re.IGNORECASE | re.MULTILINE)
-        for name, text in _solu_entries(source) if is_solu else _csv_entries(source):
+        for name, text, is_proved in _solu_entries(source) if is_solu else _csv_entries(source):
             if "," in text:
                 raise InputError(f"{text!r} is ambiguous: use a decimal point and no separators")
             value = to_rational(text, f"the optimum of {name}")
             if optima.setdefault(model_name(name), value) != value:
                 raise InputError(f"{name} has two different optima")
-        source.line = 0
+            if is_proved:
+                proved.add(model_name(name))
+        source.line, optima.unproved = 0, set(optima) - proved
         if not optima:
             raise InputError("holds no optimum")
         if source.is_guessed:
@@ -38,12 +60,12 @@ def read_optima(path: PathLike) -> dict[str, mpq]:
     return optima
 
 
-def _solu_entries(source: Source) -> Iterator[tuple[str, str]]:
+def _solu_entries(source: Source) -> Iterator[_Entry]:
     for kind, *fields in filter(None, map(str.split, source.lines())):
         if kind.lower() in ("=opt=", "=best="):
             if len(fields) != 2:
                 raise InputError(f"expected {kind}, a name and a value")
-            yield fields[0], fields[1]
+            yield _Entry(fields[0], fields[1], kind.lower() == "=opt=")
         elif not re.match(r"=[a-z]+=$|#", kind, re.IGNORECASE):
             raise InputError(f"{kind[:40]!r} is none of =opt=, =best=, =inf= and the like")
 
@@ -58,19 +80,21 @@ def _cells(line: str, delimiter: str) -> list[str]:
         raise InputError(str(error)) from None
 
 
-def _find_header(lines: Iterator[str]) -> tuple[str, int, int, int] | None:
-    """The delimiter, the number of columns, and the places of the name and of the value."""
+def _word(cell: str) -> str:
+    return re.sub(r"[\s-]+", "_", unicodedata.normalize("NFKC", cell).lower().strip("=."))
+
+
+def _find_header(lines: Iterator[str]) -> tuple[str, list[str]] | None:
+    """The delimiter, and the columns."""
     for line in lines:
         for delimiter in ",;\t|":
-            header = [re.sub(r"[\s-]+", "_", cell.lower()) for cell in _cells(line, delimiter)]
-            names = [header.index(word) for word in NAME_COLUMNS if word in header]
-            values = [header.index(word) for word in VALUE_COLUMNS if word in header]
-            if names and values:
-                return delimiter, len(header), names[0], values[0]
+            header = list(map(_word, _cells(line, delimiter)))
+            if set(header) & set(NAME_COLUMNS) and set(header) & set(VALUE_COLUMNS):
+                return delimiter, header
     return None
 
 
-def _csv_entries(source: Source) -> Iterator[tuple[str, str]]:
+def _csv_entries(source: Source) -> Iterator[_Entry]:
     lines = source.lines()
     if (header := _find_header(lines)) is None:
         source.line = 0
@@ -78,12 +102,22 @@ def _csv_entries(source: Source) -> Iterator[tuple[str, str]]:
             f"no header names a column of models ({', '.join(NAME_COLUMNS)}) "
             f"and one of values ({', '.join(VALUE_COLUMNS)})"
         )
-    delimiter, width, name, value = header
+    delimiter, columns = header
+    width = len(columns)
+    names, values, statuses = (
+        [columns.index(word) for word in words if word in columns]
+        for words in (NAME_COLUMNS, VALUE_COLUMNS, STATUS_COLUMNS)
+    )
+    # A table may leave the optimum blank where it has only a best known value.
+    values[1:] = [place for place in values[1:] if columns[place] in BEST_COLUMNS]
     for line in lines:
         cells = _cells(line, delimiter)
         if any(cells[width:]):
             raise InputError(f"has more than the header's {width} cells; is there a decimal comma?")
         cells += [""] * width
-        is_missing = cells[value].lower() in ("", "-", "na", "n/a", "infeasible", "unbounded")
-        if cells[name] and not is_missing and not line.startswith("#"):
-            yield cells[name], cells[value]
+        value = next((place for place in values if cells[place].lower() not in _MISSING), None)
+        if cells[names[0]] and value is not None and not line.startswith("#"):
+            status = _word(cells[statuses[0]]) if statuses else ""
+            is_unstated = status in (*_MISSING, "_")  # a dash has become an underscore
+            is_proved = columns[value] not in BEST_COLUMNS if is_unstated else status in PROVED
+            yield _Entry(cells[names[0]], cells[value], is_proved)

@@ -13,11 +13,12 @@ from knapcut._study.folder import FAILURES, Run
 from knapcut._tables import cell, csv_table, latex_table, markdown_table
 
 EXACT = "knapsack"
+BEST_KNOWN = "gaps to the best known value"
 
 
 def write_tables(runs: Sequence[Run], folder: Path) -> None:
     header = "model rows family status lp_bound bound optimum gap_closed cuts rounds seconds"
-    header += " time_limit version notes"
+    header += " time_limit version notes optimum_status"
     write_whole(folder / "runs.csv", csv_table(header.split(), [_long_row(run) for run in runs]))
     titles, figures = _summary(runs)
     write_whole(
@@ -52,6 +53,7 @@ def _long_row(run: Run) -> list[object]:
         *counts,
         run.version,
         "; ".join(run.notes),
+        None if run.optimum is None else "best" if run.is_best_known else "opt",
     ]
 
 
@@ -62,7 +64,9 @@ def summary_cells(runs: Sequence[Run]) -> tuple[list[str], list[list[str]]]:
         known = [
             [x for x in column if isinstance(x, float) and not math.isnan(x)] for column in columns
         ]
-        figures.append(["mean", rows, *(statistics.fmean(x) if x else None for x in known), ""])
+        means = [statistics.fmean(x) if x else None for x in known]
+        remark = "includes best known values" * any(run.is_best_known for run in runs)
+        figures.append(["mean", rows, *means, remark])
     return titles, [list(map(cell, line)) for line in figures]
 
 
@@ -87,6 +91,7 @@ def _summary(runs: Sequence[Run]) -> tuple[list[str], list[list[object]]]:
             for name, run in group.items()
             if run.status not in ("proved", "converged")
         ]
+        remarks += [BEST_KNOWN] * any(run.is_best_known for run in group.values())
         lines.append(
             [
                 model,

@@ -1,5 +1,6 @@
 """The public call: plans the runs, does those that the folder lacks, and reports."""
 
+import dataclasses
 import hashlib
 import importlib.util
 import itertools
@@ -8,10 +9,10 @@ import os
 import pickle
 import re
 import uuid
+import warnings
 from collections.abc import Callable, Iterable, Mapping
-from concurrent.futures import Executor, Future, ThreadPoolExecutor, as_completed
+from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import nullcontext
-from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -30,10 +31,11 @@ from knapcut._numbers import (
     to_fraction,
     to_rational,
 )
-from knapcut._study.folder import FAILURES, Folder, Run
-from knapcut._study.optima import model_name, read_optima
+from knapcut._study.dispatch import run_tasks
+from knapcut._study.folder import FAILURES, LOST, Folder, Run, is_lost, to_run
+from knapcut._study.optima import Optima, model_name, read_optima
 from knapcut._study.reports import write_tables
-from knapcut._study.task import Task, failure, kill_running, run_isolated
+from knapcut._study.task import Record, Task
 
 MODEL_FILE = re.compile(r"\.(mps|lp|gap)(\.(gz|bz2|xz))?$", re.IGNORECASE)
 
@@ -57,6 +59,8 @@ def study(
     "a+b" runs families together. Each result is saved as it finishes, and a later call does only
     what is missing; `retry` does the failed runs too. The runs go to `executor`, or else to `jobs`
     local processes. `progress` gets each new run and the number still to come.
+
+    Runs that the executor loses are "crashed" rows, with a warning; the next call does them again.
     """
     files, families, known = _model_files(models), _families(cuts), _optima(optima)
     row_sets = list(dict.fromkeys(listed(rows, "rows")))
@@ -69,48 +73,56 @@ def study(
     )
     options = {"rounds": None if rounds is None else to_count(rounds, "rounds")}
     jobs = os.cpu_count() or 1 if jobs is None else to_count(jobs, "jobs", least=1)
+    if executor is not None and hasattr(executor, "get_executor"):  # a Dask client
+        executor = executor.get_executor()
     if executor is not None and not hasattr(executor, "submit"):
         raise InputError(f"executor: expected an Executor, got {type(executor).__name__}")
-    folder, token, identities, waiting = Folder(out), uuid.uuid4().hex, [], []
+    folder, token = Folder(out), uuid.uuid4().hex
+    identities: list[dict[str, Any]] = []
+    found: dict[int, Run] = {}
+    waiting: dict[int, Task] = {}
     for name, path in files.items():
         content = _read_bytes(path)
         digest = hashlib.sha256(content).hexdigest()
         for row_set, (label, pickled) in itertools.product(row_sets, families.items()):
             identity = {"model": name, "sha256": digest, "rows": row_set, "family": label}
-            identities.append(identity := identity | {"options": options | {"time_limit": seconds}})
-            run = folder.load(identity, None)
-            if run is None or (retry and run.status in FAILURES):
-                task = Task(token, path.name, content, row_set, pickled, seconds, options)
-                waiting.append((identity, task))
+            identity_and_options = identity | {"options": options | {"time_limit": seconds}}
+            run, place = folder.load(identity_and_options), len(identities)
+            identities.append(identity_and_options)
+            if run is None or is_lost(run) or (retry and run.status in FAILURES):
+                waiting[place] = Task(token, path.name, content, row_set, pickled, seconds, options)
+            else:
+                found[place] = _with_optimum(run, known)
+    places = list(waiting)
 
-    def load(identity: dict[str, Any]) -> Run:
-        run = folder.load(identity, known.get(identity["model"]))
-        assert run is not None
-        return run
+    def keep(number: int, record: Record) -> None:
+        identity = identities[places[number]]
+        run = found[places[number]] = _with_optimum(to_run(identity, record), known)
+        if not is_lost(run):
+            folder.save(identity, record)
+
+    def announce(number: int) -> None:
+        if progress:
+            progress(found[places[number]], len(identities) - len(found))
 
     with nullcontext(executor) if executor else ThreadPoolExecutor(jobs) as pool:
-        futures = {pool.submit(run_isolated, task): identity for identity, task in waiting}
-        try:
-            for done, future in enumerate(as_completed(futures), start=1):
-                folder.save(futures[future], _record(future))
-                if progress:
-                    progress(load(futures[future]), len(futures) - done)
-        finally:
-            for future in futures:
-                future.cancel()
-            kill_running(token)
-    runs = list(map(load, identities))
+        run_tasks(list(waiting.values()), pool, keep, announce)
+    runs = [found[place] for place in range(len(identities))]
     write_tables(runs, folder.path)
     if _plots.can_plot():
         _draw(runs, folder.path, len(row_sets) > 1)
+    if lost := list(filter(is_lost, runs)):
+        causes = "; ".join(dict.fromkeys(run.notes[0].removeprefix(LOST) for run in lost))
+        message = f"{len(lost)} of {len(runs)} runs were lost, and the next call does them again"
+        warnings.warn(f"{message}: {causes}", stacklevel=2)
     return runs
 
 
-def _record(future: Future[dict[str, Any]]) -> dict[str, Any]:
-    try:
-        return future.result()
-    except Exception as error:
-        return failure("crashed", f"the executor failed: {error!r}")
+def _with_optimum(run: Run, optima: Optima) -> Run:
+    if run.model not in optima:
+        return run
+    optimum, is_best_known = to_fraction(optima[run.model]), run.model in optima.unproved
+    return dataclasses.replace(run, optimum=optimum, is_best_known=is_best_known)
 
 
 def _read_bytes(path: Path) -> bytes:
@@ -166,11 +178,13 @@ def _pickled(entries: list[Any], label: str) -> bytes:
         raise InputError(f"cuts: {label} cannot be sent to another process: {error}") from None
 
 
-def _optima(optima: Any) -> dict[str, Fraction]:
-    given = optima if isinstance(optima, Mapping) else {} if optima is None else read_optima(optima)
-    return {
-        name: to_fraction(to_rational(value, f"optima[{name!r}]")) for name, value in given.items()
-    }
+def _optima(optima: Any) -> Optima:
+    if optima is not None and not isinstance(optima, Mapping):
+        return read_optima(optima)
+    known = Optima()
+    for name, value in (optima or {}).items():
+        known[name] = to_rational(value, f"optima[{name!r}]")
+    return known
 
 
 def _draw(runs: list[Run], folder: Path, names_rows: bool) -> None:
@@ -184,7 +198,8 @@ def _draw(runs: list[Run], folder: Path, names_rows: bool) -> None:
         is_done = run.seconds is not None and run.status != "limit"
         times.setdefault(label, []).append(run.seconds or 0.0 if is_done else math.inf)
     optima = {run.model: to_float(run.optimum) for run in runs if run.optimum is not None}
-    _plots.draw_bounds(panels, optima, folder / "bound_over_time.png")
+    unproved = {run.model for run in runs if run.is_best_known}
+    _plots.draw_bounds(panels, optima, folder / "bound_over_time.png", unproved)
     _plots.draw_profile(times, folder / "performance_profile.png")
     if optima:
-        _plots.draw_bars(bars, folder / "gap_closed.png")
+        _plots.draw_bars(bars, folder / "gap_closed.png", unproved)

@@ -9,24 +9,31 @@ import subprocess
 import sys
 import tempfile
 import threading
+import time
 import warnings
 from dataclasses import dataclass, field
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 from gmpy2 import mpq
 
 from knapcut._closure import closure
 from knapcut._errors import InputError
 from knapcut._formats import read
+from knapcut._study.folder import LOST
 from knapcut._version import __version__
 
 GRACE_SECONDS = 120.0
 """For starting and reading. A process that takes this much longer than its limit is killed."""
 HISTORY_POINTS = 200
+WATCH_SECONDS = 0.1
+"""Between two looks at whether a run is still wanted."""
 
-_running: dict[str, set["subprocess.Popen[bytes]"]] = {}
+Record: TypeAlias = dict[str, Any]
+"""What a run's file holds, less its identity."""
+
+_stopped_studies: set[str] = set()
 
 
 @dataclass(frozen=True)
@@ -42,11 +49,16 @@ class Task:
     options: dict[str, Any]
 
 
-def failure(status: str, note: str) -> dict[str, Any]:
+def failure(status: str, note: str) -> Record:
     return {"status": status, "notes": [note], "knapcut": __version__}
 
 
-def run_isolated(task: Task) -> dict[str, Any]:
+def lost(cause: str) -> Record:
+    """The failure is not the run's own."""
+    return failure("crashed", LOST + cause)
+
+
+def run_isolated(task: Task) -> Record:
     with tempfile.TemporaryDirectory(prefix="knapcut-") as name:
         folder = Path(name)
         (folder / "task").write_bytes(pickle.dumps(task))
@@ -63,23 +75,44 @@ def run_isolated(task: Task) -> dict[str, Any]:
                 start_new_session=True,  # Ctrl-C is for the study, which decides
             ) as process,
         ):
-            _running.setdefault(task.study, set()).add(process)
             try:
-                process.wait(None if task.time_limit is None else task.time_limit + GRACE_SECONDS)
-            except subprocess.TimeoutExpired:
-                return failure("timeout", "it did not stop at the time limit, and was killed")
+                if reason_to_stop := _watch(process, task):
+                    return reason_to_stop
             finally:
                 process.kill()
-                _running[task.study].discard(process)
         if process.returncode == 0 and (folder / "result").exists():
             return dict(json.loads((folder / "result").read_text(encoding="utf-8")))
         last_words = (folder / "errors").read_text(errors="replace").strip().splitlines()[-1:]
         return failure("crashed", ": ".join([f"exit code {process.returncode}", *last_words]))
 
 
-def kill_running(study: str) -> None:
-    for process in list(_running.get(study, ())):
-        process.kill()
+def _watch(process: "subprocess.Popen[bytes]", task: Task) -> Record | None:
+    """Waits for the process to end, unless there is a reason to kill it."""
+    end = math.inf if task.time_limit is None else time.monotonic() + task.time_limit
+    while True:
+        try:
+            process.wait(WATCH_SECONDS)
+            return None
+        except subprocess.TimeoutExpired:
+            if time.monotonic() > end + GRACE_SECONDS:
+                return failure("timeout", "it did not stop at the time limit, and was killed")
+            if task.study in _stopped_studies or _is_abandoned_by_dask():
+                return lost("it stopped the run")
+
+
+def _is_abandoned_by_dask() -> bool:
+    """Dask cannot stop a thread. It marks the task when its client cancels it, or is gone."""
+    try:
+        worker = sys.modules["distributed"].get_worker()
+        state = worker.state.tasks[worker.get_current_task()].state
+    except (KeyError, ValueError, AttributeError):  # this is no thread of a Dask worker
+        return False
+    return state == "cancelled" or worker.status.name in ("closing", "closed", "failed")
+
+
+def stop_runs(study: str) -> None:
+    """Those that this process watches."""
+    _stopped_studies.add(study)
 
 
 def main() -> None:
@@ -95,7 +128,7 @@ def _end_with_parent(folder: Path) -> None:
     os._exit(1)
 
 
-def _run(task: Task, folder: Path) -> dict[str, Any]:
+def _run(task: Task, folder: Path) -> Record:
     path = folder / "model" / task.file_name
     path.parent.mkdir()
     path.write_bytes(task.content)
@@ -105,6 +138,8 @@ def _run(task: Task, folder: Path) -> dict[str, Any]:
             result = closure(model, task.rows, families, task.time_limit, **task.options)
         except InputError as error:
             return failure("error", str(error).replace(str(path), task.file_name))
+        except ImportError as error:
+            return lost(f"a worker lacks a module ({error})")
     notes = [str(each.message).replace(str(path), task.file_name) for each in caught]
     history = result.history[:: -(len(result.history) // HISTORY_POINTS + 1)][::-1]
     return {
