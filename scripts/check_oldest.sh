@@ -16,6 +16,7 @@ echo "Testing with ${oldest[*]}"
 
 # Those that lean most on the dependencies. Pass `tests` for all of them.
 [ $# -gt 0 ] || set -- src/knapcut tests/test_numbers.py tests/test_model.py \
+    tests/test_stored_pickles.py \
     tests/test_command_line.py tests/lp/test_relaxation.py tests/plugins/test_export.py \
     "tests/solving/test_solve.py::test_every_method_matches_enumeration[highs-recursive]"
 PYTHONPATH=src "$work/bin/python" -m pytest --quiet -p no:cacheprovider \

@@ -216,3 +216,10 @@ print(best.status, best.x in row, 0.999 * best.bound < best.value < best.bound)
     if (words := in_a_new_process(code)) == ["sanitized"]:
         pytest.skip("the address sanitizer needs more address space")
     assert words == ["limit", "True", "True"]
+
+
+def test_solve_says_by_how_little_too():
+    model = kc.Model([1] * 3, [["0.333333333333333"] * 3], 1, upper=1, integer=True)
+    answer = kc.solve(model)
+    assert answer.status == "infeasible"
+    assert "objective 3 misses by only 1e-15" in answer.notes[-1]

@@ -27,7 +27,7 @@ def make_parser() -> argparse.ArgumentParser:
         prog="knapcut",
         description="Exact cutting planes for integer programming.",
         epilog="Exit codes: 0 a result (a limit too), 1 a rejected certificate, 2 bad input, "
-        "3 an undecided certificate, 130 interrupted.",
+        "3 an undecided certificate, 4 a study that lost its cluster, 130 interrupted.",
     )
     parser.add_argument("--version", action="version", version=f"knapcut {__version__}")
     commands = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")

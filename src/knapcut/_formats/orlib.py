@@ -14,6 +14,7 @@ from knapcut._formats.draft import ONE, Draft, check_dimension
 from knapcut._formats.fields import FiniteNumbers, quoted
 from knapcut._formats.source import Source
 from knapcut._model import Model
+from knapcut._results import brief
 
 _COMMENT = re.compile(r"#|//")
 _MKNAP2_TITLE = re.compile(r"\s*problem\s+\S+\s*", re.IGNORECASE)
@@ -62,7 +63,9 @@ def read_collection(source: Source, format: str, index: int | None) -> Model:
     if index is None:
         raise InputError(f"holds {count} problems: choose one by its index, from 1 to {count}")
     if index > count:
-        raise InputError(f"index {index} is past the number of problems in the file, {count}")
+        raise InputError(
+            f"index {brief(index)} is past the number of problems in the file, {count}"
+        )
     return problems[index - 1](f"{source.stem}-{index}")
 
 

@@ -10,6 +10,7 @@ from knapcut._formats.orlib import COLLECTIONS, fitting_formats, read_collection
 from knapcut._formats.source import PathLike, Source, extension
 from knapcut._model import Model
 from knapcut._numbers import to_count
+from knapcut._results import brief
 
 _READERS: dict[str, Callable[[Source], Model]] = {"mps": read_mps, "lp": read_lp}
 FORMATS = (*_READERS, *COLLECTIONS, "tsplib")
@@ -29,7 +30,7 @@ def read(path: PathLike, *, format: str | None = None, index: int | None = None)
     counted from 1, picks a problem from an OR-Library file that holds several.
     """
     if format is not None and (not isinstance(format, str) or format.lower() not in FORMATS):
-        raise InputError(f"format: expected one of {', '.join(FORMATS)}, got {format!r}")
+        raise InputError(f"format: expected one of {', '.join(FORMATS)}, got {brief(format)}")
     return read_source(Source(path), format, index)
 
 
@@ -44,7 +45,9 @@ def read_source(source: Source, format: str | None, index: int | None) -> Model:
         if format in COLLECTIONS:
             return read_collection(source, format, index)
         if index not in (None, 1):
-            raise InputError(f"index {index} is past the one model of an {format.upper()} file")
+            raise InputError(
+                f"index {brief(index)} is past the one model of an {format.upper()} file"
+            )
         return _READERS[format](source)
 
 

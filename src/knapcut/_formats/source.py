@@ -95,6 +95,10 @@ def to_path(path: Any) -> Path:
         name = os.fsdecode(path)
     except TypeError:
         raise InputError(f"path: expected a file name, got {type(path).__name__}") from None
+    try:
+        os.fsencode(name)
+    except UnicodeError:
+        raise InputError(f"path: {name!r} has a character that no file name holds") from None
     if not name or "\0" in name:
         raise InputError(f"path: {name!r} is not a file name")
     return Path(name)

@@ -14,6 +14,7 @@ from knapcut._families.protocol import Round
 from knapcut._model import Model, Row
 from knapcut._numbers import Bound, Floats, Number, to_deadline, to_list, to_rational
 from knapcut._plugins.float_cuts import FloatCut, to_float_cut
+from knapcut._results import brief
 
 INFINITE = 1e20
 CUT_BITS = 20
@@ -44,7 +45,7 @@ class FloatSeparator:
     ) -> None:
         slack = to_rational(tolerance, "tolerance")
         if slack < 0:
-            raise InputError(f"tolerance: must not be negative, got {tolerance}")
+            raise InputError(f"tolerance: must not be negative, got {brief(tolerance)}")
         costs = [0] * _width(matrix, lower, upper, integer)
         model = Model(costs, matrix, row_lower, row_upper, lower, upper, integer)
         model = model._replace(

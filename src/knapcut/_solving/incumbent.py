@@ -12,6 +12,7 @@ from knapcut._kernels.budget import Budget
 from knapcut._lp.program import charge, is_finite
 from knapcut._model import Model, require_model
 from knapcut._numbers import Bound, clear_denominators, dot, round_inward
+from knapcut._results import brief
 
 Lazy: TypeAlias = Callable[[tuple[int, ...]], Cut | Iterable[Cut] | None]
 
@@ -42,7 +43,8 @@ def _binary_bounds(name: str, least: Bound, most: Bound, is_integer: bool) -> tu
         raise InputError(f"model: it must be 0-1, but the variable {name} is continuous")
     if lower < 0 or upper > 1:
         raise InputError(
-            f"model: it must be 0-1, but the variable {name} ranges from {lower} to {upper}"
+            f"model: it must be 0-1, but the variable {name} "
+            f"ranges from {brief(lower)} to {brief(upper)}"
         )
     return mpq(lower), mpq(upper)
 
@@ -99,7 +101,9 @@ class Incumbent:
         cuts = [] if answer is None else list(answer) if isinstance(answer, Iterable) else [answer]
         for cut in cuts:
             if not isinstance(cut, Cut) or cut.size != self.size:
-                raise InputError(f"lazy: expected Cuts with {self.size} coefficients, got {cut!r}")
+                raise InputError(
+                    f"lazy: expected Cuts with {self.size} coefficients, got {brief(cut)}"
+                )
             if self.x and _violates(self.x, cut):
                 raise InputError(f"lazy: {cut!r} removes a point that it has accepted before")
         return cuts

@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, TypeAlias, get_args
 
 import numpy as np
@@ -15,8 +15,18 @@ from knapcut._families.registry import listed
 from knapcut._families.user import Separator
 from knapcut._kernels.budget import Budget, Deadline
 from knapcut._kernels.neighbourhood import COUNTED, FIXED
+from knapcut._lp.near_miss import near_miss_notes
 from knapcut._model import Model
-from knapcut._numbers import Number, to_count, to_deadline, to_exact, to_fraction, to_rational
+from knapcut._numbers import (
+    Number,
+    to_choice,
+    to_count,
+    to_deadline,
+    to_exact,
+    to_flag,
+    to_fraction,
+    to_rational,
+)
 from knapcut._shortening import shorten
 from knapcut._solving.cardinality import (
     aggregated_cardinality,
@@ -53,8 +63,7 @@ class Options:
     def checked(
         cls, method: str, frequency: object, partition: bool = True, cuts: object = ()
     ) -> "Options":
-        if method not in METHODS:
-            raise InputError(f"method: expected one of {', '.join(METHODS)}, got {method!r}")
+        method, partition = to_choice(method, "method", METHODS), to_flag(partition, "partition")
         count = None if frequency is None else to_count(frequency, "frequency", 1)
         return cls(method, count, partition, listed(cuts, "cuts"))
 
@@ -83,7 +92,10 @@ def solve(
     if lazy is not None and not callable(lazy):
         raise InputError(f"lazy: expected a function, got {type(lazy).__name__}")
     deadline = to_deadline(time_limit)
-    return run(model, Options.checked(method, frequency, partition, cuts), deadline, lazy)
+    answer = run(model, Options.checked(method, frequency, partition, cuts), deadline, lazy)
+    if answer.status == "infeasible" and lazy is None:
+        return replace(answer, notes=(*answer.notes, *near_miss_notes(model, deadline)))
+    return answer
 
 
 def run(
@@ -96,7 +108,7 @@ def run(
 ) -> Answer:
     """`known` is a solution to start from."""
     start, incumbent = time.perf_counter(), Incumbent(as_binary(model), lazy)
-    master, bound = None, None
+    master, bound, cause = None, None, ""
     try:
         incumbent.take_model_rows(Budget(deadline))
         if known is not None:
@@ -104,7 +116,8 @@ def run(
         if options.families:
             _add_valid_cuts(incumbent, options.families, deadline)
         _search(master := Master(incumbent, deadline, separate), options)
-    except LimitReached:
+    except (LimitReached, MemoryError) as error:
+        cause = "the memory ran out" if isinstance(error, MemoryError) else limit_note(deadline)
         least = master.bound if master else incumbent.least_cost
         bound = least if least <= incumbent.target else None
     is_exact = master is None or master.is_exact
@@ -115,7 +128,7 @@ def run(
         exact=is_exact,
         cuts=tuple(map(CutoffCut._of, master.cuts if master else ())),
         rounds=master.rounds if master else 0,
-        notes=(*[limit_note(deadline)] * (bound is not None), *[RESTS_ON_HIGHS] * (not is_exact)),
+        notes=(*[cause] * (bound is not None), *[RESTS_ON_HIGHS] * (not is_exact)),
     )
 
 

@@ -14,6 +14,7 @@ from knapcut._errors import InputError
 from knapcut._formats.output import write_whole
 from knapcut._formats.source import PathLike, to_path
 from knapcut._numbers import to_fraction
+from knapcut._results import Result
 
 FORMAT, VERSION = "knapcut study", 1
 FAILURES = ("error", "crashed", "timeout")
@@ -21,8 +22,8 @@ LOST = "the executor failed: "
 """It starts the note of a run that is not to blame for its crash, and so is done again."""
 
 
-@dataclass(frozen=True)
-class Run:
+@dataclass(frozen=True, repr=False)
+class Run(Result):
     """One row of a study. Its status is a closure's, or "error", "crashed" or "timeout"."""
 
     model: str
