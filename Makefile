@@ -15,11 +15,11 @@ test: .venv/test
 lint: .venv/lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	PATH="$(abspath $(BIN)):$$PATH" cython-lint $(KERNELS)
+	PATH="$(abspath $(BIN)):$$PATH" cython-lint $(filter-out %.in,$(KERNELS)) build/cython/without_gil/*
 	$(BIN)/mypy
 
 packages:
-	PYTHON=$(PYTHON) scripts/check_packages.sh
+	PYTHON=$(PYTHON) scripts/check_packages.sh $(ONLY)
 
 oldest: .venv/built
 	scripts/check_oldest.sh $(BIN)/python
@@ -50,4 +50,5 @@ $(BIN)/python:
 	touch $@
 
 clean:
-	rm -rf .venv build dist src/*.egg-info src/knapcut/_kernels/*.so
+	rm -rf .venv build dist src/*.egg-info
+	find src -name "*.so" -delete

@@ -10,7 +10,18 @@ from bench.knapsack_files import LIBRARIES
 
 COMMANDS = [
     *(["knapsacks", library] for library in LIBRARIES),
-    *([name] for name in ("recording", "oracles", "separation", "scaling", "letchford_lodi")),
+    *(
+        [name]
+        for name in (
+            "recording",
+            "oracles",
+            "separation",
+            "scaling",
+            "large",
+            "readers",
+            "letchford_lodi",
+        )
+    ),
     *(["closures", part] for part in closures.PARTS),
     *(["solving", part] for part in solving.PARTS),
     *(

@@ -13,6 +13,7 @@ from bench.data import expected, require_data
 from bench.harness import (
     Record,
     geometric_mean,
+    load_highs,
     measure,
     parse_options,
     print_table,
@@ -25,6 +26,7 @@ FINISHED = ("proved", "converged")
 
 def run(name: str, settings: dict[str, Any], verify: bool) -> Record:
     model, optimum = models.load(name), models.optimum(name)
+    load_highs()
     result = kc.closure(model, **settings)
     if "cutoff" not in settings:
         require(not models.cuts_removing_solution(name, model, result.cuts), f"a cut of {name}")

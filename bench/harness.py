@@ -30,17 +30,22 @@ def parse_options(description: str | None, parts: Iterable[str] = ()) -> argpars
     return parser.parse_args()
 
 
-def measure(calls: Sequence[tuple[Any, ...]], options: argparse.Namespace) -> list[Record]:
-    """Each call is "module.function" and its arguments. The record gains its peak `megabytes`."""
+def measure(
+    calls: Sequence[tuple[Any, ...]], options: argparse.Namespace, python: str | None = None
+) -> list[Record]:
+    """Each call is "module.function" and its arguments. The record gains its peak `megabytes`.
+
+    `python` is the interpreter of another environment.
+    """
     RESULTS.mkdir(exist_ok=True)
     log = RESULTS / "measurements.jsonl"
     lines = log.read_text().splitlines() if options.resume and log.exists() else []
     saved = dict(map(json.loads, lines))
 
     def run(call: tuple[Any, ...]) -> Record:
-        key = json.dumps(call)
+        key = json.dumps(call) + (python or "")
         if key not in saved:
-            command = [sys.executable, "-m", "bench.harness", key]
+            command = [python or sys.executable, "-m", "bench.harness", json.dumps(call)]
             done = subprocess.run(command, capture_output=True, text=True, check=False)
             if done.returncode:
                 raise SystemExit(f"{key} failed with {done.returncode}:\n{done.stderr}")
@@ -63,12 +68,19 @@ def timed(action: Callable[[], Any], least_seconds: float = 0.0) -> tuple[Any, f
     return result, statistics.median(times)
 
 
+def load_highs() -> None:
+    """So that no measurement pays for the import."""
+    import knapcut as kc
+
+    kc.closure(kc.Model([1], [[2]], 1, integer=True))
+
+
 def geometric_mean(values: Iterable[float], shift: float = 0.0) -> float:
     return math.exp(statistics.fmean(math.log(value + shift) for value in values)) - shift
 
 
 def print_table(header: str, rows: Iterable[Sequence[object]]) -> None:
-    from knapcut._tables import cell, markdown_table
+    from knapcut._study.tables import cell, markdown_table
 
     print(markdown_table(header.split("|"), [list(map(cell, row)) for row in rows]))
 

@@ -7,7 +7,6 @@ import numpy as np
 
 import knapcut as kc
 from bench.data import read_solution, read_table, require_data
-from knapcut._numbers import to_floats
 
 
 def library(*sets: str) -> list[str]:
@@ -18,8 +17,9 @@ def library(*sets: str) -> list[str]:
 def load(name: str) -> kc.Model:
     """A MIPLIB or assignment name, "weing1", "mknapcb1_15", or "25x1000" for a random knapsack."""
     data = require_data()
-    if (path := data / "miplib" / f"{name}.mps.gz").exists():
-        return kc.read(path)
+    for folder in ("miplib", "miplib2017"):
+        if (path := data / folder / f"{name}.mps.gz").exists():
+            return kc.read(path)
     if (path := data / "gap" / name).exists():
         return kc.read(path, format="gap")
     if name.startswith("mknapcb"):
@@ -72,7 +72,7 @@ def cuts_removing_solution(name: str, model: kc.Model, cuts: Iterable[kc.Cut]) -
 
     def removes(cut: kc.Cut) -> bool:
         size = max(map(abs, cut.values), default=1)
-        scaled, indices = to_floats([value / size for value in cut.values]), list(cut.indices)
+        scaled, indices = np.array([value / size for value in cut.values]), list(cut.indices)
         return bool(scaled @ x[indices] > cut.rhs / size + np.abs(scaled) @ noise[indices])
 
     return list(filter(removes, cuts))

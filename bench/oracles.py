@@ -15,8 +15,8 @@ from bench.harness import (
     print_table,
     timed,
 )
-from bench.recording import knapsack_arguments, recorded
-from knapcut._plots import draw_profile
+from bench.recorded import knapsack_arguments, recorded
+from knapcut._study.plots import draw_profile
 
 REPEAT_SECONDS = 0.01
 VARIANTS = {

@@ -1,25 +1,64 @@
-"""Checks that knapcut and HiGHS read the MIPLIB models alike: python -m bench.readers [NAME...]"""
+"""Compares knapcut's readers with those of HiGHS: python -m bench.readers [--lp] [NAME...]
 
+Every MIPLIB model must read alike in both. The times are CPU seconds, and include unpacking.
+With --lp, both read the LP file that HiGHS writes for the model.
+"""
+
+import argparse
+import statistics
 import sys
+import tempfile
 import time
+from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple, SupportsFloat, TypeVar
 
 import highspy
 import numpy as np
+from numpy.typing import ArrayLike
 
 from bench.data import require_data
 from knapcut import Model
-from knapcut._formats import read
+from knapcut._model.formats import read
 
 RESULTS = Path(__file__).parent / "results" / "readers.csv"
+LIBRARIES = ("miplib", "miplib2017")
+REPEATS = 2  # the least time counts, which leaves out the cost of a first call
+
+Result = TypeVar("Result")
 
 
-def read_with_highs(path: Path) -> highspy.HighsLp:
+class Comparison(NamedTuple):
+    name: str
+    entries: int
+    seconds: float
+    highs_seconds: float
+    differences: list[str]
+
+    @property
+    def ratio(self) -> float:
+        return self.seconds / self.highs_seconds
+
+
+def new_highs() -> highspy.Highs:
     highs = highspy.Highs()
     highs.silent()
     highs.setOptionValue("small_matrix_value", 1e-12)
+    return highs
+
+
+def load(highs: highspy.Highs, path: Path) -> highspy.Highs:
     if highs.readModel(str(path)) == highspy.HighsStatus.kError:
         raise ValueError(f"HiGHS cannot read {path}")
+    return highs
+
+
+def read_with_highs(path: Path) -> highspy.HighsLp:
+    return rowwise(load(new_highs(), path))
+
+
+def rowwise(highs: highspy.Highs) -> highspy.HighsLp:
     highs.ensureRowwise()
     return highs.getLp()
 
@@ -47,31 +86,72 @@ def differences(model: Model, lp: highspy.HighsLp) -> list[str]:
     return [part for part, same in equal.items() if not same]
 
 
-def _same(ours, theirs, tolerance: float = 0.0) -> bool:
+def _same(ours: Iterable[SupportsFloat], theirs: ArrayLike, tolerance: float = 0.0) -> bool:
     rounded = [float(value) for value in ours]
-    return len(rounded) == len(theirs) and np.allclose(rounded, theirs, rtol=tolerance, atol=0)
+    return len(rounded) == np.size(theirs) and np.allclose(rounded, theirs, rtol=tolerance, atol=0)
+
+
+def timed(action: Callable[[], Result]) -> tuple[Result, float]:
+    start = time.process_time()
+    result = action()
+    return result, time.process_time() - start
+
+
+def compare(name: str, path: Path) -> Comparison:
+    ours, theirs = [], []
+    for _ in range(REPEATS):
+        model, seconds = timed(partial(read, path))
+        highs, highs_seconds = timed(partial(load, new_highs(), path))
+        ours.append(seconds)
+        theirs.append(highs_seconds)
+    found = differences(model, rowwise(highs))
+    return Comparison(name, highs.getNumNz(), min(ours), min(theirs), found)
+
+
+def compare_as_lp(name: str, path: Path) -> Comparison:
+    with tempfile.TemporaryDirectory() as folder:
+        written = Path(folder) / f"{name}.lp"
+        load(new_highs(), path).writeModel(str(written))
+        return compare(name, written)
+
+
+def summary(library: str, comparisons: list[Comparison]) -> str:
+    agreeing = sum(not comparison.differences for comparison in comparisons)
+    mean = statistics.geometric_mean(comparison.ratio for comparison in comparisons)
+    worst = max(comparisons, key=lambda comparison: comparison.ratio)
+    return (
+        f"{library}: {agreeing} of {len(comparisons)} models agree with HiGHS; time over HiGHS's: "
+        f"geometric mean {mean:.2f}, at most {worst.ratio:.2f} ({worst.name})"
+    )
 
 
 def main() -> int:
-    folder = require_data() / "miplib"
-    paths = [folder / f"{name}.mps.gz" for name in sys.argv[1:]] or sorted(folder.glob("*.mps.gz"))
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--lp", action="store_true")
+    parser.add_argument("names", nargs="*")
+    arguments = parser.parse_args()
+    paths = {
+        (library, name): path
+        for library in LIBRARIES
+        for path in sorted((require_data() / library).glob("*.mps.gz"))
+        if (name := path.name.removesuffix(".mps.gz")) in (arguments.names or [name])
+    }
+    if unknown := set(arguments.names) - {name for _, name in paths}:
+        parser.error(f"no such models: {', '.join(sorted(unknown))}")
+    comparisons: dict[str, list[Comparison]] = {}
     RESULTS.parent.mkdir(exist_ok=True)
-    agreeing = 0
     with RESULTS.open("w", buffering=1) as results:
-        results.write("name,entries,seconds,highs_seconds,differences\n")
-        for path in paths:
-            start = time.process_time()
-            model = read(path)
-            middle = time.process_time()
-            lp = read_with_highs(path)
-            seconds = f"{middle - start:.3f},{time.process_time() - middle:.3f}"
-            found, entries = differences(model, lp), sum(len(row.indices) for row in model.rows)
-            agreeing += not found
-            line = f"{path.name.removesuffix('.mps.gz')},{entries},{seconds},{';'.join(found)}"
+        results.write("library,name,entries,seconds,highs_seconds,ratio,differences\n")
+        for (library, name), path in paths.items():
+            found = (compare_as_lp if arguments.lp else compare)(name, path)
+            comparisons.setdefault(library, []).append(found)
+            times = f"{found.seconds:.4f},{found.highs_seconds:.4f},{found.ratio:.2f}"
+            line = f"{library},{name},{found.entries},{times},{';'.join(found.differences)}"
             print(line, flush=True)
             results.write(line + "\n")
-    print(f"{agreeing} of {len(paths)} models agree with HiGHS")
-    return int(agreeing < len(paths))
+    for library, group in comparisons.items():
+        print(summary(library, group))
+    return int(any(found.differences for group in comparisons.values() for found in group))
 
 
 if __name__ == "__main__":

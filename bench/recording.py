@@ -2,9 +2,7 @@
 
 import itertools
 import json
-import math
 from fractions import Fraction
-from pathlib import Path
 from random import Random
 from typing import Any
 from unittest import mock
@@ -14,11 +12,14 @@ import numpy as np
 import knapcut as kc
 from bench import models
 from bench.data import expected, require_data
-from bench.harness import RESULTS, Record, measure, parse_options
-from knapcut._kernels.budget import Budget
-from knapcut._knapsack import kernel
-from knapcut._knapsack.face import Face
-from knapcut._knapsack.repeated import RepeatedSeparator
+from bench.harness import Record, measure, parse_options
+from bench.recorded import path_of
+from knapcut._core.numbers import Rationals
+from knapcut._kernels.core.budget import Budget
+from knapcut._kernels.sets import workspace
+from knapcut._kernels.sets.knapsack_row import KnapsackRow
+from knapcut._kernels.sets.separator import Search
+from knapcut._sets.engine import Knapsacks
 
 SEPARATIONS_PER_MODEL = 8
 ORACLES_PER_MODEL = 2
@@ -34,18 +35,6 @@ def _text(value: Any) -> str:
     return str(value if isinstance(value, float) else Fraction(value))
 
 
-def knapsack_arguments(problem: Record) -> list[Any]:
-    """Those of `Knapsack`, in ints where they are whole."""
-
-    def number(text: str) -> Any:
-        return float(text) if "inf" in text else Fraction(text) if "/" in text else int(text)
-
-    weights, lower, upper = (
-        list(map(number, problem[key])) for key in ("weights", "lower", "upper")
-    )
-    return [weights, number(problem["capacity"]), lower, upper, problem["integer"]]
-
-
 def _describe(knapsack: kc.Knapsack, name: str) -> Record:
     lists = {"weights": knapsack.weights, "lower": knapsack.lower, "upper": knapsack.upper}
     texts = {key: list(map(_text, values)) for key, values in lists.items()}
@@ -56,23 +45,17 @@ def _describe(knapsack: kc.Knapsack, name: str) -> Record:
     }
 
 
-def _oracle_problem(form: kernel.StandardKnapsack, profits: list[int], name: str) -> Record:
-    """The knapsack, with its continuous variables on the scale of the others."""
-    weights, lowers, uppers, capacity = form
-    units = [max(weights) if weight == 1 else 1 for weight in weights]
-    knapsack = kc.Knapsack(
-        [weight * unit for weight, unit in zip(weights, units, strict=True)],
-        capacity,
-        [-math.inf if lower is None else 0 for lower in lowers],
-        [
-            math.inf if top is None else Fraction(top, u)
-            for top, u in zip(uppers, units, strict=True)
-        ],
-        [unit == 1 for unit in units],
+def _to_knapsack(row: KnapsackRow) -> kc.Knapsack:
+    variables = row.variables
+    return kc.Knapsack(
+        row.weights, row.capacity, variables.lower, variables.upper, variables.integer
     )
-    return _describe(knapsack, name) | {
-        "profits": [p * u for p, u in zip(profits, units, strict=True)]
-    }
+
+
+def _plain_work(objective: tuple[KnapsackRow, list[int]]) -> int:
+    (row, profits), budget = objective, Budget(work=MOST_WORK)
+    workspace.maximize(row, Rationals(profits), None, Search.TREE, budget)
+    return budget.spent - 60 * len(profits)  # less the work of sorting
 
 
 def _feasible(knapsack: kc.Knapsack, x: Any) -> list[float]:
@@ -84,72 +67,40 @@ def _feasible(knapsack: kc.Knapsack, x: Any) -> list[float]:
 
 
 def record(name: str, rows: str, limit: float) -> Record:
-    separations, objectives = [], []
-    propose, lift = Face.propose, Face.lift
-    separate = RepeatedSeparator.separate
+    """To maximize a lifted cut over its row is the last problem that lifting poses."""
+    separations, objectives, separate = [], [], Knapsacks.separate
 
-    def spy_on_propose(face: Face, *arguments: Any) -> Any:
-        proposal = propose(face, *arguments)
-        if (
-            proposal.status in ("cut", "limit")
-            and proposal.distance > 1e-9
-            and 1 in face.knapsack.weights
-        ):
-            objectives.append((face.knapsack, face.round(proposal.coefficients)))
-        return proposal
+    def spy(knapsacks: Knapsacks, point: Any, *arguments: Any) -> Any:
+        engine, found = knapsacks.engine, separate(knapsacks, point, *arguments)
+        separations.extend((engine, number, point) for number in engine.near(point))
+        for number, cut in found.cuts:
+            row, places = engine.knapsack(number)
+            if not row.variables.integer.all():
+                profits = kc.Cut._from_row(cut).coefficients
+                is_local = engine.source(number)[0] < 0
+                objectives.append(
+                    (row, list(profits) if is_local else [profits[j] for j in places])
+                )
+        return found
 
-    def spy_on_lift(face: Face, *arguments: Any, **options: Any) -> Any:
-        """To maximize a lifted cut over its row is the last problem that lifting poses."""
-        lifted, whole = lift(face, *arguments, **options), face.shape.knapsack
-        if lifted and 1 in whole.weights:
-            objectives.append((whole, lifted.coefficients))
-        return lifted
-
-    def spy_on_separate(separator: RepeatedSeparator, x: Any, *arguments: Any) -> Any:
-        known = separator.known
-        cut = separate(separator, x, *arguments)
-        if separator.known is not known:  # the screens did not settle it
-            separations.append((separator.knapsack, x))
-        return cut
-
-    with (
-        mock.patch.object(Face, "propose", spy_on_propose),
-        mock.patch.object(Face, "lift", spy_on_lift),
-        mock.patch.object(RepeatedSeparator, "separate", spy_on_separate),
-    ):
+    with mock.patch.object(Knapsacks, "separate", spy):
         kc.closure(models.load(name), rows, time_limit=limit, prove=False)
-
-    def plain_work(objective: tuple[kernel.StandardKnapsack, list[int]]) -> int:
-        budget = Budget(work=MOST_WORK)
-        plain = {"dynamic_program": False, "domination": False, "reduced_cost_bounds": False}
-        kernel.maximize(*objective, budget, **plain)
-        return budget.spent - 60 * len(objective[1])  # less the work of sorting
-
-    works = sorted(
-        ((plain_work(each), k) for k, each in enumerate(objectives[-MOST_TRIED:])), reverse=True
-    )
-    hardest = [
-        objectives[-MOST_TRIED:][k] for work, k in works[:ORACLES_PER_MODEL] if work >= HARD_WORK
-    ]
-    sample = Random(name).sample(separations, min(len(separations), SEPARATIONS_PER_MODEL))
+    works = [(_plain_work(each), each) for each in objectives[-MOST_TRIED:]]
+    hardest = sorted(works, key=lambda pair: -pair[0])[:ORACLES_PER_MODEL]
+    count = min(len(separations), SEPARATIONS_PER_MODEL) * (rows == "formulation")
+    sample = [(*e.knapsack(number), x) for e, number, x in Random(name).sample(separations, count)]
     return {
-        "oracles": [_oracle_problem(*each, name) for each in hardest],
+        "oracles": [
+            _describe(_to_knapsack(row), name) | {"profits": profits}
+            for work, (row, profits) in hardest
+            if work >= HARD_WORK
+        ],
         "separations": [
-            _describe(k, name) | {"point": _feasible(k, x)}
-            for k, x in sample
-            if rows == "formulation"
+            _describe(knapsack := _to_knapsack(row), name)
+            | {"point": _feasible(knapsack, x[places])}
+            for row, places, x in sample
         ],
     }
-
-
-def path_of(kind: str) -> Path:
-    return RESULTS / f"{kind}.json"
-
-
-def recorded(kind: str) -> list[Record]:
-    if not path_of(kind).exists():
-        raise SystemExit("Run python -m bench.recording first.")
-    return list(json.loads(path_of(kind).read_text()))
 
 
 def main() -> None:

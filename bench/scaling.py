@@ -4,10 +4,13 @@ import statistics
 import subprocess
 import sys
 from random import Random
+from typing import Any
+from unittest import mock
 
 import knapcut as kc
 from bench import models
-from bench.harness import Record, measure, parse_options, print_table, require, timed
+from bench.harness import Record, load_highs, measure, parse_options, print_table, require, timed
+from knapcut._lp.highs import Highs
 
 SIZES = ((200, 30), (2000, 30), (20, 1000), (20, 10000))
 ROUNDS = 5
@@ -21,14 +24,27 @@ def by_size(height: int, length: int) -> Record:
     profits = [random.randint(10, 100) for _ in range(height * step + length)]
     sides = [sum(row.values()) // 2 for row in rows]
     model = kc.Model(profits, rows, row_upper=sides, upper=1, integer=True, sense="max")
-    return {"seconds": kc.closure(model, rounds=ROUNDS, prove=False).seconds}
+    load_highs()
+    solve, inside = Highs.solve, []
+
+    def timed_solve(*arguments: Any) -> Any:
+        verdict, seconds = timed(lambda: solve(*arguments))
+        inside.append(seconds)
+        return verdict
+
+    with mock.patch.object(Highs, "solve", timed_solve):
+        seconds = kc.closure(model, rounds=ROUNDS, prove=False).seconds
+    return {"seconds": seconds, "outside": seconds - sum(inside)}
 
 
 def with_threads(name: str) -> Record:
     model = models.load(name)
-    one, two = (kc.closure(model, rounds=150, threads=threads, prove=False) for threads in (1, 2))
+    (one, alone), (two, shared) = (
+        timed(lambda: kc.closure(model, rounds=150, threads=threads, prove=False), 2)
+        for threads in (1, 2)
+    )
     require((one.bound, one.cuts) == (two.bound, two.cuts), f"threads change {name}")
-    return {"one": one.seconds, "two": two.seconds}
+    return {"one": alone, "two": shared}
 
 
 def main() -> None:
@@ -36,10 +52,10 @@ def main() -> None:
     options.jobs = 1
     base, *records = measure([("scaling.by_size", *size) for size in ((1, 10), *SIZES)], options)
     rows = [
-        [*size, r["seconds"], r["megabytes"] - base["megabytes"]]
+        [*size, r["seconds"], f"{r['outside']:.3f}", r["megabytes"] - base["megabytes"]]
         for size, r in zip(SIZES, records, strict=True)
     ]
-    print_table("rows|row length|seconds|MB above an empty run", rows)
+    print_table("rows|row length|seconds|outside HiGHS|MB above an empty run", rows)
     names = options.names or THREADED
     records = measure([("scaling.with_threads", name) for name in names], options)
     rows = [

@@ -18,7 +18,7 @@ from bench.harness import (
     timed,
 )
 from bench.oracles import highs_knapsack
-from bench.recording import knapsack_arguments, recorded
+from bench.recorded import knapsack_arguments, recorded
 
 REPEAT_SECONDS = 0.01
 TOLERANCE = 1e-6

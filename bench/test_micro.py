@@ -8,8 +8,8 @@ import pytest
 
 import knapcut as kc
 from bench.models import random_knapsacks
-from knapcut._kernels.budget import Budget, Deadline
-from knapcut._lp import Relaxation, Tableau, solve_exactly
+from knapcut._kernels.core.budget import Budget, Deadline
+from knapcut._lp import Relaxation, Tableau
 
 
 def correlated(size, scale=1):
@@ -60,8 +60,8 @@ def test_maximize_by_table(benchmark):
 @pytest.mark.parametrize(("size", "fractional"), [(30, 4), (30, 12), (1000, 4)])
 def test_separate(benchmark, size, fractional):
     weights, capacity, _ = correlated(size)
-    point = tight_point(weights, capacity, fractional)
-    assert benchmark(lambda: kc.Knapsack(weights, capacity).separate(point)).status != "limit"
+    row, point = np.array(weights), np.array(tight_point(weights, capacity, fractional))
+    assert benchmark(lambda: kc.Knapsack(row, capacity).separate(point)).status != "limit"
 
 
 @pytest.mark.parametrize("family", [kc.cuts.mir, kc.cuts.lifted_cover])
@@ -110,8 +110,8 @@ def test_exact_basis_and_tableau(benchmark):
     relaxation.solve(Deadline())
 
     def first_row():
-        tableau = Tableau(relaxation, Budget(), solve_exactly(relaxation, Deadline()).basis)
-        return tableau.row(min(tableau.basic), Budget())
+        tableau = Tableau(relaxation, Budget(), relaxation.decide(Budget(), with_basis=True).basis)
+        return tableau.row(int(tableau.basic.argmax()), Budget())
 
     assert benchmark(first_row)[1]
 
@@ -125,6 +125,26 @@ def test_float_separator(benchmark):
     assert cut.values @ np.array(point)[cut.indices] > cut.rhs + 1e-5
     profits = np.bincount(cut.indices, cut.values, len(weights))
     assert kc.Knapsack(weights, capacity).maximize(profits).value <= cut.rhs
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_many_rows_in_one_call(benchmark, threads):
+    weights, capacity, _ = correlated(30)
+    rows = [{30 * i + j: weight for j, weight in enumerate(weights)} for i in range(200)]
+    point = np.tile(tight_point(weights, capacity, 4), 200)
+    separator = kc.FloatSeparator(rows, 0, capacity, 0 * point, 1, True, threads=threads)
+    assert len(benchmark(separator.separate, point)) == 200
+
+
+def test_model_from_arrays(benchmark):
+    matrix = np.random.default_rng(0).integers(0, 1000, (100, 1000)) / 10
+    assert len(benchmark(kc.Model, matrix[0], matrix, row_upper=9000).objective) == 1000
+
+
+def test_safe_bound(benchmark):
+    relaxation = Relaxation(random_knapsacks(60, 200))
+    relaxation.solve(Deadline())
+    assert float(benchmark(relaxation.safe_bound).value) == pytest.approx(relaxation.value)
 
 
 def test_write_and_read(benchmark, model, tmp_path):

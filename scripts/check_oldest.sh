@@ -15,9 +15,9 @@ read -ra oldest < <("$python" scripts/requirements.py oldest)
 echo "Testing with ${oldest[*]}"
 
 # Those that lean most on the dependencies. Pass `tests` for all of them.
-[ $# -gt 0 ] || set -- src/knapcut tests/test_numbers.py tests/test_model.py \
+[ $# -gt 0 ] || set -- src/knapcut tests/core/test_numbers.py tests/model/test_model.py \
     tests/test_stored_pickles.py \
-    tests/test_command_line.py tests/lp/test_relaxation.py tests/plugins/test_export.py \
-    "tests/solving/test_solve.py::test_every_method_matches_enumeration[highs-recursive]"
+    tests/cli/test_commands.py tests/lp/test_relaxation.py tests/hosts/test_export.py \
+    "tests/search/test_solve.py::test_every_method_matches_enumeration[highs-recursive]"
 PYTHONPATH=src "$work/bin/python" -m pytest --quiet -p no:cacheprovider \
     --ignore src/knapcut/mip.py --ignore src/knapcut/scip.py "$@"

@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Installs the last commit as a wheel, as an sdist and from a git URL, each into a clean
-# environment outside the checkout, and runs the main job there.
+# environment outside the checkout, and runs the main job there. With the argument `wheel`, it
+# installs only that, which is built from the sdist.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 work=$(mktemp -d)
@@ -15,7 +16,9 @@ tools/bin/pip install --quiet build pip --upgrade
 tools/bin/python -m build --outdir dist source >build.log 2>&1 || { cat build.log; exit 1; }
 cp source/examples/depots.lp .
 
-for package in dist/*.whl dist/*.tar.gz "git+file://$work/source"; do
+packages=(dist/*.whl)
+[ "${1:-}" = wheel ] || packages+=(dist/*.tar.gz "git+file://$work/source")
+for package in "${packages[@]}"; do
     tools/bin/python -m venv --clear --without-pip clean
     tools/bin/pip --python clean/bin/python install --quiet --no-compile "$package"
     clean/bin/knapcut closure depots.lp --certificate proof.json >report.txt

@@ -13,5 +13,5 @@ export PYTHONPATH=$target ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc
 LD_PRELOAD="$(gcc -print-file-name=libasan.so) $(gcc -print-file-name=libstdc++.so)"
 export LD_PRELOAD
 "$python" -c "import knapcut, sys; sys.exit(not knapcut.__file__.startswith('$target'))"
-[ $# -gt 0 ] || set -- tests/knapsack tests/families tests/solving tests/lp tests/closure
+[ $# -gt 0 ] || set -- tests/{core,model,sets,lp,families,closure,search} tests/hosts/test_export.py
 "$python" -m pytest --capture=sys "$@"

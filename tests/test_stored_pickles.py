@@ -1,5 +1,6 @@
-"""The pickles of format version 1 keep opening, and what comes out of them keeps working."""
+"""The pickles of every format version keep opening, and what comes out of them keeps working."""
 
+import io
 import math
 import pickle
 from fractions import Fraction
@@ -23,8 +24,16 @@ BOUNDS = {
 }
 
 
-def stored(name):
-    return pickle.loads((STORED / "pickles-1" / f"{name}.pickle").read_bytes())
+@pytest.fixture(params=[1, 2], ids="version {}".format)
+def stored(request):
+    folder = STORED / f"pickles-{request.param}"
+    return lambda name: pickle.loads((folder / f"{name}.pickle").read_bytes())
+
+
+class PublicUnpickler(pickle.Unpickler):
+    def find_class(self, module, name):
+        assert not module.startswith("knapcut") or (module == "knapcut" and name in kc.__all__)
+        return super().find_class(module, name)
 
 
 @pytest.fixture(scope="module")
@@ -33,14 +42,14 @@ def model():
 
 
 @pytest.mark.parametrize("path", PICKLES, ids=lambda path: path.stem)
-def test_each_opens_and_pickles_again(path):
+def test_each_opens_and_pickles_again(path, stored):
     value = stored(path.stem)
-    again = pickle.loads(pickle.dumps(value))
+    again = PublicUnpickler(io.BytesIO(pickle.dumps(value))).load()
     assert type(again) is type(value)
     assert repr(again) == repr(value)
 
 
-def test_models(model):
+def test_models(model, stored):
     assert stored("model") == model
     assert kc.closure(stored("model")).bound == BOUNDS["formulation"]
     mixed = stored("model-mixed")
@@ -57,21 +66,21 @@ def test_models(model):
 
 
 @pytest.mark.parametrize("name", ["knapsack", "knapsack-used"])
-def test_knapsacks(name):
+def test_knapsacks(name, stored):
     knapsack = stored(name)
     assert (knapsack.weights, knapsack.capacity) == ((5, 5, 5, 9), 11)
     assert knapsack.maximize([3, 4, 5, 8]).value == 9
     assert knapsack.separate([1, 1, 0.2, 0]) == stored("separation-cut")
 
 
-def test_a_mixed_knapsack():
+def test_a_mixed_knapsack(stored):
     knapsack = stored("knapsack-mixed")
     assert (knapsack.upper, knapsack.integer) == ((1, 1, 5), (True, True, False))
     assert knapsack.maximize([1, 1, -3]).x == stored("maximum").x == (1, 1, Fraction(1, 10))
     assert knapsack.separate([1, 1, 0.05]).status == "cut"
 
 
-def test_point_lists_and_cuts():
+def test_point_lists_and_cuts(stored):
     points = stored("point-list")
     assert sorted(points) == [(-1, 1), (0, 0), (0, 1), (2, 0)]
     assert points.separate([1.5, 0.5]).cut == kc.Cut([1, 2], 2)
@@ -85,7 +94,7 @@ def test_point_lists_and_cuts():
     assert error.cut.violation(error.point) == 1
 
 
-def test_results_of_sets():
+def test_results_of_sets(stored):
     assert stored("maximum").value == Fraction(17, 10)
     assert (stored("maximum-unbounded").bound, stored("maximum-unbounded").ray) == (
         math.inf,
@@ -97,7 +106,7 @@ def test_results_of_sets():
 
 
 @pytest.mark.parametrize("name", BOUNDS)
-def test_closures_keep_their_proofs(name, model, tmp_path):
+def test_closures_keep_their_proofs(name, model, tmp_path, stored):
     result = stored(f"closure-{name}")
     assert (result.lp_bound, result.bound) == (Fraction(34391, 654), BOUNDS[name])
     assert result.history[0].estimate == pytest.approx(34391 / 654)
@@ -112,7 +121,7 @@ def test_closures_keep_their_proofs(name, model, tmp_path):
         assert float(stronger.bound) == pytest.approx(float(result.bound))
 
 
-def test_other_results():
+def test_other_results(stored):
     comparison = stored("comparison")
     assert comparison.knapsack_performance == pytest.approx(94.5226, abs=1e-3)
     assert 0 < comparison.relative("mir") <= 100
@@ -122,3 +131,21 @@ def test_other_results():
     assert stored("answer-tour").tour == (0, 1, 2, 3)
     run = stored("run")
     assert (run.status, run.bound, run.optimum) == ("proved", BOUNDS["formulation"], 50)
+
+
+@pytest.mark.parametrize("settings", [{}, {"rows": "both"}, {"cuts": "all"}, {"cutoff": 46}])
+def test_a_new_closure_names_public_classes_only(settings, model, tmp_path):
+    result = kc.closure(model, **settings)
+    again = PublicUnpickler(io.BytesIO(pickle.dumps(result))).load()
+    kc.write_certificate(again, tmp_path / "proof.json")
+    assert kc.verify(model, tmp_path / "proof.json").bound == again.bound == result.bound
+
+
+@pytest.mark.parametrize("name", ["knapsack-used", "closure-formulation", "closure-tableau"])
+def test_the_oldest_protocol(name, model, tmp_path):
+    value = pickle.loads((STORED / "pickles-1" / "protocol-0" / f"{name}.pickle").read_bytes())
+    if isinstance(value, kc.Knapsack):
+        assert value.maximize([3, 4, 5, 8]).value == 9
+    else:
+        kc.write_certificate(value, tmp_path / "proof.json")
+        assert kc.verify(model, tmp_path / "proof.json").bound == value.bound

@@ -7,23 +7,24 @@ from knapcut import cuts
 from knapcut._certificates.verification import Verification, verify
 from knapcut._certificates.writing import write_certificate
 from knapcut._closure import Closure, Comparison, Progress, closure, compare, letchford_lodi
-from knapcut._cut import Cut, CutoffCut
-from knapcut._enumeration.point_list import PointList
-from knapcut._errors import InputError
+from knapcut._core.cut import Cut, CutoffCut
+from knapcut._core.errors import InputError
+from knapcut._core.version import __version__
 from knapcut._families.user import InvalidCutError, Separator
-from knapcut._fenchel.deepest import separate
-from knapcut._fenchel.results import Combination, Maximum, Separation
-from knapcut._formats import read
-from knapcut._formats.mps_writer import write
-from knapcut._knapsack import Knapsack
-from knapcut._model import Model
-from knapcut._plugins.export import add_cuts, strengthen
-from knapcut._plugins.float_cuts import FloatCut
-from knapcut._plugins.separator import FloatSeparator
-from knapcut._solving.result import Answer
-from knapcut._solving.solve import best_neighbour, solve
-from knapcut._solving.tours import solve_tour
-from knapcut._version import __version__
+from knapcut._hosts.export import add_cuts, strengthen
+from knapcut._hosts.float_cuts import FloatCut
+from knapcut._hosts.separator import FloatSeparator
+from knapcut._model import Model, Row
+from knapcut._model.formats import read
+from knapcut._model.formats.mps_writer import write
+from knapcut._search.result import Answer
+from knapcut._search.solve import best_neighbour, solve
+from knapcut._search.tours.solve import solve_tour
+from knapcut._sets.deepest import separate
+from knapcut._sets.knapsack import Knapsack
+from knapcut._sets.point_list import PointList
+from knapcut._sets.results import Combination, Maximum, Separation
+from knapcut._stored.pickles import publish as _publish
 
 if _typing.TYPE_CHECKING:
     from knapcut._study.folder import Run
@@ -53,6 +54,7 @@ __all__ = [
     "Model",
     "PointList",
     "Progress",
+    "Row",
     "Run",
     "Separation",
     "Separator",
@@ -74,3 +76,5 @@ __all__ = [
     "write",
     "write_certificate",
 ]
+
+_publish({name: value for name, value in globals().items() if name in __all__})

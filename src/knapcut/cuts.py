@@ -9,24 +9,25 @@ from collections.abc import Iterable
 
 from gmpy2 import mpq
 
-from knapcut._cut import Cut
-from knapcut._errors import InputError
-from knapcut._kernels.budget import Budget
-from knapcut._knapsack import Knapsack
-from knapcut._model import Model
-from knapcut._numbers import (
+from knapcut._core.cut import Cut
+from knapcut._core.errors import InputError
+from knapcut._core.numbers import (
     Number,
+    Rationals,
     clear_denominators,
     is_scalar,
     to_exact,
-    to_floats,
     to_rational,
-    to_rationals,
+    to_vector,
 )
-from knapcut._origins import Function
-from knapcut._results import brief
-from knapcut._rounding import cover
-from knapcut._rounding.row import Method, Rounding, RoundingRow, gomory_factor
+from knapcut._core.origins import Function
+from knapcut._core.showing import brief
+from knapcut._kernels.core.budget import Budget
+from knapcut._model import Model
+from knapcut._sets import cover
+from knapcut._sets.knapsack import Knapsack, Parts
+from knapcut._sets.rounding import Method, Rounding, RoundingRow, gomory_factor
+from knapcut._sets.standard_form import StandardForm
 
 __all__ = [
     "burdet_johnson",
@@ -50,8 +51,8 @@ def mir(knapsack: Knapsack, point: Iterable[Number]) -> Cut | None:
     Cut(3 x0 - 4 x1 <= 6)
     """
     x = _point(knapsack, point)
-    row = RoundingRow.of(knapsack)
-    rounding = row.choose(to_floats(x), Method("mir"))
+    row = RoundingRow.of(knapsack._parts())
+    rounding = row.choose(x.floats(), Method("mir"))
     cut = rounding and row.cut(rounding)
     return cut if cut and cut._violation(x) > 0 else None
 
@@ -63,9 +64,9 @@ def lifted_cover(knapsack: Knapsack, point: Iterable[Number]) -> Cut | None:
     Cut(x0 + x1 + x2 + 2 x3 <= 2)
     """
     x = _point(knapsack, point)
-    if not cover.is_binary(knapsack):
+    if not cover.is_binary(form := StandardForm(knapsack._row)):
         raise InputError("knapsack: covers need 0-1 variables")
-    cut = cover.lifted_cover(knapsack, to_floats(x), Budget())
+    cut = cover.lifted_cover(form, x.floats(), Budget())
     return cut if cut and cut._violation(x) > 0 else None
 
 
@@ -141,22 +142,22 @@ def strong_fractional(coefficients: Iterable[Number], rhs: Number, t: Number = 1
     return _from_equation(coefficients, rhs, True, t, "strong")
 
 
-def _point(knapsack: Knapsack, point: Iterable[Number]) -> list[mpq]:
+def _point(knapsack: Knapsack, point: Iterable[Number]) -> Rationals:
     if not isinstance(knapsack, Knapsack):
         raise InputError(f"knapsack: expected a Knapsack, got {type(knapsack).__name__}")
-    return to_exact(point, "point", len(knapsack))
+    return to_vector(point, "point", len(knapsack))
 
 
 def _combine(rows: Knapsack | Model, multipliers: _Multipliers, factor: int = 1) -> RoundingRow:
     """The weighted sum of the rows. A `factor` t takes f(t λ) for λ, on the rows made whole."""
     if isinstance(rows, Knapsack):
-        bounds = rows._lower, rows._upper, rows._integer
-        rows = Model([0] * len(rows), [rows._weights], -math.inf, rows._capacity, *bounds)
+        parts = rows._parts()
+        rows = Model([0] * len(rows), [parts.weights], -math.inf, *parts[1:])
     if not isinstance(rows, Model):
         raise InputError(f"rows: expected a Knapsack or a Model, got {type(rows).__name__}")
     given = [multipliers] if is_scalar(multipliers) else multipliers
     weights, capacity = [mpq(0)] * len(rows.objective), mpq(0)
-    for i, multiplier in enumerate(to_rationals(given, "multipliers", len(rows.rows))):
+    for i, multiplier in enumerate(to_exact(given, "multipliers", len(rows.rows))):
         if not multiplier:
             continue
         row, sign = rows.rows[i], 1 if multiplier > 0 else -1
@@ -172,8 +173,7 @@ def _combine(rows: Knapsack | Model, multipliers: _Multipliers, factor: int = 1)
         capacity += multiplier * side
         for j, value in zip(row.indices, row.values, strict=True):
             weights[j] += multiplier * value
-    combined = Knapsack._from_exact(weights, capacity, rows.lower, rows.upper, rows.integer)
-    return RoundingRow.of(combined)
+    return RoundingRow.of(Parts(weights, capacity, rows.lower, rows.upper, rows.integer))
 
 
 def _from_lower_bounds(row: RoundingRow, function: Function) -> Rounding:
@@ -203,9 +203,11 @@ def _from_equation(
         raise InputError(f"t: expected a whole number, got {brief(t)}")
     # One more variable, of weight 1, shows by how much the rounded row was scaled.
     given = to_exact(coefficients, "coefficients"), to_rational(rhs, "rhs")
-    equation = Knapsack(*given, 0, math.inf, integer)
-    weights, side = [factor * weight for weight in equation._weights], factor * equation._capacity
-    row = RoundingRow.of(Knapsack([*weights, 1], side, 0, math.inf, [*equation._integer, True]))
+    equation = Knapsack(*given, 0, math.inf, integer)._parts()
+    weights, side = [factor * weight for weight in equation.weights], factor * equation.capacity
+    row = RoundingRow.of(
+        Knapsack([*weights, 1], side, 0, math.inf, [*equation.integer, True])._parts()
+    )
     rounded = row.round(_from_lower_bounds(row, function))
     assert rounded is not None
     (*values, unit), rounded_side = rounded

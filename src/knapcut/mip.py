@@ -11,8 +11,8 @@ import warnings
 from collections import Counter
 from typing import Any
 
-from knapcut._errors import InputError, missing_extra
-from knapcut._plugins.mip_rows import back_end, read_separator
+from knapcut._core.errors import InputError, missing_extra
+from knapcut._hosts.mip_rows import back_end, read_separator
 
 try:
     import mip

@@ -10,11 +10,11 @@ import math
 import warnings
 from typing import Any
 
-from knapcut._errors import InputError, missing_extra
-from knapcut._numbers import Number, to_float, to_rational
-from knapcut._plugins.float_cuts import FloatCut
-from knapcut._plugins.pacing import Pacer
-from knapcut._plugins.separator import FloatSeparator
+from knapcut._core.errors import InputError, missing_extra
+from knapcut._core.numbers import Number, to_float, to_rational
+from knapcut._hosts.float_cuts import FloatCut
+from knapcut._hosts.pacing import Pacer
+from knapcut._hosts.separator import FloatSeparator
 
 try:
     import pyscipopt
@@ -23,11 +23,11 @@ except ImportError as error:
 
 __all__ = ["KnapsackSeparator", "attach"]
 
-_PRIORITY = 1000
-_WORK_PER_ENTRY = 4000
-_WORK_PER_ITERATION = 20_000
-_REBUILD_AT = 0.8
-_LEAST_SIZES = 12
+_PRIORITY = 1000  # before SCIP's own separators, which then cut what is left
+_WORK_PER_ENTRY = 4000  # of reading a row from SCIP, in nanoseconds
+_WORK_PER_ITERATION = 20_000  # of SCIP's simplex method, likewise
+_REBUILD_AT = 0.8  # rows are read again once only this share of the variables is still free
+_LEAST_SIZES = 12  # of coefficients in a row; with fewer, SCIP's own covers come close to its hull
 
 
 def attach(model: Any, effort: Number = 1) -> "KnapsackSeparator":

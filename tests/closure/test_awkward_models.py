@@ -12,7 +12,7 @@ import knapcut as kc
 from knapcut._certificates.checker import knapsack, states
 from knapcut._certificates.checker.problem import Clock, Variable
 from knapcut._cli.main import main
-from knapcut._families.registry import FAMILIES
+from knapcut._closure.registry import FAMILIES
 from tests.enumeration import INF, Instance, dot
 from tests.models import EXAMPLE, check_result, hard_model, solutions
 

@@ -7,7 +7,7 @@ from random import Random
 import pytest
 
 import knapcut as kc
-from knapcut._closure import loop, master
+from knapcut._closure import loop, pool
 from tests.enumeration import INF
 from tests.models import (
     EXAMPLE,
@@ -39,7 +39,7 @@ def test_the_bound_is_that_of_the_vertex_formulation(continuous, prove):
 
 def test_exact_arithmetic_finishes_what_a_loose_tolerance_leaves(monkeypatch):
     monkeypatch.setattr(loop, "TOLERANCE", 0.2)
-    monkeypatch.setattr(master, "SLACK_ROUNDS", 1)
+    monkeypatch.setattr(pool, "SLACK_ROUNDS", 1)
     random = Random("loose")
     for _ in range(30):
         model = random_model(random, continuous=0.2)

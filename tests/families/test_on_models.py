@@ -4,11 +4,11 @@ from random import Random
 import pytest
 
 import knapcut as kc
-from knapcut._families import tableau
-from knapcut._families.registry import FAMILIES
-from knapcut._kernels.budget import Budget, Deadline
-from knapcut._knapsack.coarse import coarsened
+from knapcut._closure.registry import FAMILIES
+from knapcut._kernels.core.budget import Budget, Deadline
 from knapcut._lp import Relaxation, Tableau
+from knapcut._rows import tableau
+from knapcut._sets.coarse import coarsened
 from tests.enumeration import dot, random_instance
 from tests.models import (
     EXAMPLE,
@@ -69,17 +69,18 @@ def test_tableau_rows_are_identities_with_one_basic_variable():
                 [random.randint(-9, 9) for _ in model.objective],
             )
             x += [dot(values, [x[j] for j in indices]) for indices, values in table.program.rows]
-            for basic in table.basic:
+            basics = set(table.basic.nonzero()[0].tolist())
+            for basic in basics:
                 variables, weights = table.row(basic, Budget())
                 assert dot(weights, [x[v] for v in variables]) == 0
-                assert table.basic & set(variables) == {basic}
+                assert basics & set(variables) == {basic}
 
 
 def test_a_coarse_knapsack_holds_the_fine_one():
     random = Random("coarse")
     for _ in range(200):
         instance = random_instance(random, "huge", infinite=0.2, size=4)
-        coarse = coarsened(instance.knapsack(), -1)
+        coarse = kc.Knapsack._of(coarsened(instance.knapsack()._parts(), -1))
         assert all(x in coarse for x in instance.points(3))
 
 

@@ -7,7 +7,8 @@ import pytest
 
 import knapcut as kc
 from knapcut import cuts
-from knapcut._shortening import shorten
+from knapcut._core.numbers import Rationals
+from knapcut._core.shortening import shorten
 from tests.enumeration import INF, Instance, check_valid, dot, random_instance, random_tight_point
 from tests.models import random_model, solutions
 
@@ -128,8 +129,9 @@ def test_shortened_cuts_follow_from_the_long_ones():
     random = Random("shorten")
     for _ in range(300):
         instance = random_instance(random, "huge", infinite=0.3)
-        rhs = Fraction(instance.capacity)
-        cut, factor = shorten(instance.weights, rhs, instance.lower, instance.upper, 8)
+        rhs, terms = Fraction(instance.capacity), Rationals(instance.weights).terms()
+        bounds = instance.lower, instance.upper
+        cut, factor = shorten(terms, rhs, len(instance.weights), bounds, 8)
         errors = [
             short - factor * long
             for short, long in zip(cut.coefficients, instance.weights, strict=True)

@@ -3,8 +3,13 @@
 import math
 from fractions import Fraction
 
-from knapcut._cut import Cut
+from knapcut._core.cut import Cut
+from knapcut._kernels.core.budget import Budget, Deadline
 from knapcut._model import Model
+
+
+def solve_exactly(lp, deadline=None, work=None):
+    return lp.decide(Budget(deadline or Deadline(), work), with_basis=True)
 
 
 def exact(number):
@@ -26,7 +31,7 @@ def constraints(lp):
 
 def check_bound(lp, bound, farkas=False):
     """Recomputes a bound from its multipliers alone."""
-    model = lp.model
+    model, claimed, bound = lp.model, bound.value, bound.exact()
     best = min if model.sense == "min" else max
     if farkas and any(lower > upper for _, lower, upper in constraints(lp)):
         return
@@ -44,6 +49,7 @@ def check_bound(lp, bound, farkas=False):
         if y:
             value += exact(y) * exact(lower if (y > 0) == (best is min) else upper)
     assert value == exact(bound.value)
+    assert best(value, exact(claimed)) == exact(claimed)
     assert not farkas or (value and best(value, 0) == 0)
 
 

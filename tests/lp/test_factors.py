@@ -1,22 +1,22 @@
 from random import Random
-from types import SimpleNamespace
 
+import numpy as np
 import pytest
 from gmpy2 import mpq
 
-from knapcut._errors import LimitReached
-from knapcut._kernels.budget import Budget, Deadline
-from knapcut._kernels.modular_lu import PRIME
+from knapcut import Model
+from knapcut._core.errors import LimitReached
+from knapcut._core.numbers import Rationals
+from knapcut._kernels.core.budget import Budget, Deadline
+from knapcut._kernels.lp.modular_lu import PRIME
 from knapcut._lp import factors
 from knapcut._lp.factors import Factors
 
 
 def factor(matrix, budget=None):
-    rows = [
-        (tuple(j for j, a in enumerate(line) if a), tuple(a for a in line if a)) for line in matrix
-    ]
-    program = SimpleNamespace(rows=rows)
-    return Factors(program, range(len(rows)), range(len(matrix[0])), budget or Budget())
+    height, width = len(matrix), len(matrix[0])
+    rows = Model([0] * width, matrix)._arrays.rows
+    return Factors(rows, np.ones(height, bool), np.ones(width, bool), budget or Budget())
 
 
 def rank(matrix):
@@ -31,13 +31,15 @@ def rank(matrix):
 
 
 def check_solves(matrix, found, random):
-    def side(indices):
+    def side(chosen):
+        indices = np.flatnonzero(chosen).tolist()
         return {i: mpq(random.randint(-9, 9) ** random.choice([1, 41]), 7) for i in indices}
 
     b, c = side(found.rows), side(found.columns)
-    x, y = found.solve(b, Budget()), found.solve_transposed(c, Budget())
-    assert x.keys() <= found.columns
-    assert y.keys() <= found.rows
+    x = found.solve(Rationals.from_terms(len(found.rows), b), Budget()).terms()
+    y = found.solve_transposed(Rationals.from_terms(len(found.columns), c), Budget()).terms()
+    assert x.keys() <= c.keys()
+    assert y.keys() <= b.keys()
     assert all(sum(matrix[i][j] * value for j, value in x.items()) == b[i] for i in b)
     assert all(sum(matrix[i][j] * value for i, value in y.items()) == c[j] for j in c)
 
@@ -62,7 +64,7 @@ def test_any_shape_and_rank_on_every_path(least, most, monkeypatch):
         if random.random() < 0.3:
             matrix.append([a - 2 * b for a, b in zip(matrix[0], matrix[-1], strict=True)])
         found = factor(matrix)
-        assert len(found.rows) == len(found.columns) == rank(matrix)
+        assert found.rows.sum() == found.columns.sum() == rank(matrix)
         check_solves(matrix, found, random)
 
 
@@ -70,7 +72,7 @@ def test_long_rows_of_the_largest_digits_do_not_overflow():
     random = Random(1)
     matrix = [[sign * (PRIME - random.randint(1, 99)) for _ in range(80)] for sign in [1, -1] * 40]
     found = factor(matrix)
-    assert len(found.rows) == 80
+    assert found.rows.sum() == 80
     check_solves(matrix, found, random)
 
 
@@ -82,4 +84,4 @@ def test_a_budget_stops_factoring_and_solving(size):
         factor(matrix, Budget(work=10_000))
     for solve in (factor(matrix).solve, factor(matrix).solve_transposed):
         with pytest.raises(LimitReached):
-            solve({0: mpq(1)}, Budget(Deadline(0)))
+            solve(Rationals.from_terms(size, {0: 1}), Budget(Deadline(0)))

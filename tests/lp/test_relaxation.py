@@ -1,5 +1,4 @@
 import math
-import pickle
 import signal
 import threading
 from fractions import Fraction
@@ -10,18 +9,18 @@ import pytest
 from gmpy2 import mpq
 
 from bench.data import read_table
-from knapcut._cut import Cut
-from knapcut._formats import read
-from knapcut._kernels.budget import Deadline
-from knapcut._lp import Relaxation, highs, relaxation, solve_exactly
+from knapcut._core.cut import Cut
+from knapcut._kernels.core.budget import Deadline
+from knapcut._lp import Relaxation, highs
 from knapcut._model import Model
-from tests.lp.reference import check_bound, dense_simplex, random_model
+from knapcut._model.formats import read
+from tests.lp.reference import check_bound, dense_simplex, random_model, solve_exactly
 
 
 def dense_cuts(relaxation, random, count):
     """Rows of 100-bit integers that cut the point off slightly. They need not be valid."""
     point = relaxation.point
-    inside = (point > np.array(relaxation.lower, float) + 1e-6) & (np.abs(point) < 1e6)
+    inside = (point > relaxation.lower.floats() + 1e-6) & (np.abs(point) < 1e6)
     cuts = []
     for _ in range(count):
         used = np.flatnonzero(random.random(len(point)) < np.where(inside, 0.5, 50 / len(point)))
@@ -44,7 +43,7 @@ def solved(model):
 @pytest.fixture
 def highs_alone(monkeypatch):
     """No exact solve confirms a verdict or stands in for a cheap bound."""
-    monkeypatch.setattr(relaxation, "solve_exactly", lambda *arguments: None)
+    monkeypatch.setattr(Relaxation, "decide", lambda *arguments: None)
 
 
 @pytest.fixture(scope="module")
@@ -63,18 +62,17 @@ def test_floating_results_are_in_the_models_sense_and_units(scale):
     lp = solved(model)
     loose, tight = Cut([1, 1, 0], 9), Cut([1, 2, 0], 6)
     lp.add_cuts([loose, tight])
-    assert lp.cut_duals().tolist() == lp.cut_slacks().tolist() == [0, 0]
+    assert (lp.binding_cuts(), lp.cut_slacks().tolist()) == ([], [0, 0])
     assert lp.solve(Deadline()) == "optimal"
     assert lp.value == pytest.approx(23)
     assert lp.point == pytest.approx([3, 1.5, 0])
     assert lp.reduced_costs == pytest.approx([0, 0, -1])
     assert lp.cut_slacks() == pytest.approx([4.5, 0])
-    assert lp.cut_duals() == pytest.approx([0, 1])
-    lp.remove_cuts([0])
-    bound = lp.dual_bound(Deadline())
+    assert lp.binding_cuts() == [tight]
+    lp.remove_cuts(np.array([0]))
+    bound = solve_exactly(lp).bound
     assert bound.row_multipliers == {0: mpq(3, 4 * scale)}
     assert bound.cut_multipliers == ((tight, mpq(1, 2)),)
-    assert pickle.loads(pickle.dumps(bound)) == bound
 
 
 def test_exact_answers_follow_any_sequence_of_changes():
@@ -87,17 +85,17 @@ def test_exact_answers_follow_any_sequence_of_changes():
             if change == 0:
                 lp.add_cuts(cuts)
             elif change == 1:
-                lp.remove_cuts([k for k in range(len(lp.cuts)) if random.random() < 0.5])
+                lp.remove_cuts(np.flatnonzero([random.random() < 0.5 for _ in lp.cuts]))
             elif change == 2 and size:
                 lower, upper = random.choice([-math.inf, -2, 1]), random.choice([math.inf, 0, 3])
-                lp.set_bounds([random.randrange(size)], [lower], [upper])
+                lp.change_bounds([random.randrange(size)], [lower], [upper])
             else:
                 costs = tuple(mpq(random.randint(-3, 3)) for _ in range(size))
                 lp.model = model._replace(objective=costs, sense=random.choice(["min", "max"]))
-                lp.set_objective(costs, lp.model.sense)
+                lp.set_objective(lp.model._arrays.costs, lp.model.sense)
             status, value = dense_simplex(lp)
             assert random.random() < 0.5 or lp.solve(Deadline()) == status
-            assert solve_exactly(lp, Deadline()).status == status
+            assert solve_exactly(lp).status == status
             for bound in filter(None, [lp.dual_bound(Deadline(0)), lp.dual_bound(Deadline())]):
                 check_bound(lp, bound)
             assert status != "optimal" or bound.value == value
@@ -129,11 +127,11 @@ def test_scaling_lets_highs_solve_extreme_data(model, value, point):
 def test_the_copy_of_a_cut_keeps_every_point_of_the_cut():
     random = Random(2)
     lower, upper = [0, -5, -math.inf, 2], [1, 10**9, 3, math.inf]
-    scaling = Relaxation(Model([0] * 4, lower=lower, upper=upper))._scaling
+    scaling = Relaxation(Model([0] * 4, lower=lower, upper=upper))._copy.scaling
     for _ in range(300):
         numbers = [random.randint(-(2**b), 2**b) or 1 for b in random.choices([3, 70, 2000], k=5)]
         cut = Cut(numbers[:4], numbers[4] % max(map(abs, numbers[:4])))
-        matrix, exponents = scaling.cuts([cut])
+        matrix, exponents = scaling.cuts(cut._row)
         factor = Fraction(2) ** int(exponents[0])
         gains = [Fraction(a) - b * factor for a, b in zip(matrix.values, cut.values, strict=True)]
         most = sum(g * (upper if g > 0 else lower)[j] for j, g in enumerate(gains) if g)
@@ -170,8 +168,8 @@ def test_errors_below_highs_tolerance_are_repaired_without_exact_pivots():
     rows = [[random.randint(1, 9) for _ in range(size)] for _ in range(3 * size)]
     sides = [sum(row) + Fraction(random.randint(-99, 99), 10**25) for row in rows]
     lp = solved(Model([sum(column) for column in zip(*rows, strict=True)], rows, row_lower=sides))
-    solution = solve_exactly(lp, Deadline())
-    assert solution.basis.basic != lp.basis().basic
+    solution = solve_exactly(lp)
+    assert (solution.basis.basic != lp.basis().basic).any()
     assert solution.pivots == 0
     assert solution.bound.value == dense_simplex(lp)[1]
 
@@ -207,7 +205,7 @@ def test_ctrl_c_stops_highs(slow_model):
 def test_published_relaxation_values(data, name):
     published = float(read_table(data / "miplib" / "optima.csv")[name]["lp_relaxation"])
     lp = solved(read(data / "miplib" / f"{name}.mps.gz"))
-    optimum, cheap = (lp.dual_bound(Deadline(), thorough=flag) for flag in (True, False))
+    cheap, optimum = lp.dual_bound(Deadline()), solve_exactly(lp).bound
     check_bound(lp, optimum)
     check_bound(lp, cheap)
     assert float(optimum.value) == pytest.approx(published, rel=1e-6)
@@ -221,7 +219,7 @@ def test_cheap_bounds_with_dense_cuts_and_unbounded_columns(data, name):
     for _ in range(3):
         lp.add_cuts(dense_cuts(lp, random, 5))
         assert lp.solve(Deadline()) == "optimal"
-        bound = lp.dual_bound(Deadline(), thorough=False)
+        bound = lp.dual_bound(Deadline())
         assert float(bound.value) == pytest.approx(lp.value, rel=1e-9)
     check_bound(lp, bound)
 
@@ -230,6 +228,6 @@ def test_cheap_bounds_with_dense_cuts_and_unbounded_columns(data, name):
 def test_shifted_costs_give_a_bound_where_the_duals_cannot_be_repaired(monkeypatch):
     monkeypatch.setattr("knapcut._lp.repair.CORRECTION_ROUNDS", 1)
     lp = solved(Model([1], [[10]], row_lower=1))  # the double nearest the dual 1/10 is above it
-    bound = lp.dual_bound(Deadline(), thorough=False)
+    bound = lp.dual_bound(Deadline())
     check_bound(lp, bound)
     assert 0 < mpq(1, 10) - bound.value < 1e-10

@@ -1,21 +1,28 @@
 import math
 from random import Random
 
+import numpy as np
+import pytest
 from gmpy2 import mpq
 
-from knapcut._kernels.budget import Budget
-from knapcut._lp import Relaxation
-from knapcut._lp.repair import Repairer
+from knapcut._core.numbers import Rationals
+from knapcut._kernels.core.budget import Budget
+from knapcut._lp import DualBound, Relaxation
+from knapcut._lp.repair import ImpliedBounds, repaired_form
 from knapcut._model import Model
 from tests.lp.reference import check_bound, random_model
 
 
 def repaired(lp, multipliers, work=None):
-    program = lp.program()
-    form = Repairer().reduced_form(program, program.costs, multipliers, Budget(work=work))
+    program, implied = lp.program(), ImpliedBounds(lp.model._arrays.rows, lp.lower, lp.upper)
+    costs, vector = (
+        program.on_columns(program.costs),
+        Rationals.from_terms(program.height, multipliers),
+    )
+    form = repaired_form(program, costs, vector, implied, Budget(work=work))
     if form is None:
         return None
-    bound = program.bound_from(form)
+    bound = DualBound.of(program, form)
     check_bound(lp, bound)
     return bound.value
 
@@ -42,3 +49,18 @@ def test_any_multipliers_give_a_finite_valid_bound_or_none():
             multipliers = {i: mpq(random.uniform(-1, 1)) for i in range(len(program.rows))}
             found += repaired(lp, multipliers) is not None
     assert found > 300
+
+
+@pytest.mark.parametrize(("spread", "noise"), [(0, 0), (8, 8), (150, 0), (20, 400)])
+def test_a_safe_bound_never_claims_more_than_its_multipliers_prove(spread, noise):
+    random, found = Random(spread), 0
+    for _ in range(400):
+        model, cuts = random_model(random, spread, noise)
+        lp = Relaxation(model)
+        lp.add_cuts(cuts)
+        if not lp.program().has_crossed_bounds():
+            duals = np.array([random.uniform(-1, 1) for _ in range(lp.program().height)])
+            if bound := lp.safe_bound(duals * random.choice((1, 1e-300, 1e300))):
+                check_bound(lp, bound)
+                found += 1
+    assert found > 40

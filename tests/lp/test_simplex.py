@@ -2,13 +2,22 @@ import math
 from collections import Counter
 from random import Random
 
+import numpy as np
 import pytest
 
-from knapcut._kernels.budget import Budget, Deadline
-from knapcut._lp import Relaxation, simplex, solve_exactly
+from knapcut._kernels.core.budget import Budget, Deadline
+from knapcut._lp import Relaxation, simplex
 from knapcut._lp.basis import BasisGuess
 from knapcut._model import Model
-from tests.lp.reference import check_bound, constraints, dense_simplex, dot, exact, random_model
+from tests.lp.reference import (
+    check_bound,
+    constraints,
+    dense_simplex,
+    dot,
+    exact,
+    random_model,
+    solve_exactly,
+)
 
 
 def check_solution(lp, solution, status, value):
@@ -39,13 +48,13 @@ def test_every_exact_answer_agrees_with_a_dense_simplex(spread, noise):
         status, value = dense_simplex(lp)
         seen[status] += 1
         assert verdict == status
-        check_solution(lp, solve_exactly(lp, Deadline()), status, value)
-        assert lp.decide(Deadline()).status == status
+        cheap = lp.dual_bound(Deadline())
+        check_solution(lp, lp.decide(Budget()), status, value)
+        check_solution(lp, solve_exactly(lp), status, value)
         proof = lp.prove_infeasible(Deadline())
         assert (proof is not None) == (status == "infeasible")
         if proof:
             check_bound(lp, proof, farkas=True)
-        cheap = lp.dual_bound(Deadline(), thorough=False)
         if cheap:
             check_bound(lp, cheap)
         if status == "optimal":
@@ -64,7 +73,7 @@ def test_any_guess_at_a_basis_leads_to_the_answer(stalls, monkeypatch):
         lp = Relaxation(model)
         lp.add_cuts(cuts)
         program = lp.program()
-        sets = [{v for v in range(len(program.lower)) if random.random() < 0.5} for _ in range(2)]
+        sets = [np.array([random.random() < 0.5 for _ in program.lower], bool) for _ in range(2)]
         solution = simplex.run_simplex(program, BasisGuess(*sets), Budget())
         check_solution(lp, solution, *dense_simplex(lp))
         pivots += solution.pivots
@@ -74,10 +83,10 @@ def test_any_guess_at_a_basis_leads_to_the_answer(stalls, monkeypatch):
 def test_beales_cycling_example_ends():
     matrix = [["1/4", -60, "-1/25", 9], ["1/2", -90, "-1/50", 3], [0, 0, 1, 0]]
     lp = Relaxation(Model(["-3/4", 150, "-1/50", 6], matrix, row_upper=[0, 0, 1]))
-    assert solve_exactly(lp, Deadline()).bound.value * 20 == -1
+    assert solve_exactly(lp).bound.value * 20 == -1
 
 
 def test_a_limit_gives_no_solution():
     lp = Relaxation(Model([-1, -1], [[2, 3], [3, 2]], row_upper=1))
     assert solve_exactly(lp, Deadline(0)) is None
-    assert solve_exactly(lp, Deadline(), work=1) is None
+    assert solve_exactly(lp, work=1) is None

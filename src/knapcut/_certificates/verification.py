@@ -7,11 +7,11 @@ from typing import Any
 
 from knapcut._certificates.checker.certificate import Claim, check
 from knapcut._certificates.checker.problem import FORMAT, VERSION, Rejected, Undecided
-from knapcut._errors import InputError
-from knapcut._formats.source import PathLike, Source
+from knapcut._core.errors import InputError
+from knapcut._core.numbers import number_text, to_deadline
+from knapcut._core.showing import Result
 from knapcut._model import Model, require_model
-from knapcut._numbers import number_text, to_deadline
-from knapcut._results import Result
+from knapcut._model.formats.source import PathLike, Source
 
 
 @dataclass(frozen=True, repr=False)

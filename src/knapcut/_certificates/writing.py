@@ -2,21 +2,23 @@
 
 import json
 from collections.abc import Iterable, Sequence
-from typing import Any
+from fractions import Fraction
+from typing import TypeVar
 
 from gmpy2 import mpq
 
-from knapcut._certificates.checker.problem import FORMAT, VERSION, Problem, row_scale
+from knapcut._certificates.checker.problem import FORMAT, VERSION, Problem
 from knapcut._closure import Closure
-from knapcut._closure.proving import Membership, Witness
-from knapcut._closure.result import Evidence
-from knapcut._cut import Cut, SparseInequality
-from knapcut._errors import InputError
-from knapcut._formats.output import write_whole
-from knapcut._formats.source import PathLike
-from knapcut._numbers import Exact
-from knapcut._origins import CardinalityOrigin, EnumerationOrigin, RowOrigin, Source
-from knapcut._version import __version__
+from knapcut._closure.evidence import Evidence, Hull, Witness
+from knapcut._core.cut import Cut, SparseInequality
+from knapcut._core.errors import InputError
+from knapcut._core.numbers import Exact
+from knapcut._core.origins import CardinalityOrigin, EnumerationOrigin, RowOrigin, Source
+from knapcut._core.version import __version__
+from knapcut._model.formats.output import write_whole
+from knapcut._model.formats.source import PathLike
+
+Key = TypeVar("Key")
 
 
 def write_certificate(result: Closure, path: PathLike) -> None:
@@ -33,39 +35,35 @@ def write_certificate(result: Closure, path: PathLike) -> None:
     write_whole(path, "{\n" + ",\n".join(fields) + "\n}\n")
 
 
-def _lines(value: Any) -> str:
+def _lines(value: object) -> str:
     """JSON, with each cut on a line of its own."""
     if isinstance(value, list) and value and isinstance(value[0], dict):
         return "[\n" + ",\n".join(map(_lines, value)) + "\n]"
     return json.dumps(value, separators=(",", ":"))
 
 
-def _text(value: Any) -> str:
+def _text(value: Exact | Fraction | float) -> str:
     return str(mpq(value))
 
 
-def _pairs(pairs: Iterable[tuple[Any, Exact]]) -> list[tuple[Any, str]]:
+def _pairs(pairs: Iterable[tuple[Key, Exact]]) -> list[tuple[Key, str]]:
     return [(key, _text(value)) for key, value in pairs]
 
 
 class _Writer:
     def __init__(self, evidence: Evidence) -> None:
         self.evidence, self.model = evidence, evidence.model
-        self.scales = [row_scale(row) for row in self.model.rows]
+        self.scales = self.model._arrays.scales
         self.cuts = evidence.needed_cuts()
         self.names = {id(cut): f"c{place}" for place, cut in enumerate(self.cuts)}
         self.sign = 1 if self.model.sense == "min" else -1
 
-    def document(self, result: Closure) -> dict[str, Any]:
+    def document(self, result: Closure) -> dict[str, object]:
         proof, witness = self.evidence.proof, self.evidence.witness
         assert proof is not None
         claim = "infeasible" if result.status == "infeasible" else "bound"
         if witness and result.status == "proved":
             claim = "closure" if witness.row_sets else "optimum"
-        multipliers: list[tuple[Source, Exact]] = [
-            *proof.row_multipliers.items(),
-            *proof.cut_multipliers,
-        ]
         has_cutoff = result.cutoff is not None and claim != "infeasible"
         document = {
             "format": FORMAT,
@@ -76,7 +74,7 @@ class _Writer:
             "bound": None if claim == "infeasible" else _text(result.bound),
             "cutoff": _text(result.cutoff) if has_cutoff else None,
             "cuts": [self.cut(cut) for cut in self.cuts],
-            "multipliers": self.terms((key, self.sign * value) for key, value in multipliers),
+            "multipliers": self.terms((key, self.sign * value) for key, value in proof.multipliers),
         }
         return document | ({"witness": self.witness(witness)} if witness else {})
 
@@ -94,7 +92,7 @@ class _Writer:
             merged[self.name(source)] = merged.get(self.name(source), 0) + mpq(value) / scale
         return _pairs(merged.items())
 
-    def cut(self, cut: SparseInequality) -> dict[str, Any]:
+    def cut(self, cut: SparseInequality) -> dict[str, object]:
         return {
             "family": cut.family,
             "terms": _pairs(zip(cut.indices, cut.values, strict=True)),
@@ -102,7 +100,7 @@ class _Writer:
             "origin": self.origin(cut._origin),
         }
 
-    def origin(self, origin: object) -> dict[str, Any]:
+    def origin(self, origin: object) -> dict[str, object]:
         if isinstance(origin, EnumerationOrigin):
             cuts = [self.name(cut) for cut in origin.cuts]
             return {"kind": "enumeration", "variables": origin.variables, "cuts": cuts}
@@ -115,7 +113,7 @@ class _Writer:
                 "price": _text(origin.price),
             }
         assert isinstance(origin, RowOrigin)
-        written: dict[str, Any] = {"kind": "row", "multipliers": self.terms(origin.multipliers)}
+        written: dict[str, object] = {"kind": "row", "multipliers": self.terms(origin.multipliers)}
         if origin.activities:
             written["activities"] = self.terms(origin.activities)
         if derivation := origin.derivation:
@@ -127,29 +125,27 @@ class _Writer:
             }
         return written
 
-    def witness(self, witness: Witness) -> dict[str, Any]:
-        written: dict[str, Any] = {
-            "point": _pairs(pair for pair in enumerate(witness.point) if pair[1])
-        }
-        lists = {"formulation": "formulation", "tableau": "sums"}
-        written |= {lists[name]: [] for name in witness.row_sets}
-        for membership in witness.memberships:
-            if membership.variables is not None:
-                entry = {"multipliers": self.terms(membership.multipliers)}
-                written["sums"].append(entry | _combination(membership, membership.variables))
-            elif len(membership.terms) > 1:
-                [(index, sign)] = membership.multipliers
+    def witness(self, witness: Witness) -> dict[str, object]:
+        entries: dict[str, list[object]] = {"formulation": [], "sums": []}
+        for hull in witness.hulls:
+            if hull.variables is not None:
+                entry = {"multipliers": self.terms(hull.multipliers)}
+                entries["sums"].append(entry | _combination(hull, hull.variables))
+            else:
+                [(index, sign)] = hull.multipliers
                 assert isinstance(index, int)
-                combination = _combination(membership, self.model.rows[index].indices)
-                written["formulation"].append({"row": f"r{index}", "sign": sign} | combination)
-        return written
+                combination = _combination(hull, self.model._arrays.rows[index][0])
+                entries["formulation"].append({"row": f"r{index}", "sign": sign} | combination)
+        claimed = [{"formulation": "formulation", "tableau": "sums"}[n] for n in witness.row_sets]
+        point = _pairs(witness.point.terms().items())
+        return {"point": point, **{name: entries[name] for name in claimed}}
 
 
-def _combination(membership: Membership, keys: Sequence[int | str]) -> dict[str, Any]:
-    written: dict[str, Any] = {"points": [], "rays": []}
-    for weight, vector, is_point in membership.terms:
-        base = membership.point if is_point else [0] * len(vector)
-        triples = zip(keys, vector, base, strict=True)
+def _combination(hull: Hull, keys: Sequence[int | str]) -> dict[str, object]:
+    written: dict[str, list[object]] = {"points": [], "rays": []}
+    point = hull.point.tolist()
+    for weight, vector, is_point in hull.inside.terms:
+        triples = zip(keys, vector, point if is_point else [0] * len(vector), strict=True)
         changes = _pairs((key, value) for key, value, usual in triples if value != usual)
         written["points" if is_point else "rays"].append((_text(weight), changes))
-    return written
+    return dict(written)

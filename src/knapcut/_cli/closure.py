@@ -3,17 +3,17 @@
 import argparse
 import os
 
-from knapcut import _plots
 from knapcut._certificates.writing import write_certificate
 from knapcut._cli import common
 from knapcut._closure import Closure, Progress, closure
-from knapcut._enumeration.system import POINT_LIMIT
-from knapcut._errors import InputError
-from knapcut._formats.mps_writer import check_model_path, write
-from knapcut._formats.output import check_writable
+from knapcut._core.errors import InputError
+from knapcut._core.numbers import number_text, to_float, to_rational
+from knapcut._hosts.export import strengthen
 from knapcut._model import Model
-from knapcut._numbers import number_text, to_float, to_rational
-from knapcut._plugins.export import strengthen
+from knapcut._model.formats.mps_writer import check_model_path, write
+from knapcut._model.formats.output import check_writable
+from knapcut._sets.listing import POINT_LIMIT
+from knapcut._study import plots
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -93,7 +93,7 @@ def _check_before_long_work(arguments: argparse.Namespace) -> None:
     checks = {
         "output": check_model_path,
         "certificate": check_writable,
-        "plot": _plots.check_plot_path,
+        "plot": plots.check_plot_path,
     }
     taken = [os.path.realpath(arguments.model)]
     for option, check in checks.items():
@@ -112,7 +112,7 @@ def _write_files(arguments: argparse.Namespace, model: Model, result: Closure) -
         curve = [(step.seconds, step.estimate) for step in result.history]
         optimum = arguments.optimum
         optima = {} if optimum is None else {name: to_float(to_rational(optimum, "--optimum"))}
-        _plots.draw_bounds({name: {arguments.cuts: curve}}, optima, arguments.plot)
+        plots.draw_bounds({name: {arguments.cuts: curve}}, optima, arguments.plot)
     if arguments.certificate:
         write_certificate(result, arguments.certificate)
 

@@ -13,11 +13,11 @@ from fractions import Fraction
 from gmpy2 import mpq
 
 from knapcut._closure import Closure
-from knapcut._families.registry import FAMILIES, FROM_TABLEAU
-from knapcut._formats import FORMATS, read
-from knapcut._kernels.budget import Deadline
+from knapcut._closure.registry import FAMILIES, FROM_TABLEAU
+from knapcut._core.numbers import to_deadline, to_float
+from knapcut._kernels.core.budget import Deadline
 from knapcut._model import Model
-from knapcut._numbers import to_deadline, to_float
+from knapcut._model.formats import FORMATS, read
 
 BAD_INPUT = 2
 INTERRUPTED = 130
@@ -98,8 +98,8 @@ def status_line(text: str) -> Iterator[Callable[[str], None]]:
 
 def describe(model: Model) -> str:
     return (
-        f"{model.name or 'unnamed'}: {model.sense}imize, {len(model.objective)} variables "
-        f"({sum(model.integer)} integer), {len(model.rows)} rows"
+        f"{model.name or 'unnamed'}: {model.sense}imize, {model._arrays.width} variables "
+        f"({model._arrays.integer.sum()} integer), {model._arrays.height} rows"
     )
 
 

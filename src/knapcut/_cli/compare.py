@@ -4,8 +4,8 @@ import argparse
 
 from knapcut._cli import common
 from knapcut._closure import Closure, Comparison, compare
-from knapcut._numbers import to_float
-from knapcut._tables import cell, plain_table
+from knapcut._core.numbers import to_float
+from knapcut._study.tables import cell, plain_table
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

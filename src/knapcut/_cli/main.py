@@ -9,8 +9,8 @@ from collections.abc import Sequence
 
 from knapcut._cli import closure, compare, solve, study, verify
 from knapcut._cli.common import BAD_INPUT, INTERRUPTED
-from knapcut._errors import InputError
-from knapcut._version import __version__
+from knapcut._core.errors import InputError
+from knapcut._core.version import __version__
 
 CLOSED_PIPE = 141
 COMMANDS = {

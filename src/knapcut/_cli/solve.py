@@ -3,14 +3,14 @@
 import argparse
 
 from knapcut._cli import common
-from knapcut._errors import InputError
-from knapcut._formats.reading import detect_format, read_source
-from knapcut._formats.source import Source
-from knapcut._formats.tsplib import read_tsplib
-from knapcut._numbers import number_text
-from knapcut._solving.result import Answer
-from knapcut._solving.solve import METHODS, solve
-from knapcut._solving.tours import TOUR_METHOD, solve_tour
+from knapcut._core.errors import InputError
+from knapcut._core.numbers import number_text
+from knapcut._model.formats.reading import detect_format, read_source
+from knapcut._model.formats.source import Source
+from knapcut._model.formats.tsplib import read_tsplib
+from knapcut._search.result import Answer
+from knapcut._search.solve import METHODS, solve
+from knapcut._search.tours.solve import TOUR_METHOD, solve_tour
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

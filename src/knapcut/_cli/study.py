@@ -8,13 +8,13 @@ from concurrent.futures import Executor
 from contextlib import contextmanager, suppress
 from textwrap import shorten
 
-from knapcut import _plots
 from knapcut._cli import common
-from knapcut._errors import InputError, missing_extra
+from knapcut._core.errors import InputError, missing_extra
+from knapcut._study import plots
 from knapcut._study.folder import FAILURES, is_lost
 from knapcut._study.reports import summary_cells
 from knapcut._study.study import study
-from knapcut._tables import plain_table
+from knapcut._study.tables import plain_table
 
 CONNECTION_SECONDS = 15
 FAREWELL_SECONDS = 3
@@ -83,7 +83,7 @@ def run(arguments: argparse.Namespace) -> int:
     if unproved := list(dict.fromkeys(each.model for each in runs if each.is_best_known)):
         names = shorten(", ".join(unproved), 60)
         print(f"note: the value is the best known, and no proved optimum, for {names}")
-    if not _plots.can_plot():
+    if not plots.can_plot():
         print(f"note: {missing_extra('plotting', 'plot')}")
     lost = sum(map(is_lost, runs))
     print(f"{len(runs) - lost} runs are in {arguments.out}")

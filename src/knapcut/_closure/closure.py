@@ -1,21 +1,18 @@
 """The public call: checks its arguments and runs the loop."""
 
 import time
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
 
-from knapcut._closure.loop import Settings, run_loop
+from knapcut._closure.registry import listed, make_families, make_row_sets, row_set_names
 from knapcut._closure.result import Closure, Progress
-from knapcut._enumeration.system import POINT_LIMIT
-from knapcut._errors import InputError
-from knapcut._families.protocol import Mapper
-from knapcut._families.registry import listed, make_families, make_row_sets, row_set_names
+from knapcut._closure.run import ClosureRun, Settings
+from knapcut._core.errors import InputError
+from knapcut._core.numbers import Number, is_scalar, to_count, to_deadline, to_flag, to_rational
+from knapcut._core.showing import brief
 from knapcut._families.user import Separator, UserFamily
-from knapcut._kernels.budget import Deadline
+from knapcut._kernels.core.budget import Deadline
 from knapcut._model import Model, require_model
-from knapcut._numbers import Number, is_scalar, to_count, to_deadline, to_flag, to_rational
-from knapcut._results import brief
+from knapcut._sets.listing import POINT_LIMIT
 
 WITHIN_HULLS = {"knapsack", "mir", "gmi", "cover"}
 """The families whose cuts hold for a single row with continuous slacks."""
@@ -53,7 +50,8 @@ def closure(
     check_cuts = to_flag(check_cuts, "check_cuts")
     entries = listed(cuts, "cuts")
     rank = None if rank is None else to_count(rank, "rank", least=1)
-    families, row_names = make_families(entries, check_cuts), row_set_names(rows, entries, rank)
+    families = make_families(entries, check_cuts, to_count(point_limit, "point_limit", least=1))
+    row_names = row_set_names(rows, entries, rank)
     names = {entry for entry in entries if isinstance(entry, str)}
     unchecked = [f.name for f in families if isinstance(f, UserFamily) and not check_cuts]
     fixes = cutoff is not None or bool(names & {"enumeration", "all"})
@@ -62,32 +60,17 @@ def closure(
         raise InputError(f"prove: expected True, False or None, got {brief(prove)}")
     if progress is not None and not callable(progress):
         raise InputError(f"progress: expected a function, got {type(progress).__name__}")
-    with _mapper(to_count(threads, "threads", least=1), deadline) as mapper:
-        settings = Settings(
-            make_row_sets(model, row_names, rank),
-            families,
-            deadline,
-            rounds=None if rounds is None else to_count(rounds, "rounds"),
-            map=mapper,
-            progress=progress,
-            cutoff=None if cutoff is None else to_rational(cutoff, "cutoff"),
-            point_limit=to_count(point_limit, "point_limit", least=1),
-            fixes_variables=fixes,
-            prove=False if unchecked else prove,
-            hulls=tuple(row_names) if reaches_hulls and not (fixes or rank) else (),
-            notes=tuple(f"the bound rests on the unchecked cuts of {name}" for name in unchecked),
-        )
-        return run_loop(model, settings, start)
-
-
-@contextmanager
-def _mapper(threads: int, deadline: Deadline) -> Iterator[Mapper]:
-    if threads == 1:
-        yield map
-        return
-    with ThreadPoolExecutor(threads) as pool:
-        try:
-            yield pool.map
-        except BaseException:
-            deadline.cancel()  # or the pool would wait for the workers to finish
-            raise
+    settings = Settings(
+        make_row_sets(model, row_names, rank),
+        families,
+        deadline,
+        rounds=None if rounds is None else to_count(rounds, "rounds"),
+        threads=to_count(threads, "threads", least=1),
+        progress=progress,
+        cutoff=None if cutoff is None else to_rational(cutoff, "cutoff"),
+        fixes_variables=fixes,
+        prove=False if unchecked else prove,
+        hulls=tuple(row_names) if reaches_hulls and not (fixes or rank) else (),
+        notes=tuple(f"the bound rests on the unchecked cuts of {name}" for name in unchecked),
+    )
+    return ClosureRun(model, settings, start).result()

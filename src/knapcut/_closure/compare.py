@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from knapcut._closure.closure import closure
+from knapcut._closure.registry import listed, make_families, row_set_names
 from knapcut._closure.result import Closure
-from knapcut._families.registry import listed, make_families, row_set_names
+from knapcut._core.numbers import Number, to_deadline, to_float, to_fraction, to_rational
+from knapcut._core.showing import Result
 from knapcut._families.user import Separator
-from knapcut._kernels.budget import Deadline
+from knapcut._kernels.core.budget import Deadline
 from knapcut._model import Model
-from knapcut._numbers import Number, to_deadline, to_float, to_fraction, to_rational
-from knapcut._results import Result
 
 
 def original_gap(lp_bound: Fraction | float, optimum: Fraction | float | None) -> float:

@@ -5,13 +5,10 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Literal, TypeAlias
 
-from knapcut._closure.proving import Witness
-from knapcut._cut import Cut, CutoffCut, SparseInequality
-from knapcut._lp import DualBound
-from knapcut._model import Model
-from knapcut._numbers import Number, to_float, to_fraction, to_rational
-from knapcut._origins import with_premises
-from knapcut._results import Result
+from knapcut._closure import evidence
+from knapcut._core.cut import Cut, CutoffCut
+from knapcut._core.numbers import Number, to_float, to_fraction, to_rational
+from knapcut._core.showing import Result
 
 Status: TypeAlias = Literal["proved", "converged", "limit", "infeasible", "unbounded", "cutoff"]
 
@@ -24,33 +21,6 @@ class Progress:
     seconds: float
     estimate: float
     cuts: int
-
-
-@dataclass(frozen=True)
-class Evidence:
-    """What a certificate is written from."""
-
-    model: Model
-    fixings: tuple[Cut, ...]
-    proof: DualBound | None
-    witness: Witness | None
-
-    def useful_cuts(self) -> list[Cut]:
-        """The tightened bounds, and the cuts that the bound rests on."""
-        binding = [cut for cut, _ in self.proof.cut_multipliers] if self.proof else []
-        return [*self.fixings, *binding]
-
-    def needed_cuts(self) -> list[SparseInequality]:
-        """In an order in which each follows from the model and from those before it."""
-        return with_premises(self.useful_cuts())
-
-    def __getstate__(self) -> tuple[Any, ...]:
-        return vars(self), [(cut, cut._origin) for cut in self.needed_cuts()]
-
-    def __setstate__(self, state: tuple[Any, ...]) -> None:
-        vars(self).update(state[0])
-        for cut, origin in state[1]:
-            vars(cut)["_origin"] = origin
 
 
 @dataclass(frozen=True, repr=False)
@@ -74,7 +44,7 @@ class Closure(Result):
     """If there is one, the cuts hold only for solutions at least as good as it. `bound` holds for
     all solutions, so it never passes the cutoff. The status "cutoff" says that none attains it.
     """
-    _evidence: Evidence | None = field(default=None, repr=False, compare=False)
+    _evidence: evidence.Evidence | None = field(default=None, repr=False, compare=False)
 
     def gap_closed(self, optimum: Number) -> float:
         """The percentage of the way from `lp_bound` to `optimum` that `bound` has come.
@@ -82,6 +52,14 @@ class Closure(Result):
         It is 100 if there is no gap, and NaN if a bound is infinite.
         """
         return gap_closed(self.lp_bound, self.bound, to_fraction(to_rational(optimum, "optimum")))
+
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"_evidence": self._evidence and self._evidence.to_plain()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if type(state["_evidence"]) is tuple:
+            vars(self)["_evidence"] = evidence.Evidence.from_plain(state["_evidence"])
 
 
 def gap_closed(

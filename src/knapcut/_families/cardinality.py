@@ -12,15 +12,17 @@ from typing import NamedTuple
 import numpy as np
 from gmpy2 import mpq
 
-from knapcut._cut import Cut
-from knapcut._families.protocol import Findings, Round
-from knapcut._kernels.budget import Deadline
+from knapcut._core.cut import Cut
+from knapcut._core.numbers import Rationals
+from knapcut._core.origins import CardinalityOrigin, Terms
+from knapcut._families.protocol import Round
+from knapcut._kernels.core.budget import Deadline
 from knapcut._lp import DualBound, Relaxation
-from knapcut._origins import CardinalityOrigin, Terms
+from knapcut._rows.protocol import Findings
 
-AT_BOUND = 1e-7
-LEAST_VIOLATION = 1e-4
-RATE_DENOMINATOR = 2**10
+AT_BOUND = 1e-7  # well above the LP solver's tolerance
+LEAST_VIOLATION = 1e-4  # a shallower cut is not worth its two auxiliary LPs
+RATE_DENOMINATOR = 2**10  # r is rounded up to this, which keeps the coefficients short
 
 
 class Growth(NamedTuple):
@@ -40,8 +42,8 @@ class CardinalityFamily:
 
     def separate(self, round: Round) -> Findings:
         model, point = round.relaxation.model, round.point
-        domains = zip(model.lower, model.upper, model.integer, strict=True)
-        binary = np.array([whole and (low, high) == (0, 1) for low, high, whole in domains], bool)
+        arrays, unit = model._arrays, Rationals.full(len(point), 1)
+        binary = arrays.integer & (arrays.lower.signs() == 0) & (arrays.upper.signs(unit) == 0)
         ones = np.flatnonzero(binary & (point >= 1 - AT_BOUND)).tolist()
         counted = np.flatnonzero(binary & (point > AT_BOUND) & (point < 1 - AT_BOUND)).tolist()
         if not counted:
@@ -49,11 +51,16 @@ class CardinalityFamily:
                 skipped=Counter() if binary.any() else Counter({"no variable is 0-1": 1})
             )
         self.auxiliary = auxiliary = self.auxiliary or Relaxation(model)
-        auxiliary.set_bounds(ones, [mpq(1)] * len(ones), [mpq(1)] * len(ones))
-        first = _choose_counted(auxiliary, counted, point.tolist(), round.deadline)
-        auxiliary.set_bounds(ones, [mpq(0)] * len(ones), [mpq(1)] * len(ones))
-        cut = first and _complete(auxiliary, ones, counted, first, round.deadline)
+        auxiliary.change_bounds(ones, [1] * len(ones), [1] * len(ones))
+        first = _choose_counted(auxiliary, counted, point.tolist(), round.effort.deadline)
+        auxiliary.set_bounds(arrays.lower, arrays.upper)
+        cut = first and _complete(auxiliary, ones, counted, first, round.effort.deadline)
         return Findings([cut] if cut else [])
+
+
+def count_variables(lp: Relaxation, counted: list[int]) -> None:
+    """Makes the LP maximize their sum."""
+    lp.set_objective(Rationals.from_terms(len(lp.lower), dict.fromkeys(counted, 1)), "max", mpq(0))
 
 
 def _choose_counted(
@@ -61,17 +68,14 @@ def _choose_counted(
 ) -> DualBound | None:
     """Drops variables from `counted` until floor(z1) is violated. Returns the bound z1."""
     while counted:
-        objective = [mpq(0)] * len(point)
-        for j in counted:
-            objective[j] = mpq(1)
-        lp.set_objective(objective, "max", mpq(0))
+        count_variables(lp, counted)
         if lp.solve(deadline) != "optimal":
             return None
         least = sum(point[j] for j in counted) - LEAST_VIOLATION
         if math.floor(lp.value + AT_BOUND) < least:
-            bound = lp.dual_bound(deadline, thorough=False)
+            bound = lp.dual_bound(deadline)
             if bound and math.floor(bound.value) < least:
-                return bound
+                return bound.exact()
         best = lp.point.tolist()
         counted.remove(max(counted, key=lambda j: best[j] / point[j]))
     return None
@@ -107,13 +111,12 @@ def growth(lp: Relaxation, fewer: Cut, deadline: Deadline, rigorous: bool = True
         if not rigorous:
             return Growth(mpq(lp.value), mpq(0), ()) if verdict == "optimal" else None
         is_empty = verdict == "infeasible"
-        bound = (
-            lp.prove_infeasible(deadline) if is_empty else lp.dual_bound(deadline, thorough=False)
-        )
+        proof = lp.prove_infeasible(deadline) if is_empty else lp.dual_bound(deadline)
     finally:
-        lp.remove_cuts([0, 1])
-    if bound is None:
+        lp.remove_cuts(np.arange(2))
+    if proof is None:
         return None
+    bound = proof.exact()
     of_cut = dict(bound.cut_multipliers)
     slope = of_cut.get(more, 0) - of_cut.get(fewer, 0)
     return Growth(None if is_empty else bound.value, slope, _terms(bound))

@@ -4,28 +4,30 @@ import itertools
 
 import numpy as np
 
-from knapcut._cut import Cut
-from knapcut._enumeration.system import Domains, Integers, System, WholeRow
-from knapcut._enumeration.variable_sets import AT_BOUND, VariableSets
-from knapcut._errors import LimitReached
-from knapcut._families.protocol import Findings, Round
-from knapcut._families.stalling import Stalling
-from knapcut._kernels.budget import Budget
-from knapcut._kernels.point_list import PointFace, Points
-from knapcut._kernels.separation_lp import separate_in_norm, small_integers
-from knapcut._numbers import Floats, to_floats
-from knapcut._origins import EnumerationOrigin
-from knapcut._sides import Side, cut_side, model_sides
+from knapcut._core.cut import Cut
+from knapcut._core.numbers import Floats, Integers, Rationals, to_floats
+from knapcut._core.origins import EnumerationOrigin
+from knapcut._core.stalling import Stalling
+from knapcut._core.threads import in_parallel
+from knapcut._families.protocol import Round
+from knapcut._kernels.core.budget import Budget
+from knapcut._kernels.model.rows import Variables
+from knapcut._kernels.sets.point_list import PointFace, Points
+from knapcut._kernels.sets.separation_lp import separate_in_norm, small_integers
+from knapcut._kernels.sets.separator import Outcome
+from knapcut._rows.protocol import Findings
+from knapcut._sets.engine import AT_BOUND
+from knapcut._sets.listing import Domains, Side, System, WholeRow, sides_of
+from knapcut._sets.variable_sets import VariableSets
 
-FIRST_POINT_LIMIT = 2**8
-LIMIT_GROWTH = 8
-LEAST_VIOLATION = 1e-4
-WORK_PER_POINT = 3000
-WORK_PER_SET = 200_000
-ROUNDED_RESOLUTION = 2**12
-STALLED_ROUNDS = 5
-STALL = 3e-4
-LONGEST_CUT = 200
+FIRST_POINT_LIMIT = 2**8  # short lists are quick, and give sparse cuts
+LIMIT_GROWTH = 8  # less repeats more work at each stall
+LEAST_VIOLATION = 1e-4  # shallower cuts add rounds, and next to nothing to the bound
+WORK_PER_POINT = 3000  # a set that needs more is given up
+WORK_PER_SET = 200_000  # what its Python code takes
+ROUNDED_RESOLUTION = 2**12  # of coefficients that are no small integers; the lifting stays exact
+STALLED_ROUNDS, STALL = 5, 3e-4  # that many rounds with less than this share of all gain
+LONGEST_CUT = 200  # longer ones seldom narrow a list, and slow every enumeration
 
 
 class EnumerationFamily:
@@ -33,29 +35,30 @@ class EnumerationFamily:
 
     name = "enumeration"
 
-    def __init__(self) -> None:
+    def __init__(self, point_limit: int) -> None:
+        self.point_limit = point_limit
         self.sides: list[Side] | None = None
         self.limit = FIRST_POINT_LIMIT
-        self.bounds: tuple[list[object], list[object]] | None = None
+        self.bounds: tuple[Rationals, Rationals] | None = None
         self.stalling = Stalling(STALLED_ROUNDS, STALL)
 
     def separate(self, round: Round) -> Findings:
-        if self.stalling.has_stalled(round.relaxation.value) and not self.raise_limit(round):
+        if self.stalling.has_stalled(round.relaxation.value) and not self.raise_limit():
             return Findings(has_stalled=True)
         findings = self.separate_at_limit(round)
-        while not findings.cuts and not round.deadline.expired() and self.raise_limit(round):
+        while not findings.cuts and not round.effort.deadline.expired() and self.raise_limit():
             findings.include(self.separate_at_limit(round))
         return findings
 
-    def raise_limit(self, round: Round) -> bool:
-        if self.limit >= round.point_limit:
+    def raise_limit(self) -> bool:
+        if self.limit >= self.point_limit:
             return False
         self.limit *= LIMIT_GROWTH
         self.stalling.restart()
         return True
 
     def separate_at_limit(self, round: Round) -> Findings:
-        self.limit = min(self.limit, round.point_limit)
+        self.limit = min(self.limit, self.point_limit)
         system = self._system(round)
         shifted = round.point - self.origin
         costs = np.abs(round.relaxation.reduced_costs)
@@ -67,17 +70,19 @@ class EnumerationFamily:
             sets.from_pairs_of_rows(),
             sets.grown(),
         )
-        in_time = itertools.takewhile(lambda _: not round.deadline.expired(), candidates)
+        in_time = itertools.takewhile(lambda _: not round.effort.deadline.expired(), candidates)
         distinct = list({variables.tobytes(): variables for variables in in_time}.values())
 
         def attempt(variables: Integers) -> tuple[Cut | None, int]:
-            budget = Budget(round.deadline, WORK_PER_POINT * self.limit + 5_000_000)
-            if round.deadline.expired():
+            budget = Budget(round.effort.deadline, WORK_PER_POINT * self.limit + 5_000_000)
+            if round.effort.deadline.expired():
                 return None, 0
             return self._cut(system, variables, shifted, costs, budget), budget.spent
 
         findings = Findings(work=WORK_PER_SET * len(distinct) + 100 * len(system.values))
-        for cut, work in round.map(attempt, distinct):
+        for cut, work in in_parallel(
+            attempt, distinct, round.effort.threads, round.effort.deadline
+        ):
             findings.cuts += [cut] if cut else []
             findings.work += 2 * work + WORK_PER_SET
         return findings
@@ -85,9 +90,9 @@ class EnumerationFamily:
     def _system(self, round: Round) -> System:
         relaxation = round.relaxation
         if self.bounds != (relaxation.lower, relaxation.upper):
-            self.bounds = list(relaxation.lower), list(relaxation.upper)
-            self.domains = Domains(relaxation.lower, relaxation.upper, relaxation.model.integer)
-            self.sides = self.sides or model_sides(relaxation.model)
+            self.bounds, model = (relaxation.lower, relaxation.upper), relaxation.model._arrays
+            self.domains = Domains(Variables(*self.bounds, model.integer))
+            self.sides = self.sides or list(sides_of(model.rows))
             self.origin = np.where(self.domains.spans >= 0, to_floats(self.domains.lower), 0)
             self.model_rows = [row for side in self.sides if (row := self._whole_row(side, round))]
             self.cut_rows: dict[Cut, WholeRow | None] = {}
@@ -96,7 +101,7 @@ class EnumerationFamily:
         self.cut_rows = {
             cut: self.cut_rows[cut]
             if cut in self.cut_rows
-            else self.domains.whole_row(cut_side(cut))
+            else self.domains.whole_row(next(sides_of(cut._row, cut)))
             for cut in cuts
         }
         return System(
@@ -104,8 +109,7 @@ class EnumerationFamily:
         )
 
     def _whole_row(self, side: Side, round: Round) -> WholeRow | None:
-        if round.deadline.expired():
-            raise LimitReached
+        round.effort.deadline.check()
         return self.domains.whole_row(side)
 
     def _cut(
@@ -126,10 +130,10 @@ class EnumerationFamily:
             return None
         terms = list(zip(variables.tolist(), found[0], strict=True))
         rhs = found[1] + sum(value * self.domains.lower[j] for j, value in terms)
-        sources = (system.rows[row].side.source for row in enumerator.rows())
+        sources = (system.rows[row].side.cut for row in enumerator.rows())
         origin = EnumerationOrigin(
             tuple(variables.tolist()),
-            tuple(source for source in sources if isinstance(source, Cut)),
+            tuple(filter(None, sources)),
         )
         return Cut._from_terms(len(shifted), terms, rhs)._labelled(self.name, origin)
 
@@ -150,7 +154,7 @@ def _separate(
         status, proposed, *_ = separate_in_norm(
             face, target[order[:count]], True, LEAST_VIOLATION, budget
         )
-        if status != "cut":
+        if status != Outcome.CUT:
             return None
         rounded = np.rint(proposed * (ROUNDED_RESOLUTION / np.abs(proposed).max()))
         coefficients = (

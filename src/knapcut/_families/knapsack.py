@@ -1,44 +1,31 @@
 """Every cut that is valid for a single row, by exact separation (Fukasawa and Goycoolea)."""
 
-from weakref import WeakKeyDictionary
-
-from knapcut._cut import Cut
-from knapcut._families.protocol import Findings, Round, separate_rows
-from knapcut._families.rounding import RoundingFamily
-from knapcut._families.rows import RowPoint, SourceRow
-from knapcut._kernels.budget import Budget
-from knapcut._knapsack.repeated import RepeatedSeparator
-from knapcut._numbers import Floats
+from knapcut._families.protocol import Round, separate_rows
+from knapcut._families.rounding import METHODS, RoundingFamily
+from knapcut._rows.protocol import Findings, RowSet
 
 
 class KnapsackFamily:
-    """On tableau rows, mixed-integer rounding goes first: it is far cheaper, and leaves little."""
+    """On dense rows, mixed-integer rounding goes first: it is far cheaper, and leaves little. It
+    also stands in while the rows are too hard to give a cut within their allowance.
+    """
 
     name = "knapsack"
 
     def __init__(self) -> None:
-        self.separators: WeakKeyDictionary[SourceRow, RepeatedSeparator] = WeakKeyDictionary()
-        self.rounding = RoundingFamily("mir")
-        self.rounding.name = self.name
+        self._rounding = RoundingFamily(self.name, METHODS["mir"], is_pure=False)
 
     def separate(self, round: Round) -> Findings:
-        return self.separate_with(round, round.relaxation.reduced_costs)
-
-    def separate_with(self, round: Round, reduced_costs: Floats) -> Findings:
-        """It reads nothing from the round's relaxation."""
-
-        def separate_row(candidate: RowPoint, budget: Budget) -> list[Cut]:
-            row, point = candidate
-            if row not in self.separators:
-                self.separators[row] = RepeatedSeparator(row.working_knapsack)
-            costs = row.costs(reduced_costs)
-            tolerance = round.tolerance * (10 if row.pivot >= 0 else 1)
-            cut = self.separators[row].separate(point, costs, tolerance, budget)
-            return [row.to_model(cut, self.name)] if cut else []
-
-        from_tableau = [candidate for candidate in round.rows if candidate.row.pivot >= 0]
-        rounded = separate_rows(round, self.rounding.separate_row, from_tableau).cuts
-        rows = [each for each in round.rows if each.row.pivot < 0] if rounded else round.rows
-        findings = separate_rows(round, separate_row, rows)
-        findings.cuts += rounded
+        findings = Findings()
+        for row_set in round.row_sets:
+            found = self._round(round, row_set) if row_set.is_dense else Findings()
+            if not found.cuts:
+                found.include(row_set.separate(round.relaxation, round.effort, self.name))
+            if found.unfinished and not (found.cuts or row_set.is_dense):
+                found.include(self._round(round, row_set))
+            findings.include(found)
         return findings
+
+    def _round(self, round: Round, row_set: RowSet) -> Findings:
+        rows = row_set.candidates(round.relaxation, round.effort.deadline)
+        return separate_rows(round, self._rounding.separate_row, rows)

@@ -12,24 +12,23 @@ from collections.abc import Callable
 import numpy as np
 from gmpy2 import mpq
 
-from knapcut._cut import Cut
-from knapcut._families.extension import CombinedRow, Extension
-from knapcut._families.protocol import Findings, Round, depth
-from knapcut._kernels.budget import Deadline
-from knapcut._kernels.lp_rows import add_rows
+from knapcut._core.cut import Cut
+from knapcut._core.numbers import Floats
+from knapcut._families.protocol import Round
+from knapcut._kernels.core.budget import Deadline
 from knapcut._lp.highs import Highs
 from knapcut._lp.scaling import LARGEST_BOUND, SMALLEST_ENTRY, Matrix
-from knapcut._numbers import Floats
+from knapcut._rows.extension import CombinedRow, Extension
+from knapcut._rows.protocol import Findings
 
-CUT_BITS = 26
-AWAY = 1e-3
-LEAST_SHORTFALL = 1e-4
-LEAST_DEPTH = 1e-6
-MULTIPLIER_BITS = 60
-NEGLIGIBLE_MULTIPLIER = 1e-11
-CUTS_PER_ROUND = 100
-ENTRIES_PER_ROUND = 150_000
-WORK_PER_ENTRY = 2000
+CUT_BITS = 26  # short enough for later cuts to build on, in exact sums
+AWAY = 1e-3  # a variable nearer to a whole value gives an unstable cut
+LEAST_SHORTFALL = 1e-4  # with less, the membership LP's tolerance decides
+LEAST_DEPTH = 1e-6  # above the LP solver's tolerance, so that the cut moves its solution
+MULTIPLIER_BITS = 60  # more than the duals hold, so that making them whole loses nothing
+NEGLIGIBLE_MULTIPLIER = 1e-11  # noise, which would only make the row denser
+CUTS_PER_ROUND, ENTRIES_PER_ROUND = 100, 150_000  # more slow the LP by more than they gain
+WORK_PER_ENTRY = 2000  # of rounding a row exactly
 
 
 class LiftAndProjectFamily:
@@ -43,13 +42,13 @@ class LiftAndProjectFamily:
 
     def separate(self, round: Round) -> Findings:
         relaxation, x = round.relaxation, round.point
-        integer = relaxation.model.integer
-        away = np.abs(x - np.rint(x)) * np.array(integer)
+        integer = relaxation.model._arrays.integer
+        away = np.abs(x - np.rint(x)) * integer
         candidates = np.flatnonzero(away > AWAY).tolist()
         if not candidates:
             return Findings()
         cuts = [cut for cut in relaxation.binding_cuts() if self.builds_on(cut)]
-        extension = Extension(relaxation.program(cuts), integer, CUT_BITS)
+        extension = Extension(relaxation.program(cuts), CUT_BITS)
         if not np.isfinite(extension.entry_values).all():
             return Findings()
         membership = _Membership(extension, x)
@@ -58,10 +57,10 @@ class LiftAndProjectFamily:
         candidates.sort(key=lambda j: (self.next_turn.get(j, -1), -away[j]))
         for j in candidates:
             has_enough = len(findings.cuts) >= CUTS_PER_ROUND or entries >= ENTRIES_PER_ROUND
-            if has_enough or round.deadline.expired():
+            if has_enough or round.effort.deadline.expired():
                 break
-            cut = membership.cut(j, round.deadline)
-            found = cut is not None and depth(cut, x) > LEAST_DEPTH
+            cut = membership.cut(j, round.effort.deadline)
+            found = cut is not None and cut._depth(x) > LEAST_DEPTH
             self.next_turn[j] = round.number + (0 if found else 5)
             if cut and found:
                 findings.cuts.append(cut)
@@ -88,7 +87,10 @@ class _Membership:
         zeros = np.zeros(len(self.columns)), np.zeros(len(self.rows))
         self.highs = Highs()
         self.highs.load(
-            zeros[0], zeros[0], Matrix(lengths, places, values, zeros[1], zeros[1]), False
+            zeros[0],
+            zeros[0],
+            Matrix(np.append(0, np.cumsum(lengths)), places, values, zeros[1], zeros[1]),
+            False,
         )
         self.work = 0
 
@@ -131,9 +133,7 @@ class _Membership:
             return None
         exponent = MULTIPLIER_BITS + math.frexp(self.sizes[used].max())[1]
         scaled = np.ldexp(duals[used] / self.sizes[used], exponent)
-        factors = list(zip(self.rows[used].tolist(), map(int, scaled.tolist()), strict=True))
-        sums = [0] * extension.size
-        add_rows(sums, extension.program.rows, factors)
-        variables = [j for j, value in enumerate(sums) if value]
-        variables += [extension.size + row for row, _ in factors]
-        return CombinedRow(extension, variables, [*filter(None, sums), *(-f for _, f in factors)])
+        activities = (self.rows[used] + extension.size).tolist()
+        factors = dict(zip(activities, map(int, scaled.tolist()), strict=True))
+        terms = extension.sum_of_rows(factors).terms() | {v: -f for v, f in factors.items()}
+        return CombinedRow(extension, list(terms), list(terms.values()))

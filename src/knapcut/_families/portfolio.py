@@ -4,24 +4,28 @@ Lift-and-project cuts start at a low rank, where they are sparse and stable, and
 whenever the bound stalls. Enumeration gets a share of the work, less while it finds nothing.
 """
 
-from knapcut._cut import Cut
+from knapcut._core.cut import Cut
+from knapcut._core.origins import rank_of
+from knapcut._core.stalling import Stalling
 from knapcut._families.enumeration import EnumerationFamily
 from knapcut._families.knapsack import KnapsackFamily
 from knapcut._families.lift_and_project import LiftAndProjectFamily
-from knapcut._families.protocol import Findings, Round
-from knapcut._families.stalling import Stalling
-from knapcut._origins import rank_of
+from knapcut._families.protocol import Round
+from knapcut._rows.protocol import Findings
 
 RANK_STALL = 0.08
+"""Of all gain so far, in four rounds. Less exhausts a rank; more brings dense cuts sooner."""
 FINAL_STALL = 1e-4
+"""The same, in thirty rounds: then the preset ends."""
 ENUMERATION_SHARE = 0.3
+"""Of the other work, while enumeration finds cuts."""
 
 
 class Portfolio:
     name = "all"
 
-    def __init__(self) -> None:
-        self.knapsack, self.enumeration = KnapsackFamily(), EnumerationFamily()
+    def __init__(self, point_limit: int) -> None:
+        self.knapsack, self.enumeration = KnapsackFamily(), EnumerationFamily(point_limit)
         self.splits = LiftAndProjectFamily(self._is_below_rank)
         self.rank = 1
         """Of the lift-and-project cuts; they start once it is 2."""
@@ -39,7 +43,7 @@ class Portfolio:
         if self.rank == 1:
             return findings
         if self.overall.has_stalled(relaxation.value):
-            if not self.enumeration.raise_limit(round):
+            if not self.enumeration.raise_limit():
                 findings.has_stalled = True
                 return findings
             self.overall.restart()
@@ -60,5 +64,5 @@ class Portfolio:
         self.credit -= findings.work
         self.share = ENUMERATION_SHARE if findings.cuts else self.share / 2
         if not findings.cuts:
-            self.enumeration.raise_limit(round)
+            self.enumeration.raise_limit()
         return findings

@@ -1,10 +1,10 @@
 """The families that round a multiple of one row."""
 
-from knapcut._cut import Cut
-from knapcut._families.protocol import Findings, NotApplicable, Round, separate_rows
-from knapcut._families.rows import RowPoint
-from knapcut._kernels.budget import Budget
-from knapcut._rounding.row import Method
+from knapcut._core.cut import Cut
+from knapcut._families.protocol import NotApplicable, Round, separate_rows
+from knapcut._kernels.core.budget import Budget
+from knapcut._rows.protocol import Findings, RowPoint
+from knapcut._sets.rounding import Method
 
 METHODS = {
     "mir": Method("mir"),
@@ -21,11 +21,11 @@ MIXED = ("mir", "gmi")
 
 
 class RoundingFamily:
-    def __init__(self, name: str) -> None:
-        self.name, self.method, self.is_pure = name, METHODS[name], name not in MIXED
+    def __init__(self, name: str, method: Method, *, is_pure: bool) -> None:
+        self.name, self.method, self.is_pure = name, method, is_pure
 
     def separate(self, round: Round) -> Findings:
-        return separate_rows(round, self.separate_row)
+        return separate_rows(round, self.separate_row, round.rows)
 
     def separate_row(self, candidate: RowPoint, budget: Budget) -> list[Cut]:
         source, point = candidate

@@ -1,17 +1,17 @@
 """Users' own single-row families."""
 
 from collections.abc import Iterable
-from typing import Any, Protocol, runtime_checkable
+from typing import Protocol, runtime_checkable
 
 from gmpy2 import mpq
 
-from knapcut._cut import Cut
-from knapcut._errors import InputError
-from knapcut._families.protocol import Findings, Round, separate_rows
-from knapcut._families.rows import RowPoint
-from knapcut._fenchel.results import Separation, Vector
-from knapcut._kernels.budget import Budget
-from knapcut._knapsack import Knapsack
+from knapcut._core.cut import Cut
+from knapcut._core.errors import InputError
+from knapcut._families.protocol import Round, separate_rows
+from knapcut._kernels.core.budget import Budget
+from knapcut._rows.protocol import Findings, RowPoint
+from knapcut._sets.knapsack import Knapsack
+from knapcut._sets.results import Separation, Vector
 
 
 @runtime_checkable
@@ -46,12 +46,12 @@ class UserFamily:
         self.name = str(getattr(separator, "name", type(separator).__name__))
 
     def separate(self, round: Round) -> Findings:
-        return separate_rows(round, self._separate_row)
+        return separate_rows(round, self._separate_row, round.rows, round.effort.threads)
 
     def _separate_row(self, candidate: RowPoint, budget: Budget) -> list[Cut]:
         row, point = candidate
-        cuts = self._as_cuts(self.separator.separate(row.knapsack, tuple(point.tolist())))
-        for cut in cuts:
+        cuts = []
+        for cut in self._as_cuts(self.separator.separate(row.knapsack, tuple(point.tolist()))):
             if not isinstance(cut, Cut):
                 raise InputError(f"cuts: {self.name} returned a {type(cut).__name__}, not a Cut")
             if cut.size != len(point):
@@ -61,9 +61,10 @@ class UserFamily:
                 )
             if self.check and (removed := row.knapsack._counterexample(cut, budget)) is not None:
                 raise InvalidCutError(self.name, cut, row.knapsack, removed)
-        return [row.to_model(cut, self.name) for cut in cuts]
+            cuts.append(row.to_model(cut, self.name))
+        return cuts
 
-    def _as_cuts(self, answer: Any) -> list[Any]:
+    def _as_cuts(self, answer: object) -> list[object]:
         answer = answer.cut if isinstance(answer, Separation) else answer
         if answer is None:
             return []

@@ -1,20 +1,23 @@
 """A simplex basis, and the exact vectors that it determines."""
 
-from collections.abc import Set
 from typing import NamedTuple
 
-from gmpy2 import mpq
+import numpy as np
 
-from knapcut._kernels.budget import Budget
+from knapcut._core.numbers import Mask, Rationals
+from knapcut._kernels.core.budget import Budget
 from knapcut._lp.factors import Factors
-from knapcut._lp.program import ONE, ZERO, Program, Vector, charge, is_finite
+from knapcut._lp.program import Program
+
+WORK_PER_VARIABLE = 60
+"""Of the passes over all variables that one vector takes, in nanoseconds."""
 
 
 class BasisGuess(NamedTuple):
     """Which variables should be basic, and which of the others prefer their upper bound."""
 
-    basic: Set[int]
-    at_upper: Set[int]
+    basic: Mask
+    at_upper: Mask
 
 
 class Basis:
@@ -25,61 +28,51 @@ class Basis:
     """
 
     def __init__(self, program: Program, guess: BasisGuess, budget: Budget) -> None:
-        self.program = program
-        size, every_row = program.size, range(len(program.rows))
-        charge(budget, 300 * len(program.lower))
-        tight = (row for row in every_row if size + row not in guess.basic)
-        self._factors = Factors(program, tight, guess.basic, budget)
-        self._loose_rows = [row for row in every_row if row not in self._factors.rows]
-        self.basic = self._factors.columns | {size + row for row in self._loose_rows}
-        self.at_upper = {
-            variable
-            for variable, upper in enumerate(program.upper)
-            if is_finite(upper)
-            and variable not in self.basic
-            and (variable in guess.at_upper or not is_finite(program.lower[variable]))
-        }
+        self.program, size = program, program.size
+        budget.require(WORK_PER_VARIABLE * len(program.lower))
+        self._factors = Factors(program.rows, ~guess.basic[size:], guess.basic[:size], budget)
+        self.basic = np.concatenate([self._factors.columns, ~self._factors.rows])
+        has_lower, has_upper = program.lower.finite(), program.upper.finite()
+        self.at_upper = has_upper & ~self.basic & (guess.at_upper | ~has_lower)
+        is_fixed = program.lower.signs(program.upper) == 0
+        self.can_rise = ~(self.basic | self.at_upper | is_fixed)
+        self.can_fall = ~(self.basic | is_fixed) & (self.at_upper | ~has_lower)
+        self._rests_at_bound = ~self.basic & (self.at_upper | has_lower)
 
-    def resting_value(self, variable: int) -> mpq:
-        """Where a nonbasic variable sits: at a bound, or at 0 if it has none."""
-        bounds = self.program.upper if variable in self.at_upper else self.program.lower
-        return bounds[variable] if is_finite(bounds[variable]) else ZERO
+    @property
+    def guess(self) -> BasisGuess:
+        return BasisGuess(self.basic, self.at_upper)
 
-    def can_move(self, variable: int, upward: bool) -> bool:
-        """Whether a nonbasic variable can leave its place in this direction."""
-        limit = (self.program.upper if upward else self.program.lower)[variable]
-        return not is_finite(limit) or bool(limit != self.resting_value(variable))
+    def vertex(self, budget: Budget) -> Rationals:
+        """The values of all variables. A nonbasic one sits at a bound, or at 0 if it has none."""
+        bounds = self.program.upper.where(self.at_upper, self.program.lower)
+        nonbasic = bounds.where(self._rests_at_bound, Rationals.full(len(bounds), 0))
+        return self.complete(nonbasic, budget)
 
-    def vertex(self, budget: Budget) -> Vector:
-        """The values of all variables."""
-        charge(budget, 300 * len(self.program.lower))
-        nonbasic = (v for v in range(len(self.program.lower)) if v not in self.basic)
-        return self.complete({v: x for v in nonbasic if (x := self.resting_value(v))}, budget)
-
-    def complete(self, nonbasic: Vector, budget: Budget) -> Vector:
+    def complete(self, nonbasic: Rationals, budget: Budget) -> Rationals:
         """Adds the values of the basic variables that follow from those of the nonbasic ones."""
-        program, size = self.program, self.program.size
-        point = {column: value for column, value in nonbasic.items() if column < size}
-        used = program.activities(point, self._factors.rows, budget)
-        left = {
-            row: nonbasic.get(size + row, ZERO) - used.get(row, ZERO) for row in self._factors.rows
-        }
-        point |= self._factors.solve(left, budget)
-        loose = program.activities(point, self._loose_rows, budget)
-        return nonbasic | point | {size + row: value for row, value in loose.items()}
+        rows, size, tight = self.program.rows, self.program.size, self._factors.rows
+        budget.require(WORK_PER_VARIABLE * len(nonbasic))
+        point, activities = nonbasic[:size], nonbasic[size:]
+        left = activities - rows.times(point, budget, tight)
+        point = self._factors.solve(left, budget).where(self._factors.columns, point)
+        return Rationals.joined([point, activities.where(tight, rows.times(point, budget, ~tight))])
 
-    def reduced_costs(self, costs: Vector, budget: Budget) -> Vector:
-        """A linear form on the columns, rewritten in the nonbasic variables."""
-        return self.program.reduce(costs, self._factors.solve_transposed(costs, budget), budget)
+    def reduced_costs(self, costs: Rationals, budget: Budget) -> Rationals:
+        """A linear function of the columns, as a form in the nonbasic variables."""
+        budget.require(WORK_PER_VARIABLE * len(self.basic))
+        multipliers = self._factors.solve_transposed(costs, budget)
+        return self.program.reduce(self.program.on_columns(costs), multipliers, budget)
 
-    def express(self, variable: int, budget: Budget) -> Vector:
-        """A basic variable as a linear form in the nonbasic ones."""
-        if variable < self.program.size:
-            return self.reduced_costs({variable: ONE}, budget)
-        indices, values = self.program.rows[variable - self.program.size]
-        return self.reduced_costs(dict(zip(indices, map(mpq, values), strict=True)), budget)
+    def express(self, variable: int, budget: Budget) -> Rationals:
+        """The form that is 0 on every solution, -1 on a basic variable, and 0 on the others."""
+        size, rows = self.program.size, self.program.rows
+        terms = {variable: 1} if variable < size else dict(zip(*rows[variable - size], strict=True))
+        form = self.reduced_costs(Rationals.from_terms(size, terms), budget)
+        return form.replaced(np.array([variable]), Rationals([-1]))
 
     def exchange(self, entering: int, leaving: int, to_upper: bool, budget: Budget) -> "Basis":
-        basic = (self.basic | {entering}) - {leaving}
-        at_upper = self.at_upper | {leaving} if to_upper else self.at_upper - {leaving}
+        basic, at_upper = self.basic.copy(), self.at_upper.copy()
+        basic[entering] = True
+        basic[leaving], at_upper[leaving] = False, to_upper
         return Basis(self.program, BasisGuess(basic, at_upper), budget)

@@ -4,15 +4,15 @@ Pivots that cause no fill are taken in rationals. What they leave is the nucleus
 solved p-adically, as the fractions of its elimination would grow to thousands of digits.
 """
 
-from collections.abc import Container, Iterable
+import numpy as np
 
-from knapcut._errors import LimitReached
-from knapcut._kernels.budget import Budget
-from knapcut._kernels.rational_lu import RationalLU
-from knapcut._lp.padic import PadicLU
-from knapcut._lp.program import Program, Vector, charge, finished
+from knapcut._core.numbers import Mask, Rationals
+from knapcut._kernels.core.budget import Budget
+from knapcut._kernels.lp.rational_lu import RationalLU
+from knapcut._kernels.model.rows import Rows
+from knapcut._lp.padic import PadicLU, Vector
 
-LEAST_PADIC_ENTRIES = 200
+LEAST_PADIC_ENTRIES = 200  # in a smaller nucleus, fractions stay short enough
 MOST_PADIC_CELLS = 6_000_000  # its elimination stores the nucleus densely
 
 
@@ -21,16 +21,12 @@ def _no_nucleus(right_side: Vector, budget: Budget) -> tuple[Vector, int]:
 
 
 class Factors:
-    """Factors a largest nonsingular submatrix within the given rows and columns."""
+    """Factors a largest nonsingular submatrix within the chosen rows and columns."""
 
-    def __init__(
-        self, program: Program, rows: Iterable[int], columns: Container[int], budget: Budget
-    ) -> None:
-        matrix = {}
-        for row in rows:
-            indices, values = program.rows[row]
-            charge(budget, 1000 + 100 * len(indices))
-            matrix[row] = {j: v for j, v in zip(indices, values, strict=True) if j in columns}
+    def __init__(self, whole: Rows, rows: Mask, columns: Mask, budget: Budget) -> None:
+        budget.require(500 * int(rows.sum()) + 2 * len(whole.values))
+        matrix = whole.submatrix(np.flatnonzero(rows), columns.view(np.uint8))
+        budget.require(200 * sum(map(len, matrix.values())))
         self._sparse = RationalLU(matrix)
         self._nucleus = self._factor_nucleus(budget)
         if self._nucleus is None:
@@ -38,12 +34,13 @@ class Factors:
         pivots = self._sparse.pivots()
         if self._nucleus:
             pivots += zip(self._nucleus.rows, self._nucleus.columns, strict=True)
-        self.rows = {row for row, _ in pivots}
-        self.columns = {column for _, column in pivots}
+        self.rows, self.columns = np.zeros_like(rows), np.zeros_like(columns)
+        self.rows[[row for row, _ in pivots]] = True
+        self.columns[[column for _, column in pivots]] = True
 
     def _eliminate(self, budget: Budget, most_updates: int | None) -> None:
         if not self._sparse.eliminate(budget, most_updates):
-            raise LimitReached
+            raise budget.limit()
 
     def _factor_nucleus(self, budget: Budget) -> PadicLU | None:
         most_updates = 0
@@ -58,12 +55,24 @@ class Factors:
                 return factors if factors.has_full_rank else None
             most_updates = 2 * most_updates + 2
 
-    def solve(self, right_side: Vector, budget: Budget) -> Vector:
+    def solve(self, right_side: Rationals, budget: Budget) -> Rationals:
         """x by column, from `matrix · x` by row."""
         rest = self._nucleus.solve if self._nucleus else _no_nucleus
-        return finished(self._sparse.solve(right_side, budget, rest))
+        solution = self._sparse.solve(_terms(right_side, self.rows), budget, rest)
+        return _dense(solution, len(self.columns), budget)
 
-    def solve_transposed(self, right_side: Vector, budget: Budget) -> Vector:
+    def solve_transposed(self, right_side: Rationals, budget: Budget) -> Rationals:
         """y by row, from `y · matrix` by column."""
         rest = self._nucleus.solve_transposed if self._nucleus else _no_nucleus
-        return finished(self._sparse.solve_transposed(right_side, budget, rest))
+        solution = self._sparse.solve_transposed(_terms(right_side, self.columns), budget, rest)
+        return _dense(solution, len(self.rows), budget)
+
+
+def _terms(vector: Rationals, chosen: Mask) -> Vector:
+    return vector.where(chosen, Rationals.full(len(vector), 0)).terms()
+
+
+def _dense(solution: Vector | None, size: int, budget: Budget) -> Rationals:
+    if solution is None:
+        raise budget.limit()
+    return Rationals.from_terms(size, solution)

@@ -1,25 +1,35 @@
-"""HiGHS as a minimizing solver that can be stopped, with every status checked."""
+"""HiGHS as a minimizing solver that can be stopped, with every status checked.
 
+It runs on a thread of our own. Its first run on a thread fixes the size of that thread's pool, and
+a later run there with another size fails, so a run on the caller's thread would break the caller's.
+"""
+
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from knapcut._kernels.budget import Deadline
+from knapcut._core.numbers import Floats, Integers
+from knapcut._core.threads import run_aside
+from knapcut._kernels.core.budget import Deadline
 from knapcut._lp.basis import BasisGuess
-from knapcut._lp.scaling import Integers, Matrix
-from knapcut._lp.worker import run_aside
-from knapcut._numbers import Floats
+from knapcut._lp.scaling import Matrix
 
 Verdict: TypeAlias = Literal["optimal", "infeasible", "unbounded", "limit"]
+Setting: TypeAlias = bool | float | str
+Options: TypeAlias = Mapping[str, Setting]
 
 DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
-MOST_ENTRIES_TO_PRESOLVE = 300_000  # presolve cannot be interrupted
-LEAST_ENTRIES_FOR_INTERIOR = 40_000
-PIVOT_WORK = 10**9
-ITERATIONS_PER_VARIABLE = 200  # after this many, HiGHS is taken to be cycling
+MOST_ENTRIES_TO_PRESOLVE = 300_000
+"""Presolve looks at the clock only now and then, and on more entries seldom gains anything."""
+PIVOT_WORK = 3 * 10**10
+"""Pivots times the model's size. A first solve that needs more, about ten seconds' worth, starts
+again with the interior-point method. Below that the simplex method nearly always wins."""
+ITERATIONS_PER_VARIABLE = 200
+"""After this many, HiGHS is taken to be cycling."""
 
-OPTIONS = {
+OPTIONS: dict[str, Setting] = {
     "output_flag": False,
     "threads": 1,
     "solver": "simplex",
@@ -32,20 +42,21 @@ OPTIONS = {
 _LOOSE = {"primal_feasibility_tolerance": 1e-7, "dual_feasibility_tolerance": 1e-7}
 _LOOSEST = {"primal_feasibility_tolerance": 1e-6, "dual_feasibility_tolerance": 1e-6}
 
-RETRIES: tuple[tuple[bool, dict[str, Any]], ...] = (
+RETRIES: tuple[tuple[bool, Options], ...] = (
     (False, _LOOSE),
     (True, _LOOSE),
     (True, _LOOSEST | {"simplex_strategy": PRIMAL_SIMPLEX}),
 )
 """Whether to forget the basis, and the options to change."""
 
-SEARCH_OPTIONS = {
+SEARCH_OPTIONS: Options = {
     "solver": "choose",
     "presolve": "choose",
     "mip_rel_gap": 0.0,
     "mip_abs_gap": 0.0,
     "mip_improving_solution_save": True,
-} | _LOOSE
+    **_LOOSE,
+}
 WITHOUT_HEURISTICS = {
     "mip_heuristic_effort": 0.0,
     "mip_heuristic_run_rins": False,
@@ -94,6 +105,11 @@ class Solution:
         return self._read("row_dual", self._height)
 
 
+def _middles(lower: Floats, upper: Floats) -> Floats:
+    """To HiGHS, a limit from 1e20 on is none."""
+    return np.asarray((np.maximum(lower, -1e20) + np.minimum(upper, 1e20)) / 2)
+
+
 class Highs:
     def __init__(self) -> None:
         import highspy  # here, as that is slow and knapsacks do without it
@@ -102,11 +118,15 @@ class Highs:
         self._highs = self._highspy.Highs()
         self._set_options(OPTIONS)
         self._width = self._height = 0
+        self._middles: Floats = np.zeros(0)
+        """Between the bounds of each column, and then between the sides of each row."""
         self._is_cold = False
+        self._last: Solution | None = None
+        """The last solve's optimum, until the model or the basis changes."""
 
     def load(self, lower: Floats, upper: Floats, matrix: Matrix, presolve: bool = True) -> None:
         # HiGHS ignores the rows of a model without columns, so such a model gets a fixed one.
-        self._width = len(lower)
+        self._width, self._middles = len(lower), _middles(lower, upper)
         bounds = (lower, upper) if self._width else (np.zeros(1), np.zeros(1))
         self._check(self._highs.addVars(len(bounds[0]), *bounds))
         self.add_rows(matrix)
@@ -116,7 +136,7 @@ class Highs:
         """The same model, with no basis."""
         other = Highs()
         self._check(other._highs.passModel(self._highs.getLp()))
-        other._resize(self._width, self._height)
+        other._resize(self._width, self._middles.copy())
         return other
 
     def with_activities_as_columns(self) -> "Highs":
@@ -127,41 +147,47 @@ class Highs:
             other._highs.addCols(height, zeros, zeros, zeros, height, rows, rows, zeros - 1)
         )
         self._check(other._highs.changeRowsBounds(height, rows, zeros, zeros))
-        other._resize(self._width + height, height)
+        other._resize(self._width + height, np.r_[self._middles[: self._width], zeros, zeros])
         return other
 
-    def _resize(self, width: int, height: int) -> None:
-        self._width, self._height = width, height
-        iterations = min(ITERATIONS_PER_VARIABLE * (width + height + 50), 2**31 - 1)
-        self._set_options({"simplex_iteration_limit": iterations})
+    def _resize(self, width: int, middles: Floats) -> None:
+        self._width, self._height, self._middles = width, len(middles) - width, middles
+        self._set_options({"simplex_iteration_limit": self._most_iterations()})
+
+    def _most_iterations(self) -> int:
+        return min(ITERATIONS_PER_VARIABLE * (self._width + self._height + 50), 2**31 - 1)
 
     def _check(self, status: object) -> None:
+        """Of a change to the model."""
+        self._last = None
         if status == self._highspy.HighsStatus.kError:
             raise RuntimeError("HiGHS refused a change to the linear relaxation")
 
-    def _set_options(self, options: dict[str, Any]) -> None:
+    def _set_options(self, options: Options) -> None:
         for name, value in options.items():
-            self._check(self._highs.setOptionValue(name, value))
+            if self._highs.setOptionValue(name, value) == self._highspy.HighsStatus.kError:
+                raise RuntimeError(f"HiGHS refused the option {name}")
 
     def add_rows(self, matrix: Matrix) -> None:
-        lengths, columns, values, lower, upper = matrix
-        starts = (np.cumsum(lengths) - lengths).astype(np.int32)
-        entries = (len(values), starts, columns.astype(np.int32), values)
-        self._check(self._highs.addRows(len(lengths), lower, upper, *entries))
-        self._resize(self._width, self._height + len(lengths))
+        starts, columns, values, lower, upper = matrix
+        entries = (len(values), starts[:-1].astype(np.int32), columns.astype(np.int32), values)
+        self._check(self._highs.addRows(len(lower), lower, upper, *entries))
+        self._resize(self._width, np.concatenate([self._middles, _middles(lower, upper)]))
 
     def remove_rows(self, rows: Integers) -> None:
         self._check(self._highs.deleteRows(len(rows), rows.astype(np.int32)))
-        self._resize(self._width, self._height - len(rows))
+        self._resize(self._width, np.delete(self._middles, self._width + rows))
 
     def set_bounds(self, columns: Integers, lower: Floats, upper: Floats) -> None:
         indices = columns.astype(np.int32)
         self._check(self._highs.changeColsBounds(len(indices), indices, lower, upper))
+        self._middles[columns] = _middles(lower, upper)
 
     def set_sides(self, lower: Floats, upper: Floats) -> None:
         """Of all rows."""
         rows = np.arange(len(lower), dtype=np.int32)
         self._check(self._highs.changeRowsBounds(len(rows), rows, lower, upper))
+        self._middles[self._width :] = _middles(lower, upper)
 
     def set_costs(self, costs: Floats) -> None:
         indices = np.arange(len(costs), dtype=np.int32)
@@ -185,19 +211,17 @@ class Highs:
         Any verdict of presolve but "optimal" comes without a basis, and is not always right.
         """
         self._is_cold, entries = False, self._highs.getNumNz()
-        options: dict[str, Any] = {
-            "presolve": "on" if entries <= MOST_ENTRIES_TO_PRESOLVE else "off"
-        }
-        if entries >= LEAST_ENTRIES_FOR_INTERIOR:
-            options["simplex_iteration_limit"] = PIVOT_WORK // (entries + 20 * self._height)
-        if self._run_with(options, deadline) == "optimal":
+        presolve = {"presolve": "on" if entries <= MOST_ENTRIES_TO_PRESOLVE else "off"}
+        pivots = PIVOT_WORK // (1 + entries + 20 * self._height)
+        limit = {"simplex_iteration_limit": min(pivots, self._most_iterations())}
+        if self._run_with({**presolve, **limit}, deadline) == "optimal":
             return True
-        if self._highs.getModelStatus().name == "kIterationLimit":
+        if self.iterations() >= pivots:
             self._highs.clearSolver()
-            self._run_with({"presolve": options["presolve"], "solver": "ipm"}, deadline)
+            self._run_with({**presolve, "solver": "ipm"}, deadline)
         return False  # the simplex method finishes, which leaves a basis that is safe to read
 
-    def _run_with(self, options: dict[str, Any], deadline: Deadline) -> Verdict:
+    def _run_with(self, options: Options, deadline: Deadline) -> Verdict:
         earlier = {name: self._highs.getOptionValue(name)[1] for name in options}
         self._set_options(options)
         try:
@@ -208,7 +232,7 @@ class Highs:
     def _run(self, deadline: Deadline) -> Verdict:
         if deadline.expired():
             return "limit"
-        highs = self._highs
+        highs, self._last = self._highs, None
         # Presolve heeds only the option, and that counts the time of all runs together.
         self._set_options({"time_limit": highs.getRunTime() + deadline.remaining()})
         hooks = highs.cbSimplexInterrupt, highs.cbIpmInterrupt, highs.cbMipInterrupt
@@ -225,20 +249,22 @@ class Highs:
             for hook in hooks:
                 if hook.callbacks:
                     hook.clear()
-        return _VERDICTS.get(self._highs.getModelStatus().name, "limit")
+        status = highs.getModelStatus().name
+        self._last = self.solution() if status == "kOptimal" else None
+        return _VERDICTS.get(status, "limit")
 
     def search(
-        self, integers: Integers, deadline: Deadline, options: dict[str, Any]
+        self, integers: Integers, deadline: Deadline, options: Options
     ) -> tuple[Verdict, list[Floats]]:
         """HiGHS's own branch and bound: its verdict, and the solutions that it met, best last."""
         kinds, indices = np.ones(len(integers), dtype=np.uint8), integers.astype(np.int32)
         self._check(self._highs.changeColsIntegrality(len(indices), indices, kinds))
-        verdict = self._run_with(SEARCH_OPTIONS | options, deadline)
+        verdict = self._run_with({**SEARCH_OPTIONS, **options}, deadline)
         points = [np.array(saved.col_value) for saved in self._highs.getSavedMipSolutions()]
         return verdict, points + [self.solution().point] * (verdict == "optimal")
 
     def solution(self) -> Solution:
-        return Solution(self._highs.getSolution(), self._width, self._height)
+        return self._last or Solution(self._highs.getSolution(), self._width, self._height)
 
     def objective_value(self) -> float:
         return float(self._highs.getObjectiveValue())
@@ -262,20 +288,33 @@ class Highs:
         if not self._width:  # the stand-in column would make the lengths wrong, which crashes HiGHS
             return
         basis, kinds = self._highspy.HighsBasis(), self._highspy.HighsBasisStatus
-        statuses = [kinds.kLower] * (self._width + self._height)
-        for variables, kind in ((guess.at_upper, kinds.kUpper), (guess.basic, kinds.kBasic)):
-            for variable in variables:
-                statuses[variable] = kind
+        choices = np.array([kinds.kLower, kinds.kUpper, kinds.kBasic], dtype=object)
+        statuses = choices[np.where(guess.basic, 2, guess.at_upper)].tolist()
         basis.col_status, basis.row_status = statuses[: self._width], statuses[self._width :]
         self._highs.setBasis(basis)
+        self._last = None
 
     def basis(self) -> BasisGuess:
         """The last basis, or the one of all activities. A row's status describes its activity."""
+        if self._last and self._width and self._height and self._highs.getNumNz():
+            return self._optimal_basis(self._last)
         basis, kinds = self._highs.getBasis(), self._highspy.HighsBasisStatus
         statuses = basis.col_status[: self._width] + basis.row_status
         count = self._width + self._height
         if len(statuses) != count:
-            return BasisGuess(set(range(self._width, count)), set())
-        codes = np.fromiter(map(int, statuses), np.int64, count)
-        basic, at_upper = (np.flatnonzero(codes == int(k)) for k in (kinds.kBasic, kinds.kUpper))
-        return BasisGuess(set(basic.tolist()), set(at_upper.tolist()))
+            return BasisGuess(np.arange(count) >= self._width, np.zeros(count, dtype=bool))
+        codes = np.fromiter(map(int, statuses), np.int8, count)
+        return BasisGuess(codes == int(kinds.kBasic), codes == int(kinds.kUpper))
+
+    def _optimal_basis(self, optimum: Solution) -> BasisGuess:
+        """Ten times as quick as reading the statuses, each of which is a Python object."""
+        members = self._highs.getBasicVariables()[1]
+        basic = np.zeros(len(self._middles), dtype=bool)
+        basic[np.where(members < 0, self._width - 1 - members, members)] = True
+        is_high = np.concatenate([optimum.point, optimum.activities]) > self._middles
+        return BasisGuess(basic, is_high & ~basic)
+
+    def take_basis(self, other: "Highs") -> None:
+        """From a model of the same shape."""
+        self._highs.setBasis(other._highs.getBasis())
+        self._last = None

@@ -3,11 +3,11 @@
 import numpy as np
 from gmpy2 import mpq
 
-from knapcut._kernels.budget import Deadline
+from knapcut._core.numbers import Rationals, to_float, to_vector
+from knapcut._kernels.core.budget import Deadline
 from knapcut._lp.highs import Highs
 from knapcut._lp.scaling import Scaling, shift
 from knapcut._model import Model
-from knapcut._numbers import dot, to_float, to_rationals
 
 TOLERANCE = mpq(1, 10**6)
 """The feasibility tolerance of common solvers, relative to a side of more than 1."""
@@ -21,23 +21,22 @@ def near_miss_notes(model: Model, deadline: Deadline) -> list[str]:
     x = _proposed_point(model, deadline.within(SEARCH_SECONDS))
     if x is None:
         return []
-    misses = [
-        (f"the bounds of {name}", value, lower, upper)
-        for name, value, lower, upper in zip(
-            model.variable_names, x, model.lower, model.upper, strict=True
-        )
-    ]
-    for row in model.rows:
-        activity = dot(row.values, map(x.__getitem__, row.indices))
-        misses.append((f"the row {row.name}", activity, row.lower, row.upper))
+    arrays, rows = model._arrays, model._arrays.given_rows()
+    values = Rationals.joined([x, rows.times(x)])
+    lower = Rationals.joined([arrays.lower, rows.lower])
+    upper = Rationals.joined([arrays.upper, rows.upper])
     sizes = [
-        (abs(value - side), max(1, abs(side)), name)
-        for name, value, lower, upper in misses
-        for side in [lower] * (value < lower) + [upper] * (value > upper)
+        (abs(values[v] - sides[v]), max(1, abs(sides[v])), v)
+        for sides, direction in ((lower, -1), (upper, 1))
+        for v in np.flatnonzero(values.signs(sides) == direction).tolist()
     ]
     if not sizes or any(miss > TOLERANCE * scale for miss, scale, _ in sizes):
         return []
-    miss, _, name = max(sizes)
+    miss, _, v = max(sizes)
+    row = v - arrays.width
+    name = (
+        f"the row {model._row_names[row]}" if row >= 0 else f"a bound of {model.variable_names[v]}"
+    )
     return [
         f"no point is exactly feasible, but one with the objective "
         f"{to_float(model.evaluate(x)):.10g} misses by only {to_float(miss):.2g}, at {name}; "
@@ -45,12 +44,14 @@ def near_miss_notes(model: Model, deadline: Deadline) -> list[str]:
     ]
 
 
-def _proposed_point(model: Model, deadline: Deadline) -> list[mpq] | None:
-    scaling, highs = Scaling(model), Highs()
-    highs.load(*scaling.model_bounds, scaling.matrix)
-    highs.set_costs((1 if model.sense == "min" else -1) * scaling.costs(model.objective)[0])
-    integer = np.array(model.integer, dtype=bool)
+def _proposed_point(model: Model, deadline: Deadline) -> Rationals | None:
+    scaling, highs, integer = Scaling(model._arrays), Highs(), model._arrays.integer
+    highs.load(*scaling.model_bounds, scaling.take_matrix())
+    highs.set_costs(model._sign * scaling.costs(model._arrays.costs)[0])
     _, points = highs.search(np.flatnonzero(integer & (scaling.columns == 0)), deadline, SEARCH)
-    if not points or not np.isfinite(point := shift(points[-1], scaling.columns)).all():
+    if (
+        not points
+        or not np.isfinite(point := shift(points[-1][: len(integer)], scaling.columns)).all()
+    ):
         return None
-    return to_rationals(np.where(integer, np.rint(point), point), "point")
+    return to_vector(np.where(integer, np.rint(point), point), "point")

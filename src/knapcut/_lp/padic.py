@@ -7,23 +7,24 @@ only when a bound on their size proves that they solve the system.
 
 import math
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from gmpy2 import isqrt, mpq, mpz
 from numpy.typing import NDArray
 
-from knapcut._errors import LimitReached
-from knapcut._kernels.budget import Budget
-from knapcut._kernels.modular_lu import PRIME, Elimination, Lifting, WordMatrix
-from knapcut._lp.program import Vector, charge
-from knapcut._numbers import clear_denominators
+from knapcut._core.numbers import clear_denominators
+from knapcut._kernels.core.budget import Budget
+from knapcut._kernels.lp.modular_lu import PRIME, Elimination, Lifting, WordMatrix
 
+Vector: TypeAlias = dict[int, mpq]
+"""A sparse vector."""
 Words: TypeAlias = NDArray[np.int64]
 Numbers: TypeAlias = NDArray[np.object_]
 
-FIRST_DIGITS = 2
-DIGIT_GROWTH = 1.4
+FIRST_DIGITS = 2  # beyond the right side's; enough for the short solutions that are common
+DIGIT_GROWTH = 1.4  # more wastes lifting steps, and less wastes reconstructions
+FIRST_UNKNOWNS = 8  # too few digits show within these, before the others are converted
 SAFETY_BITS = 32  # makes it unlikely that too few digits look like a fraction
 
 
@@ -32,7 +33,7 @@ def _to_digits(numbers: Numbers, budget: Budget) -> Words:
     signs, rest = np.sign(numbers).astype(np.int64), np.abs(numbers)
     digits, places = [], np.arange(len(numbers))
     while len(places):
-        charge(budget, 5000 + 200 * len(places))
+        budget.require(5000 + 200 * len(places))
         digits.append(np.zeros(len(numbers), np.int64))
         digits[-1][places] = (rest % PRIME).astype(np.int64)
         longer = rest >= PRIME
@@ -40,15 +41,15 @@ def _to_digits(numbers: Numbers, budget: Budget) -> Words:
     return np.array(digits) * signs
 
 
-def _from_digits(digits: Words, powers: list[mpz], budget: Budget) -> mpz:
-    """The number with these digits, where `powers[k]` is p ** 2**k."""
-    charge(budget, len(digits) * (200 + len(digits) // 4))
-    parts = digits.tolist()
-    for power in powers:
-        odd_one = parts[-1:] if len(parts) % 2 else []
-        parts = [low + high * power for low, high in zip(parts[::2], parts[1::2], strict=False)]
-        parts += odd_one
-    return mpz(parts[0])
+def _from_digits(digits: Words, budget: Budget) -> Numbers:
+    """The numbers that have these columns of digits, by joining neighbours."""
+    budget.require(digits.size * (150 + len(digits) // 4))
+    parts, power = digits.astype(object), mpz(PRIME)
+    while len(parts) > 1:
+        if len(parts) % 2:
+            parts = np.concatenate([parts, 0 * parts[:1]])
+        parts, power = parts[::2] + parts[1::2] * power, power * power
+    return np.asarray(parts[0], dtype=object)
 
 
 def _denominator(residue: mpz, modulus: mpz, limit: mpz, budget: Budget) -> mpz:
@@ -56,7 +57,7 @@ def _denominator(residue: mpz, modulus: mpz, limit: mpz, budget: Budget) -> mpz:
     previous, current, previous_factor, factor = modulus, residue, mpz(0), mpz(1)
     cost = 300 + modulus.bit_length() // 32
     while current > limit:
-        charge(budget, cost)
+        budget.require(cost)
         quotient, rest = divmod(previous, current)
         previous, current = current, rest
         previous_factor, factor = factor, previous_factor - quotient * factor
@@ -67,10 +68,12 @@ def _reconstruct(digits: Words, budget: Budget) -> tuple[list[mpz], mpz] | None:
     """Short numerators over one short denominator, congruent to the columns of digits."""
     modulus = mpz(PRIME) ** len(digits)
     limit = isqrt(modulus >> SAFETY_BITS)
-    powers = [mpz(PRIME) ** 2**level for level in range((len(digits) - 1).bit_length())]
     denominator, fractions = mpz(1), [(0, mpz(1))] * digits.shape[1]
-    for unknown in np.flatnonzero(digits.any(axis=0)).tolist():
-        residue = _from_digits(digits[:, unknown], powers, budget) * denominator % modulus
+    unknowns = np.flatnonzero(digits.any(axis=0))
+    batches = np.split(unknowns, [FIRST_UNKNOWNS])
+    residues = (each for batch in batches for each in _from_digits(digits[:, batch], budget))
+    for unknown, residue in zip(unknowns.tolist(), residues, strict=True):
+        residue = residue * denominator % modulus
         if limit < residue < modulus - limit:
             factor = _denominator(residue, modulus, limit, budget)
             denominator, residue = denominator * factor, residue * factor % modulus
@@ -112,7 +115,7 @@ class _System:
                 [digits, np.zeros((self._levels + count - len(digits), size), np.int64)]
             )
             if not self._lifting.extend(digits, self._levels + done, carries, budget):
-                raise LimitReached
+                raise budget.limit()
             if found := _reconstruct(digits[self._levels :], budget):
                 numerators, denominator = found
                 # matrix · numerators - denominator * right_side is a multiple of p**count,
@@ -131,7 +134,7 @@ class PadicLU:
         self._scales: dict[int, int] = {}
         integers: list[int] = []
         for row, entries in matrix.items():
-            charge(budget, 1000 + 500 * len(entries))
+            budget.require(1000 + 500 * len(entries))
             values, self._scales[row] = clear_denominators(entries.values())
             integers += values
         rows = np.repeat(np.arange(len(matrix)), [len(entries) for entries in matrix.values()])
@@ -142,7 +145,7 @@ class PadicLU:
         residues[rows, columns] = digits[0] % PRIME
         elimination = Elimination(residues)
         if not elimination.run(budget):
-            raise LimitReached
+            raise budget.limit()
         pivot_rows = np.asarray(elimination.pivot_rows)[: elimination.rank]
         pivot_columns = np.asarray(elimination.pivot_columns)[: elimination.rank]
         self.has_full_rank = elimination.rank == min(residues.shape)
@@ -181,7 +184,7 @@ class PadicLU:
         return _sparse(self.rows, unscaled), denominator * scale
 
 
-def _positions(order: NDArray[Any], count: int) -> Words:
+def _positions(order: Words, count: int) -> Words:
     """Where each index is in `order`, or -1."""
     positions = np.full(count, -1, np.int64)
     positions[order] = np.arange(len(order))

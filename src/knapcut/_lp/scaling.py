@@ -2,30 +2,25 @@
 
 import math
 from collections.abc import Sequence
-from itertools import chain
-from typing import NamedTuple, TypeAlias
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from gmpy2 import mpq
-from numpy.typing import NDArray
 
-from knapcut._cut import Cut
-from knapcut._kernels.vectors import to_doubles
-from knapcut._model import Model, Row
-from knapcut._numbers import Bound, Floats
-
-Integers: TypeAlias = NDArray[np.int64]
+from knapcut._core.numbers import Exact, Floats, Integers, Mask, Rationals
+from knapcut._kernels.model.rows import Rows
+from knapcut._model.arrays import Arrays
 
 SMALLEST_ENTRY = 2.0**-39  # HiGHS drops entries up to 1e-12
 LARGEST_ENTRY_EXPONENT = 45  # and refuses them from 1e15
 LARGEST_BOUND = 1e19  # and reads 1e20 as infinite
-TAME_ENTRY_EXPONENT = 29
-TAME_BOUND_EXPONENT = 40
-COST_EXPONENTS = (0, 24)  # the range for the largest cost
-SCALING_PASSES = 20
-LEAST_SCALING_EXPONENT = (
-    8  # ordinary parts of a wild model keep their units, and so their tolerances
-)
+TAME_ENTRY_EXPONENT = 29  # within these ranges, HiGHS's own scaling copes
+TAME_BOUND_EXPONENT = 40  # likewise, for bounds and sides
+COST_EXPONENTS = (0, 24)  # the range for the largest cost, so that the dual tolerance fits
+SCALING_PASSES = 20  # of the least-squares fit, which has settled by then
+LEAST_SCALING_EXPONENT = 8  # ordinary parts of a wild model keep their units and tolerances
+EXACT_DOUBLES = 2.0**53
 
 
 class Split(NamedTuple):
@@ -37,14 +32,14 @@ class Split(NamedTuple):
     def scaled(self, exponents: Integers | int) -> Floats:
         return shift(self.fractions, self.exponents + exponents)
 
-    def has_magnitude(self) -> NDArray[np.bool_]:
+    def has_magnitude(self) -> Mask:
         return np.logical_and(np.isfinite(self.fractions), self.fractions)
 
 
 class Matrix(NamedTuple):
     """Sparse rows with their sides, as HiGHS takes them."""
 
-    lengths: Integers
+    starts: Integers
     columns: Integers
     values: Floats
     lower: Floats
@@ -52,34 +47,36 @@ class Matrix(NamedTuple):
 
 
 def shift(values: Floats, exponents: Integers | int) -> Floats:
+    if not np.count_nonzero(exponents):
+        return values
     with np.errstate(over="ignore", under="ignore"):
-        return np.ldexp(values, exponents)
+        return np.ldexp(values, np.asarray(exponents, dtype=np.int32))
 
 
-def times_power_of_two(value: float, exponent: int) -> mpq:
-    return mpq(value) * mpq(2) ** exponent if exponent else mpq(value)
-
-
-def _split_one(number: Bound | int) -> tuple[float, int]:
-    if isinstance(number, float):
-        return number, 0
+def _split_one(number: Exact) -> tuple[float, int]:
     exponent = number.numerator.bit_length() - number.denominator.bit_length()
     fraction, rest = math.frexp(float(number * mpq(2) ** -exponent))
     return fraction, exponent + rest
 
 
-def split(numbers: Sequence[Bound | int]) -> Split:
-    try:
-        floats = to_doubles(numbers)
-        fractions, exponents = np.frexp(floats)
-        tiny = np.flatnonzero(np.abs(floats) < 1e-300).tolist()
-        out_of_range = [position for position in tiny if numbers[position]]
-    except OverflowError:
-        fractions, exponents = np.frexp(np.zeros(len(numbers)))
-        out_of_range = list(range(len(numbers)))
-    for position in out_of_range:
-        fractions[position], exponents[position] = _split_one(numbers[position])
-    return Split(fractions, exponents.astype(np.int64))
+def split(numbers: Rationals) -> Split:
+    floats = numbers.floats()
+    fractions, exponents = np.frexp(floats)
+    if numbers.has_long:
+        is_extreme = (np.isinf(floats) & numbers.finite()) | (np.abs(floats) < 1e-300)
+        for place in np.flatnonzero(is_extreme & (numbers.signs() != 0)).tolist():
+            fractions[place], exponents[place] = _split_one(numbers[place])
+    return Split(fractions, exponents.astype(np.intp))
+
+
+def _split_quotients(wholes: Rationals, scales: Rationals, owners: Integers) -> Split:
+    """Correctly rounded where the quotients are short, as the numbers of a file usually are."""
+    tops, bottoms = wholes.floats(), scales.floats()[owners]
+    is_long = ((np.abs(tops) >= EXACT_DOUBLES) & wholes.finite()) | (bottoms >= EXACT_DOUBLES)
+    fractions, exponents = np.frexp(tops / np.where(is_long, 1, bottoms))
+    if is_long.any():
+        fractions[is_long], exponents[is_long] = split(wholes[is_long] / scales[owners[is_long]])
+    return Split(fractions, exponents.astype(np.intp))
 
 
 def clip_bounds(lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
@@ -87,22 +84,20 @@ def clip_bounds(lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
     return np.minimum(lower, LARGEST_BOUND), np.maximum(upper, -LARGEST_BOUND)
 
 
-class _Entries:
+class _Entries(NamedTuple):
     """The nonzeros of some rows, in flat arrays."""
 
-    def __init__(self, rows: Sequence[Row] | Sequence[Cut]) -> None:
-        self.lengths = np.array([len(row.indices) for row in rows], np.int64)
-        self.rows = np.repeat(np.arange(len(rows)), self.lengths)
-        self.columns = np.fromiter(chain.from_iterable(row.indices for row in rows), np.int64)
-        self.values = split(list(chain.from_iterable(row.values for row in rows)))
+    starts: Integers
+    rows: Integers
+    columns: Integers
+    values: Split
 
     def largest_exponents(self, column_exponents: Integers) -> Integers:
         """The exponent of each row's largest entry, once the columns are scaled."""
-        largest = np.zeros(len(self.lengths), np.int64)
-        filled = self.lengths > 0
-        starts = (np.cumsum(self.lengths) - self.lengths)[filled]
+        largest = np.zeros(len(self.starts) - 1, np.intp)
+        filled = self.starts[1:] > self.starts[:-1]
         exponents = self.values.exponents + column_exponents[self.columns]
-        largest[filled] = np.maximum.reduceat(exponents, starts)
+        largest[filled] = np.maximum.reduceat(exponents, self.starts[:-1][filled])
         return largest
 
 
@@ -127,70 +122,78 @@ def _without_far_limits(lower: Split, upper: Split) -> tuple[Split, Split]:
     return hide(lower, -1), hide(upper, 1)
 
 
-def _is_tame(limit: Split) -> NDArray[np.bool_]:
+def _is_tame(limit: Split) -> Mask:
     return np.logical_or(~limit.has_magnitude(), np.abs(limit.exponents) <= TAME_BOUND_EXPONENT)
 
 
-def _is_ordinary(entries: _Entries, *limits: Split) -> bool:
-    has_tame_entries = np.all(np.abs(entries.values.exponents) <= TAME_ENTRY_EXPONENT)
-    return bool(has_tame_entries) and all(_is_tame(limit).all() for limit in limits)
+def _are_tame(*limits: Split) -> bool:
+    return all(_is_tame(limit).all() for limit in limits)
 
 
-def _choose_exponents(
-    entries: _Entries, sides: Sequence[Split], bounds: Sequence[Split], integer: Sequence[bool]
+def _fit_exponents(
+    entries: _Entries, sides: Sequence[Split], bounds: Sequence[Split], integer: Mask
 ) -> tuple[Integers, Integers]:
-    """Row and column exponents: 0 for ordinary data, else a least-squares fit of magnitudes."""
-    height, width = len(entries.lengths), len(bounds[0].exponents)
+    """Row and column exponents, by a least-squares fit of magnitudes."""
+    height, width = len(entries.starts) - 1, len(integer)
     exponents = entries.values.exponents
-    rows, columns = np.zeros(height), np.zeros(width)
-    keeps_unit = np.array(integer, np.bool_)
+    rows, columns, keeps_unit = np.zeros(height), np.zeros(width), integer.copy()
     for limit in bounds:
         keeps_unit &= _is_tame(limit) & np.isfinite(limit.fractions)
-    for _ in range(0 if _is_ordinary(entries, *sides, *bounds) else SCALING_PASSES):
+    for _ in range(SCALING_PASSES):
         rows = -_centre(height, entries.rows, exponents + columns[entries.columns], sides)
-        columns = _centre(width, entries.columns, -exponents - rows[entries.rows], bounds)
-        columns[keeps_unit] = 0
-    column_exponents = np.rint(columns).astype(np.int64)
+        fitted = _centre(width, entries.columns, -exponents - rows[entries.rows], bounds)
+        fitted[keeps_unit] = 0
+        if np.array_equal(fitted, columns):
+            break
+        columns = fitted
+    column_exponents = np.rint(columns).astype(np.intp)
     most = LARGEST_ENTRY_EXPONENT - entries.largest_exponents(column_exponents)
-    return np.minimum(np.rint(rows).astype(np.int64), most), column_exponents
+    return np.minimum(np.rint(rows).astype(np.intp), most), column_exponents
 
 
 class Scaling:
-    """HiGHS sees row i times `2**rows[i]`, and its variable j stands for `x[j] / 2**columns[j]`.
+    """HiGHS sees the model's row i times `2**rows[i]`, and its variable j stands for
+    `x[j] / 2**columns[j]`. For ordinary data all exponents are 0.
 
     A bound such as 1e30 rarely binds, and would ruin the scale of its column. So it has a say in
     the exponents only with `far_limits`.
     """
 
-    def __init__(self, model: Model, *, far_limits: bool = False) -> None:
-        entries = _Entries(model.rows)
-        sides = split([row.lower for row in model.rows]), split([row.upper for row in model.rows])
-        bounds = split(model.lower), split(model.upper)
-        near = _without_far_limits(*sides), _without_far_limits(*bounds)
-        considered = (sides, bounds) if far_limits else near
-        self.is_ordinary = _is_ordinary(entries, *sides, *bounds)
-        self.ignores_limits = not far_limits and not all(
-            _is_tame(limit).all() for limit in (*sides, *bounds)
-        )
-        self.rows, self.columns = _choose_exponents(entries, *considered, model.integer)
-        values = entries.values.scaled(self.rows[entries.rows] + self.columns[entries.columns])
+    def __init__(self, model: Arrays, *, far_limits: bool = False) -> None:
+        rows, owners, every_row = model.rows, model.rows.row_numbers, np.arange(model.height)
+        values = _split_quotients(rows.values, model.scales, owners)
+        entries = _Entries(rows.starts, owners, rows.columns, values)
+        sides = [
+            _split_quotients(side, model.scales, every_row) for side in (rows.lower, rows.upper)
+        ]
+        bounds = [split(model.lower), split(model.upper)]
+        has_tame_entries = np.abs(values.exponents).max(initial=0) <= TAME_ENTRY_EXPONENT
+        has_tame_limits = _are_tame(*sides, *bounds)
+        self.is_ordinary = bool(has_tame_entries and has_tame_limits)
+        self.ignores_limits = not (far_limits or has_tame_limits)
+        near = [sides, bounds]
+        if self.ignores_limits:
+            near = [list(_without_far_limits(*limits)) for limits in near]
+        self.rows, self.columns = np.zeros(model.height, np.intp), np.zeros(model.width, np.intp)
+        if not (has_tame_entries and (has_tame_limits or _are_tame(*near[0], *near[1]))):
+            self.rows, self.columns = _fit_exponents(entries, near[0], near[1], model.integer)
+            values = Split(values[0], values[1] + self.rows[owners] + self.columns[entries.columns])
         lower, upper = clip_bounds(sides[0].scaled(self.rows), sides[1].scaled(self.rows))
-        self.matrix = Matrix(entries.lengths, entries.columns, values, lower, upper)
-        lower, upper = bounds[0].scaled(-self.columns), bounds[1].scaled(-self.columns)
-        self.model_bounds = clip_bounds(lower, upper)
-        # Each column's anchor is its bound of least magnitude, and `_inward` points away from it.
-        anchors = np.where(np.abs(lower) <= np.abs(upper), lower, upper)
-        anchored = np.abs(anchors) < LARGEST_BOUND
-        self._anchors = np.where(anchored, anchors, 0.0)
-        self._inward = np.where(anchors == lower, 1.0, -1.0) * anchored
+        self._matrix = [Matrix(entries.starts, entries.columns, values.scaled(0), lower, upper)]
+        self._bounds = bounds[0].scaled(-self.columns), bounds[1].scaled(-self.columns)
+        self.model_bounds = clip_bounds(*self._bounds)
+
+    def take_matrix(self) -> Matrix:
+        """Only once, since it is large and HiGHS keeps a copy."""
+        return self._matrix.pop()
 
     def bounds(
-        self, columns: Integers, lower: Sequence[Bound], upper: Sequence[Bound]
+        self, columns: Integers, lower: Rationals, upper: Rationals
     ) -> tuple[Floats, Floats]:
         exponents = -self.columns[columns]
         return clip_bounds(split(lower).scaled(exponents), split(upper).scaled(exponents))
 
-    def costs(self, objective: Sequence[mpq]) -> tuple[Floats, int]:
+    def costs(self, objective: Rationals) -> tuple[Floats, int]:
         """The scaled costs, and the exponent that scales all of them."""
         costs = split(objective)
         exponents = (costs.exponents + self.columns)[costs.has_magnitude()]
@@ -198,28 +201,37 @@ class Scaling:
         exponent = min(max(largest, COST_EXPONENTS[0]), COST_EXPONENTS[1]) - largest
         return costs.scaled(self.columns + exponent), exponent
 
-    def cuts(self, cuts: Sequence[Cut]) -> tuple[Matrix, Integers]:
+    @cached_property
+    def _anchors(self) -> tuple[Floats, Floats]:
+        """Each column's bound of least magnitude, and the direction that points away from it."""
+        lower, upper = self._bounds
+        anchors = np.where(np.abs(lower) <= np.abs(upper), lower, upper)
+        anchored = np.abs(anchors) < LARGEST_BOUND
+        return np.where(anchored, anchors, 0.0), np.where(anchors == lower, 1.0, -1.0) * anchored
+
+    def cuts(self, cuts: Rows) -> tuple[Matrix, Integers]:
         """Copies with largest coefficient in [1, 2), and the exponents that scale them.
 
-        A coefficient that must change moves against `_inward`, so that its term loses most at the
-        anchor, and the right-hand side pays for that. The copy is thus implied by the cut and the
-        model's bounds, but for the rounding of coefficients on free columns.
+        A coefficient that must change moves towards its column's anchor, so that its term loses
+        most there, and the right-hand side pays for that. The copy is thus implied by the cut and
+        the model's bounds, but for the rounding of coefficients on free columns.
         """
-        entries = _Entries(cuts)
+        entries = _Entries(cuts.starts, cuts.row_numbers, cuts.columns, split(cuts.values))
         exponents = 1 - entries.largest_exponents(self.columns)
-        nearest = entries.values.scaled(exponents[entries.rows] + self.columns[entries.columns])
-        inward, anchors = self._inward[entries.columns], self._anchors[entries.columns]
-        error = np.spacing(np.abs(nearest)) * (entries.values.exponents > 53)
-        values = nearest - inward * error
-        tiny = np.abs(values) < SMALLEST_ENTRY
-        may_vanish = inward * entries.values.fractions >= 0
-        values[tiny] = np.where(may_vanish, 0.0, -inward * SMALLEST_ENTRY)[tiny]
-        paid = (np.abs(values - nearest) + error) * np.abs(anchors)
-        payments = np.bincount(entries.rows, paid, len(cuts))
-        sides = split([cut.rhs for cut in cuts])
-        upper = sides.scaled(exponents) + 2 * payments
-        upper = np.where(
-            (sides.exponents > 53) | (payments > 0), np.nextafter(upper, np.inf), upper
-        )
-        lower, upper = clip_bounds(np.full(len(cuts), -np.inf), upper)
-        return Matrix(entries.lengths, entries.columns, values, lower, upper), exponents
+        values = entries.values.scaled(exponents[entries.rows] + self.columns[entries.columns])
+        sides = split(cuts.upper)
+        upper, is_inexact = sides.scaled(exponents), sides.exponents > 53
+        is_long = entries.values.exponents > 53
+        if is_long.any() or np.abs(values).min(initial=1) < SMALLEST_ENTRY:
+            anchors, inward = (each[entries.columns] for each in self._anchors)
+            nearest, error = values, np.spacing(np.abs(values)) * is_long
+            values = nearest - inward * error
+            tiny = np.abs(values) < SMALLEST_ENTRY
+            may_vanish = inward * entries.values.fractions >= 0
+            values[tiny] = np.where(may_vanish, 0.0, -inward * SMALLEST_ENTRY)[tiny]
+            paid = (np.abs(values - nearest) + error) * np.abs(anchors)
+            payments = np.bincount(entries.rows, paid, cuts.height)
+            upper, is_inexact = upper + 2 * payments, is_inexact | (payments > 0)
+        upper = np.maximum(np.where(is_inexact, np.nextafter(upper, np.inf), upper), -LARGEST_BOUND)
+        lower = np.full(cuts.height, -np.inf)
+        return Matrix(entries.starts, entries.columns, values, lower, upper), exponents

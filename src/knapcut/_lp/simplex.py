@@ -5,21 +5,26 @@ primal method then optimizes the true costs. After a run of degenerate pivots bo
 rule until they make progress, so neither can cycle.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, TypeAlias
 
-from gmpy2 import mpq
+import numpy as np
 
-from knapcut._errors import LimitReached
-from knapcut._kernels.budget import Budget
-from knapcut._kernels.rational_lu import operation_cost
+from knapcut._core.errors import LimitReached
+from knapcut._core.numbers import Exact, Mask, Rationals
+from knapcut._kernels.core.budget import Budget
+from knapcut._kernels.lp.rational_lu import operation_cost
 from knapcut._lp.basis import Basis, BasisGuess
-from knapcut._lp.program import ONE, ZERO, DualBound, Program, Vector, charge, is_finite
+from knapcut._lp.bounds import DualBound
+from knapcut._lp.program import Program
 
 STALLS_BEFORE_BLAND = 20
+"""Bland's rule is slow, and most runs of degenerate pivots end by themselves before that."""
 FRUITLESS_REFINEMENTS = 3
+"""A refinement that brings no gain may still lead to one that does, but seldom after this many."""
+NOTHING = Rationals()
 
 
 @dataclass(frozen=True)
@@ -27,14 +32,15 @@ class ExactSolution:
     """The exact outcome of a linear program."""
 
     status: Literal["optimal", "infeasible", "unbounded"]
-    point: tuple[mpq, ...] = ()
-    """An optimal vertex, or a feasible point if the program is unbounded."""
+    point: Rationals = NOTHING
+    """An optimal point, or a feasible one if the program is unbounded."""
     bound: DualBound | None = None
     """The optimal value with its multipliers, or the proof of infeasibility."""
-    ray: tuple[mpq, ...] = ()
+    ray: Rationals = NOTHING
     """A feasible direction that improves the objective, if the program is unbounded."""
     pivots: int = 0
     basis: BasisGuess | None = field(default=None, repr=False)
+    """An optimal one, unless the optimum was confirmed without."""
 
 
 class Vertex:
@@ -46,37 +52,33 @@ class Vertex:
         self.values = basis.vertex(budget)
 
     @cached_property
-    def reduced(self) -> Vector:
+    def reduced(self) -> Rationals:
         return self.basis.reduced_costs(self.basis.program.costs, self._budget)
 
     @cached_property
-    def improving(self) -> Vector:
-        return self.lowering(self.reduced)
+    def improving(self) -> dict[int, Exact]:
+        return _terms(self.reduced, self.lowering(self.reduced))
 
     @cached_property
-    def violations(self) -> Vector:
+    def violations(self) -> dict[int, Exact]:
         """How far basic variables are above their bounds, or (negative) below."""
-        program, violations = self.basis.program, {}
-        for variable in self.basis.basic:
-            value = self.values.get(variable, ZERO)
-            lower, upper = program.lower[variable], program.upper[variable]
-            if is_finite(lower) and value < lower:
-                violations[variable] = value - lower
-            elif is_finite(upper) and value > upper:
-                violations[variable] = value - upper
-        return violations
+        program, values = self.basis.program, self.values
+        is_high = values.signs(program.upper) > 0
+        is_outside = is_high | (values.signs(program.lower) < 0)
+        bounds = _terms(program.upper.where(is_high, program.lower), is_outside)
+        return {variable: values[variable] - bound for variable, bound in bounds.items()}
 
     def error_count(self) -> int:
         return len(self.violations) + len(self.improving)
 
-    def lowering(self, form: Vector) -> Vector:
+    def lowering(self, form: Rationals) -> Mask:
         """The terms of a form that can be lowered by moving a nonbasic variable."""
-        charge(self._budget, 500 * len(form))
-        return {
-            variable: value
-            for variable, value in form.items()
-            if variable not in self.basis.basic and self.basis.can_move(variable, value < 0)
-        }
+        signs = form.signs()
+        return np.asarray(((signs < 0) & self.basis.can_rise) | ((signs > 0) & self.basis.can_fall))
+
+
+def _terms(vector: Rationals, chosen: Mask) -> dict[int, Exact]:
+    return dict(zip(np.flatnonzero(chosen).tolist(), vector[chosen], strict=True))
 
 
 Refine: TypeAlias = Callable[[Vertex, Budget], BasisGuess]
@@ -87,7 +89,7 @@ def _refined(vertex: Vertex, refine: Refine, budget: Budget) -> Vertex:
     best, fruitless = vertex, 0
     while best.error_count() and fruitless < FRUITLESS_REFINEMENTS:
         guess = refine(vertex, budget)
-        if guess == (vertex.basis.basic, vertex.basis.at_upper):
+        if np.array_equal(guess, vertex.basis.guess):
             break
         vertex = Vertex(Basis(vertex.basis.program, guess, budget), budget)
         if vertex.error_count() < best.error_count():
@@ -108,7 +110,7 @@ def run_simplex(
     Before any exact pivot, `refine` is asked for better guesses.
     """
     if program.has_crossed_bounds():
-        return ExactSolution("infeasible", bound=program.crossed_bounds_proof())
+        return ExactSolution("infeasible", bound=DualBound.of_crossed_bounds(program))
     try:
         vertex = Vertex(Basis(program, guess, budget), budget)
         simplex = _Simplex(_refined(vertex, refine, budget) if refine else vertex, budget)
@@ -127,63 +129,59 @@ class _Simplex:
 
     def reach_feasibility(self) -> ExactSolution | None:
         """The dual method. Returns a result only if the program is infeasible."""
+        if not self.vertex.violations:
+            return None
         # Dropping a reduced cost shifts that variable's cost, which no other one depends on.
-        reduced = {v: d for v, d in self.vertex.reduced.items() if v not in self.vertex.improving}
+        reduced = self.vertex.reduced
+        reduced = reduced.where(~self.vertex.lowering(reduced), Rationals.full(len(reduced), 0))
         while violations := self.vertex.violations:
             leaving = self._choose(violations)
             too_high = violations[leaving] > 0
             row = self.vertex.basis.express(leaving, self.budget)
-            row[leaving] = -ONE
             # This form is 0 on every solution, and positive once `leaving` is at its bound.
-            excess = row if too_high else {variable: -value for variable, value in row.items()}
+            excess = row if too_high else -row
             helpful = self.vertex.lowering(excess)
-            if not helpful:
-                proof = self.program.contradiction_from(excess)
+            if not helpful.any():
+                proof = DualBound.contradiction(self.program, excess)
                 return ExactSolution("infeasible", bound=proof, pivots=self.pivots)
-            entering = self._least((v, reduced.get(v, ZERO), row[v]) for v in helpful)
-            step = reduced.get(entering, ZERO) / row[entering]
-            for variable, value in row.items() if step else ():
-                charge(self.budget, operation_cost(value))
-                reduced[variable] = reduced.get(variable, ZERO) - step * value
+            entering, step = self._least(reduced, row, helpful)
+            self.budget.require(operation_cost(step) * int(np.count_nonzero(row.signs())))
+            reduced -= row * step
             self._exchange(entering, leaving, too_high, progress=bool(step))
         return None
 
     def optimize(self) -> ExactSolution:
         """The primal method, from a feasible basis."""
-        program = self.program
+        program, size = self.program, self.program.size
         self.stalls = 0
         while improving := self.vertex.improving:
-            entering = self._choose(improving)
-            move = {entering: ONE if improving[entering] < 0 else -ONE}
+            entering, values = self._choose(improving), self.vertex.values
+            move = Rationals.from_terms(
+                len(values), {entering: -1 if improving[entering] > 0 else 1}
+            )
             direction = self.vertex.basis.complete(move, self.budget)
-            room = self._room(direction)
-            if not room:
-                point, ray = program.dense(self.vertex.values), program.dense(direction)
+            signs = direction.signs()
+            limits = program.upper.where(signs > 0, program.lower)
+            is_blocking = (signs != 0) & limits.finite()
+            if not is_blocking.any():
+                point, ray = values[:size], direction[:size]
                 return ExactSolution("unbounded", point, ray=ray, pivots=self.pivots)
-            leaving = self._least((v, room[v], direction[v]) for v in room)
-            self._exchange(entering, leaving, direction[leaving] > 0, progress=bool(room[leaving]))
-        point, bound = program.dense(self.vertex.values), program.bound_from(self.vertex.reduced)
-        basis = BasisGuess(self.vertex.basis.basic, self.vertex.basis.at_upper)
+            room = limits.where(is_blocking, values) - values
+            leaving, step = self._least(room, direction, is_blocking)
+            self._exchange(entering, leaving, signs[leaving] > 0, progress=bool(step))
+        point, bound = self.vertex.values[:size], DualBound.of(program, self.vertex.reduced)
+        basis = self.vertex.basis.guess
         return ExactSolution("optimal", point, bound, pivots=self.pivots, basis=basis)
 
-    def _room(self, direction: Vector) -> Vector:
-        """The distance of each moving variable to the bound that it approaches, if it has one."""
-        room = {}
-        for variable, rate in direction.items():
-            limit = (self.program.upper if rate > 0 else self.program.lower)[variable]
-            if is_finite(limit):
-                room[variable] = limit - self.vertex.values.get(variable, ZERO)
-        return room
+    def _least(self, tops: Rationals, bottoms: Rationals, chosen: Mask) -> tuple[int, Exact]:
+        """The first chosen variable whose quotient has the least magnitude, and that quotient."""
+        self.budget.require(sum(map(operation_cost, bottoms[chosen])))
+        quotients = zip(
+            np.flatnonzero(chosen).tolist(), tops[chosen] / bottoms[chosen], strict=True
+        )
+        return min(quotients, key=lambda pair: abs(pair[1]))
 
-    def _least(self, ratios: Iterable[tuple[int, mpq, mpq]]) -> int:
-        """The first variable among those whose quotient has the least magnitude."""
-        quotients = []
-        for variable, top, bottom in ratios:
-            charge(self.budget, operation_cost(top))
-            quotients.append((abs(top / bottom), variable))
-        return min(quotients)[1]
-
-    def _choose(self, candidates: Vector) -> int:
+    def _choose(self, candidates: dict[int, Exact]) -> int:
         if self.stalls >= STALLS_BEFORE_BLAND:
             return min(candidates)
         return max(candidates, key=lambda variable: (abs(candidates[variable]), -variable))

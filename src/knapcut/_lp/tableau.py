@@ -1,12 +1,11 @@
 """Exact rows of the simplex tableau."""
 
-from collections.abc import Sequence
+import numpy as np
 
-from knapcut._kernels.budget import Budget
+from knapcut._core.numbers import Mask, clear_denominators
+from knapcut._kernels.core.budget import Budget
 from knapcut._lp.basis import Basis, BasisGuess
-from knapcut._lp.program import ONE, ZERO
 from knapcut._lp.relaxation import Relaxation
-from knapcut._numbers import clear_denominators
 
 
 class Tableau:
@@ -24,21 +23,15 @@ class Tableau:
         self.values = self._basis.vertex(budget)
         """The exact vertex. From HiGHS's basis, it may miss a bound by HiGHS's tolerance."""
 
-    def fractional(self, integer: Sequence[bool]) -> list[int]:
-        """The basic variables that should be whole, and are not."""
-        return [
-            v
-            for v in sorted(self.basic)
-            if v < len(integer) and integer[v] and self.values.get(v, ZERO).denominator != 1
-        ]
+    def fractional(self, integer: Mask) -> list[int]:
+        """The basic variables that should be whole, and are not. The mask may end early."""
+        is_fractional = (self.basic & ~self.values.whole())[: len(integer)]
+        return list(np.flatnonzero(integer & is_fractional).tolist())
 
     def row(self, basic: int, budget: Budget) -> tuple[list[int], list[int]]:
         """Increasing variables and their whole weights, whose weighted sum is always 0.
 
         The basic variable has a positive weight, and all the others are nonbasic.
         """
-        expression = self._basis.express(basic, budget)
-        expression[basic] = -ONE
-        variables = sorted(expression)
-        weights, _ = clear_denominators([-expression[v] for v in variables])
-        return variables, weights
+        terms = self._basis.express(basic, budget).terms()
+        return list(terms), [-weight for weight in clear_denominators(terms.values())[0]]

@@ -10,11 +10,11 @@ from typing import Any
 from gmpy2 import mpq
 
 from knapcut._closure.result import gap_closed
-from knapcut._errors import InputError
-from knapcut._formats.output import write_whole
-from knapcut._formats.source import PathLike, to_path
-from knapcut._numbers import to_fraction
-from knapcut._results import Result
+from knapcut._core.errors import InputError
+from knapcut._core.numbers import to_fraction
+from knapcut._core.showing import Result
+from knapcut._model.formats.output import write_whole
+from knapcut._model.formats.source import PathLike, to_path
 
 FORMAT, VERSION = "knapcut study", 1
 FAILURES = ("error", "crashed", "timeout")
@@ -25,6 +25,8 @@ LOST = "the executor failed: "
 @dataclass(frozen=True, repr=False)
 class Run(Result):
     """One row of a study. Its status is a closure's, or "error", "crashed" or "timeout"."""
+
+    __module__ = "knapcut"  # for pickles; see knapcut._stored.pickles
 
     model: str
     rows: str

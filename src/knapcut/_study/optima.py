@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from knapcut._errors import InputError
-from knapcut._formats.source import PathLike, Source
-from knapcut._numbers import to_rational
+from knapcut._core.errors import InputError
+from knapcut._core.numbers import to_rational
+from knapcut._model.formats.source import PathLike, Source
 
 NAME_COLUMNS = ("name", "instance", "model", "problem")
 VALUE_COLUMNS = ("optimum", "objective", "opt", "best_known", "best", "value")

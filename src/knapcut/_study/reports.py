@@ -7,10 +7,10 @@ from fractions import Fraction
 from pathlib import Path
 
 from knapcut._closure.compare import original_gap, percentage
-from knapcut._formats.output import write_whole
-from knapcut._numbers import to_float
+from knapcut._core.numbers import to_float
+from knapcut._model.formats.output import write_whole
 from knapcut._study.folder import FAILURES, Run
-from knapcut._tables import cell, csv_table, latex_table, markdown_table
+from knapcut._study.tables import cell, csv_table, latex_table, markdown_table
 
 EXACT = "knapsack"
 BEST_KNOWN = "gaps to the best known value"

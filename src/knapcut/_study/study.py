@@ -16,12 +16,9 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
-from knapcut import _plots
-from knapcut._errors import InputError
-from knapcut._families.registry import FAMILIES, listed, make_families, row_set_names
-from knapcut._families.user import Separator
-from knapcut._formats.source import PathLike, to_path
-from knapcut._numbers import (
+from knapcut._closure.registry import FAMILIES, listed, make_families, row_set_names
+from knapcut._core.errors import InputError
+from knapcut._core.numbers import (
     Number,
     is_scalar,
     to_bound,
@@ -31,6 +28,9 @@ from knapcut._numbers import (
     to_fraction,
     to_rational,
 )
+from knapcut._families.user import Separator
+from knapcut._model.formats.source import PathLike, to_path
+from knapcut._study import plots
 from knapcut._study.dispatch import run_tasks
 from knapcut._study.folder import FAILURES, LOST, Folder, Run, is_lost, to_run
 from knapcut._study.optima import Optima, model_name, read_optima
@@ -109,7 +109,7 @@ def study(
         run_tasks(list(waiting.values()), pool, keep, announce)
     runs = [found[place] for place in range(len(identities))]
     write_tables(runs, folder.path)
-    if _plots.can_plot():
+    if plots.can_plot():
         _draw(runs, folder.path, len(row_sets) > 1)
     if lost := list(filter(is_lost, runs)):
         causes = "; ".join(dict.fromkeys(run.notes[0].removeprefix(LOST) for run in lost))
@@ -188,7 +188,7 @@ def _optima(optima: Any) -> Optima:
 
 
 def _draw(runs: list[Run], folder: Path, names_rows: bool) -> None:
-    panels: dict[str, dict[str, _plots.Curve]] = {}
+    panels: dict[str, dict[str, plots.Curve]] = {}
     bars: dict[str, dict[str, float]] = {}
     times: dict[str, list[float]] = {}
     for run in runs:
@@ -199,7 +199,7 @@ def _draw(runs: list[Run], folder: Path, names_rows: bool) -> None:
         times.setdefault(label, []).append(run.seconds or 0.0 if is_done else math.inf)
     optima = {run.model: to_float(run.optimum) for run in runs if run.optimum is not None}
     unproved = {run.model for run in runs if run.is_best_known}
-    _plots.draw_bounds(panels, optima, folder / "bound_over_time.png", unproved)
-    _plots.draw_profile(times, folder / "performance_profile.png")
+    plots.draw_bounds(panels, optima, folder / "bound_over_time.png", unproved)
+    plots.draw_profile(times, folder / "performance_profile.png")
     if optima:
-        _plots.draw_bars(bars, folder / "gap_closed.png", unproved)
+        plots.draw_bars(bars, folder / "gap_closed.png", unproved)

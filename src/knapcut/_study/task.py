@@ -19,10 +19,10 @@ from typing import Any, TypeAlias
 from gmpy2 import mpq
 
 from knapcut._closure import closure
-from knapcut._errors import InputError
-from knapcut._formats import read
+from knapcut._core.errors import InputError
+from knapcut._core.version import __version__
+from knapcut._model.formats import read
 from knapcut._study.folder import LOST
-from knapcut._version import __version__
 
 GRACE_SECONDS = 120.0
 """For starting and reading. A process that takes this much longer than its limit is killed."""

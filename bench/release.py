@@ -1,0 +1,149 @@
+"""This tree beside another build of knapcut, on the same inputs: python -m bench.release PART
+
+KNAPCUT_RELEASE names the Python of the other build's environment. Only public calls are used.
+"""
+
+import argparse
+import math
+import os
+from collections.abc import Iterator
+from random import Random
+from typing import Any
+
+import numpy as np
+
+import knapcut as kc
+from bench import closures, models
+from bench.harness import (
+    Record,
+    geometric_mean,
+    load_highs,
+    measure,
+    parse_options,
+    print_table,
+    require,
+    timed,
+)
+from bench.recorded import knapsack_arguments, recorded
+
+REPEAT_SECONDS = 0.005
+LIMIT = 2
+LENGTHS = (10, 30, 100, 300, 1000)
+FRACTIONAL = (1, 2, 4, 8)
+ASSIGNMENT_MODELS = ("c05100", "c10200", "d10100", "d20200", "e20100")
+
+
+def random_rows(length: int) -> Iterator[tuple[list[Any], Any]]:
+    """Points like those of an LP: on the row, with most variables at a bound."""
+    random = Random(length)
+    for fractional in FRACTIONAL * 10:
+        weights = np.array(
+            [random.randint(1, 100 if fractional % 4 else 1000) for _ in range(length)]
+        )
+        x = np.array([float(random.random() < 0.3) for _ in weights])
+        chosen = random.sample(range(length), fractional)
+        x[chosen] = [random.uniform(0.1, 0.9) for _ in chosen]
+        capacity = math.floor(weights @ x)
+        x[chosen] *= 1 - (weights @ x - capacity + 1e-9) / (weights[chosen] @ x[chosen])
+        yield [weights, capacity], x
+
+
+def recorded_rows() -> Iterator[tuple[list[Any], Any]]:
+    for problem in recorded("separations"):
+        weights, capacity, lower, upper, integer = knapsack_arguments(problem)
+        if LENGTHS[0] <= len(weights) <= LENGTHS[-1]:
+            arrays = [
+                np.array(each, dtype=float) for each in (weights, lower, upper, problem["point"])
+            ]
+            yield [arrays[0], float(capacity), *arrays[1:3], np.array(integer)], arrays[3]
+
+
+def separate(length: int) -> Record:
+    """A length of 0 stands for the recorded rows."""
+    statuses, times = [], []
+    for arguments, x in random_rows(length) if length else recorded_rows():
+        found, seconds = timed(lambda: kc.Knapsack(*arguments).separate(x, LIMIT), REPEAT_SECONDS)
+        if found.cut:
+            require(found.cut.violation(x) > 0, "a cut is not violated")
+        statuses.append(found.status)
+        times.append(seconds)
+    return {"seconds": geometric_mean(times), "answers": statuses}
+
+
+def separate_one_row() -> Record:
+    """Each call has a new point, which the separator cannot remember."""
+    times, counts = [], []
+    for (weights, capacity), x in random_rows(30):
+        separators = [
+            kc.FloatSeparator([weights], -math.inf, capacity, 0, 1, True) for _ in range(9)
+        ]
+        for separator in separators:
+            separator.separate(np.zeros(30))
+        outcomes = [timed(lambda: separator.separate(x)) for separator in separators]
+        times.append(float(np.median([seconds for _, seconds in outcomes])))
+        counts.append(len(outcomes[0][0]))
+    return {"seconds": geometric_mean(times), "answers": counts}
+
+
+def separate_model(name: str) -> Record:
+    """The LP solutions under ten changes of the costs, as in the nodes of a search."""
+    import highspy
+
+    model, highs, random = models.load(name), highspy.Highs(), np.random.default_rng(0)
+    costs, size = np.array(model.objective, dtype=float), len(model.objective)
+    matrix = np.zeros((len(model.rows), size))
+    highs.silent()
+    highs.addVars(size, np.zeros(size), np.ones(size))
+    for dense, row in zip(matrix, model.rows, strict=True):
+        dense[list(row.indices)] = values = np.array(row.values, dtype=float)
+        highs.addRow(float(row.lower), float(row.upper), len(values), np.array(row.indices), values)
+    sides = ([float(getattr(row, key)) for row in model.rows] for key in ("lower", "upper"))
+    separator, times, counts = kc.FloatSeparator(matrix, *sides, 0, 1, True), [], []
+    for _ in range(11):
+        highs.changeColsCost(size, np.arange(size), costs * random.uniform(0.98, 1.02, size))
+        highs.run()
+        x, reduced = np.array(highs.getSolution().col_value), np.array(highs.getSolution().col_dual)
+        cuts, seconds = timed(lambda: separator.separate(x, reduced))
+        times.append(seconds)
+        counts.append(len(cuts))
+    return {"seconds": geometric_mean(times[1:]), "answers": counts}
+
+
+def closure(name: str) -> Record:
+    model = models.load(name)
+    load_highs()
+    result, seconds = timed(lambda: kc.closure(model, time_limit=120), 0.5)
+    return {"seconds": seconds, "answers": [result.status], "bound": float(result.bound)}
+
+
+def calls_of(part: str) -> dict[str, tuple[Any, ...]]:
+    if part == "separate":
+        return {
+            f"{n} variables" if n else "recorded": ("release.separate", n) for n in (0, *LENGTHS)
+        }
+    if part == "float-separator":
+        whole = {name: ("release.separate_model", name) for name in ASSIGNMENT_MODELS}
+        return {"one row of 30": ("release.separate_one_row",)} | whole
+    return {name: ("release.closure", name) for name in closures.published(f"{part}_closure")}
+
+
+def main(options: argparse.Namespace) -> None:
+    if not (python := os.environ.get("KNAPCUT_RELEASE")):
+        raise SystemExit("Set KNAPCUT_RELEASE to the Python of another build of knapcut.")
+    rows = []
+    for label, call in calls_of(options.part).items():
+        if label in (options.names or [label]):
+            [ours], [theirs] = measure([call], options), measure([call], options, python)
+            bounds = ours.get("bound", 1), theirs.get("bound", 1)
+            require(math.isclose(*bounds, rel_tol=1e-6), f"the bounds of {label} differ")
+            pairs = list(zip(ours["answers"], theirs["answers"], strict=True))
+            require(not {("cut", "inside"), ("inside", "cut")} & set(pairs), label)
+            times = 1000 * ours["seconds"], 1000 * theirs["seconds"]
+            differing = ", ".join(f"{a} for {b}" for a, b in pairs if a != b)
+            rows.append([label, *(f"{time:.3f}" for time in times), times[1] / times[0], differing])
+    print_table("problems|ms|other build, ms|speed-up|other answers", rows)
+    print(f"geometric mean of the speed-ups: {geometric_mean(row[3] for row in rows):.2f}")
+
+
+if __name__ == "__main__":
+    main(parse_options(__doc__, ["separate", "float-separator", "formulation", "assignment"]))

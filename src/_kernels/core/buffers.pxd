@@ -1,0 +1,23 @@
+cdef void* reallocate(void* memory, size_t size) except NULL nogil
+
+
+# In both classes `at` holds at least as many entries as were last reserved. Reserving keeps the
+# entries but may move them, so a copy of `at` is good only until the next `reserve`.
+cdef class Indices:
+    cdef Py_ssize_t* at
+    cdef Py_ssize_t room
+
+    cdef int reserve(self, Py_ssize_t count) except -1 nogil
+
+
+cdef class Doubles:
+    cdef double* at
+    cdef Py_ssize_t room
+
+    cdef int reserve(self, Py_ssize_t count) except -1 nogil
+
+
+# A stable sort of `order` by increasing key. `spare` has room for as many entries.
+cdef void sort_by_key(
+    Py_ssize_t* order, Py_ssize_t* spare, Py_ssize_t count, const double* key
+) noexcept nogil

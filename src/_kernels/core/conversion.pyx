@@ -1,0 +1,195 @@
+"""Numbers on their way into vectors of rationals, and on their way out."""
+
+from cpython.buffer cimport PyBUF_RECORDS_RO, PyBuffer_Release, PyObject_GetBuffer
+from libc.math cimport fabs, floor, frexp, isfinite, isinf, ldexp
+from libc.string cimport memcpy
+
+from knapcut._kernels.core.rationals cimport Ratio, is_whole, to_object, wide, zeros
+
+from fractions import Fraction
+
+import numpy as np
+from gmpy2 import mpq
+
+cdef enum:
+    MOST_PLACES = 22  # 10^22 times a double's 53 bits still fits 127 bits
+
+cdef wide POWERS[MOST_PLACES + 1]
+POWERS[0] = 1
+for _place in range(MOST_PLACES):
+    POWERS[<int> _place + 1] = 10 * POWERS[<int> _place]
+
+cdef object ARRAY = np.ndarray
+
+
+cdef int set_decimal(
+    Rationals vector, Py_ssize_t k, long long digits, int exponent
+) except -1 nogil:
+    while exponent < 0 and digits % 10 == 0:
+        digits, exponent = digits // 10, exponent + 1
+    if 0 <= exponent <= 18:
+        return vector.set_fraction(k, digits * POWERS[exponent], 1)
+    if -MOST_PLACES <= exponent < 0:
+        return vector.set_fraction(k, digits, POWERS[-exponent])
+    with gil:
+        return vector.set(k, digits * mpq(10) ** exponent)
+
+
+cdef inline int set_double(Rationals vector, Py_ssize_t k, double value) except -1:
+    """For a new vector, and any double but NaN."""
+    if fabs(value) < 1e15 and value == <long long> value:
+        vector.at[k].top = <long long> value
+    elif isinf(value):
+        vector.at[k] = Ratio(1 if value > 0 else -1, 0)
+    else:
+        set_shortest(vector, k, value)
+    return 0
+
+
+cdef int set_shortest(Rationals vector, Py_ssize_t k, double value) except -1:
+    """At most one decimal of up to 15 digits rounds to a double. So the search starts there, and
+    adds places until the nearest decimal is within half the double's spacing.
+    """
+    cdef int exponent, places
+    cdef long long bits = <long long> ldexp(frexp(fabs(value), &exponent), 53)
+    cdef int shift = 53 - exponent
+    cdef wide scaled, digits, error
+    # Below a power of two the spacing halves, which is left to Python, as are ties.
+    if 0 < shift < 120 and bits != 1LL << 52:
+        places = min(max(14 - <int> floor(exponent * 0.30103), 0), MOST_PLACES)
+        for places in range(places, MOST_PLACES + 1):
+            scaled = bits * POWERS[places]
+            digits = (scaled + (<wide> 1 << (shift - 1))) >> shift
+            error = scaled - (digits << shift)
+            error = 2 * (error if error > 0 else -error)
+            if error == POWERS[places] or error == <wide> 1 << shift:
+                break
+            if error < POWERS[places]:
+                digits *= 1 if value > 0 else -1
+                return set_decimal(vector, k, <long long> digits, -places)
+    size = mpq(repr(fabs(value)).replace("+", ""))
+    return vector.set(k, size if value > 0 else -size)
+
+
+def from_array(values, bint infinite):
+    """A NumPy vector of 64-bit numbers, each double as its shortest decimal. None for anything
+    else, or if a value is NaN or a forbidden infinity.
+    """
+    cdef Py_buffer buffer
+    if type(values) is not ARRAY or values.dtype.hasobject or values.dtype.kind in "mM":
+        return None
+    PyObject_GetBuffer(values, &buffer, PyBUF_RECORDS_RO)
+    try:
+        if buffer.ndim != 1 or buffer.itemsize != 8 or buffer.format[1]:
+            return None
+        if buffer.format[0] == c"d":
+            return read_doubles(&buffer, infinite)
+        return read_words(&buffer) if buffer.format[0] in b"lq" else None
+    finally:
+        PyBuffer_Release(&buffer)
+
+
+cdef Rationals read_doubles(Py_buffer* buffer, bint infinite):
+    cdef Rationals vector = zeros(buffer.shape[0])
+    cdef double value
+    cdef Py_ssize_t k
+    for k in range(vector.size):
+        memcpy(&value, <char*> buffer.buf + k * buffer.strides[0], 8)
+        if not (isfinite(value) or (infinite and isinf(value))):
+            return None
+        set_double(vector, k, value)
+    return vector
+
+
+cdef Rationals read_words(Py_buffer* buffer):
+    cdef Rationals vector = zeros(buffer.shape[0])
+    cdef long long value
+    cdef Py_ssize_t k
+    for k in range(vector.size):
+        memcpy(&value, <char*> buffer.buf + k * buffer.strides[0], 8)
+        if -(1LL << 62) < value < 1LL << 62:
+            vector.at[k].top = value
+        else:
+            vector.set_fraction(k, value, 1)
+    return vector
+
+
+def from_list(list entries, convert):
+    """Ints, mpqs and finite floats are taken here, and all else by `convert(index, entry)`."""
+    cdef Rationals vector = zeros(len(entries))
+    cdef Py_ssize_t k
+    entries = entries.copy()  # `convert` may run the caller's code
+    for k in range(vector.size):
+        entry = entries[k]
+        if type(entry) is float and isfinite(<double> entry):
+            set_double(vector, k, entry)
+        elif type(entry) is int or type(entry) is mpq or type(entry) is Fraction:
+            vector.set(k, entry)
+        elif k and entry is entries[k - 1]:
+            vector.copy(k, vector.at[k - 1])
+        else:
+            vector.set(k, convert(k, entry))
+    return vector
+
+
+def from_binary(const double[::1] values):
+    """Finite doubles, exactly as they are."""
+    cdef Rationals vector = zeros(values.shape[0])
+    cdef Py_ssize_t k
+    for k in range(vector.size):
+        if fabs(values[k]) < 1e15 and values[k] == <long long> values[k]:
+            vector.at[k].top = <long long> values[k]
+        else:
+            vector.set(k, mpq(values[k]))
+    return vector
+
+
+def simple_fractions(const double[::1] values, double tolerance, double largest):
+    """For each value, the first convergent within a relative tolerance; None if its denominator
+    would pass `largest`.
+    """
+    cdef Rationals vector = zeros(values.shape[0])
+    cdef double size, rest, bottom, earlier, allowed
+    cdef Py_ssize_t k
+    for k in range(vector.size):
+        size = rest = fabs(values[k])
+        if not size * largest < 1e18:
+            return None
+        bottom, earlier, allowed = 1, 0, tolerance * max(size, 1)
+        while fabs(size * bottom - floor(size * bottom + 0.5)) > allowed * bottom:
+            rest = 1 / (rest - floor(rest))
+            bottom, earlier = floor(rest) * bottom + earlier, bottom
+            if not bottom <= largest:
+                return None
+        vector.set_fraction(k, <long long> floor(values[k] * bottom + 0.5), <long long> bottom)
+    return vector
+
+
+cpdef to_fraction(value):
+    if type(value) is int:
+        return Fraction(value)
+    return Fraction(int(value.numerator), int(value.denominator))
+
+
+def to_public_vector(values):
+    """A tuple of ints where the values are whole, and else of Fractions."""
+    return tuple([
+        int(value) if type(value) is int or value.denominator == 1 else to_fraction(value)
+        for value in values
+    ])
+
+
+def to_mpqs(Rationals vector):
+    """A tuple of mpqs and infinities, in which equal numbers mostly are one object."""
+    cdef dict known = {}
+    cdef list entries = []
+    cdef Ratio value
+    cdef Py_ssize_t k
+    for k in range(vector.size):
+        value = vector.at[k]
+        key = <object> value.top if value.bottom == 1 else <object> (value.top, value.bottom)
+        if (entry := known.get(key)) is None:
+            entry = to_object(value)
+            entry = known[key] = mpq(entry) if is_whole(value) else entry
+        entries.append(entry)
+    return tuple(entries)

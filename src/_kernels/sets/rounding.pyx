@@ -1,0 +1,220 @@
+"""Integer rounding of one row: a floating-point search for the multiplier, and the exact cut.
+
+Each variable is measured from a bound, its *anchor*, which gives `sum(a_j y_j) <= a_0` over
+y >= 0. With f for the fractional part, the functions map an integer variable's coefficient to:
+
+    FLOOR    floor(a)
+    MIR      floor(a) + max(0, f(a) - f(a_0)) / (1 - f(a_0))
+    STRONG   floor(a) + p / (k + 1), for a in class p of Letchford and Lodi's Theorem 1
+
+The right-hand side becomes floor(a_0). Only MIR takes continuous variables: it maps their
+coefficients to min(a, 0) / (1 - f(a_0)).
+"""
+
+cimport cython
+from libc.math cimport INFINITY, ceil, fabs, floor, sqrt
+
+from knapcut._kernels.core.buffers cimport Doubles, Indices
+
+import numpy as np
+
+cpdef enum:
+    FLOOR
+    MIR
+    STRONG
+
+cdef double WHOLE = 1e-9  # the LP solver's tolerance
+cdef double LEAST_FRACTION = 1e-5  # of the side; a smaller one gives huge coefficients
+cdef double LARGEST_SIDE = 1e9  # past it, a double no longer shows that fraction
+cdef Py_ssize_t MOST_DIVISORS = 24  # these three keep the search linear in the row's length
+cdef Py_ssize_t MOST_FLIPS = 40  # variables that are tried at their other bound
+cdef int LARGEST_FACTOR = 8  # by which a divisor is divided
+
+
+@cython.final
+cdef class RoundingSearch:
+    """A row and a point. Only the variables that are away from their anchors affect a violation."""
+
+    cdef const double[::1] weights, point, lower, upper
+    cdef const unsigned char[::1] integer
+    cdef unsigned char[::1] at_upper, best_at_upper
+    cdef int function
+    cdef bint raises_fraction
+    cdef double side  # the capacity left with all variables at their anchors
+    cdef double bought  # the capacity that continuous variables add
+    cdef Indices moving  # integer variables
+    cdef Py_ssize_t count
+    cdef Doubles tried
+    cdef Py_ssize_t tried_count
+    cdef double best_depth
+    cdef Py_ssize_t best_divisor
+    cdef int best_factor
+
+    def __init__(self, weights, capacity, point, lower, upper, integer, function, raises_fraction):
+        """With `raises_fraction`, a row with f(a_0) < 1/2 is first multiplied to reach 1/2."""
+        self.weights, self.point, self.lower, self.upper = weights, point, lower, upper
+        self.integer, self.side = integer, capacity
+        if not len(weights) == len(point) == len(lower) == len(upper) == len(integer):
+            raise ValueError("the arrays differ in length")
+        self.function, self.raises_fraction = function, raises_fraction
+        self.at_upper = np.zeros(len(weights), dtype=np.uint8)
+        self.best_at_upper = np.zeros(len(weights), dtype=np.uint8)
+        self.moving, self.tried, self.best_divisor = Indices(), Doubles(), -1
+        self.moving.reserve(len(weights) + 1)
+        self.tried.reserve(2 * MOST_DIVISORS)
+
+    def run(self, Py_ssize_t pivot, bint thorough, double least_depth):
+        """The deepest rounding found, of the row times `factor / abs(weights[divisor])`, as
+        `(depth, divisor, factor, at_upper)`; or None.
+
+        The divisor is the pivot, or if that is -1 any fractional variable. Only a thorough search
+        tries other divisors, factors and anchors.
+        """
+        self.best_depth = least_depth
+        with nogil:
+            self.anchor()
+            if pivot >= 0:
+                self.try_divisor(pivot, False, False)
+            if pivot < 0 or thorough:
+                self.try_divisors(True, thorough, False)
+            if thorough and self.best_divisor < 0:
+                self.tried_count = 0
+                self.try_divisors(True, True, True)
+                self.try_divisors(False, True, True)
+            elif thorough:
+                self.flip_anchors(self.best_divisor, self.best_factor)
+        if self.best_divisor < 0:
+            return None
+        return self.best_depth, self.best_divisor, self.best_factor, np.asarray(self.best_at_upper)
+
+    cdef void anchor(self) noexcept nogil:
+        cdef Py_ssize_t j
+        for j in range(self.weights.shape[0]):
+            self.at_upper[j] = self.upper[j] - self.point[j] < self.point[j] - self.lower[j]
+            self.best_at_upper[j] = self.at_upper[j]
+            self.side -= self.weights[j] * self.anchor_of(j)
+            if not self.integer[j]:
+                if (self.weights[j] > 0) == self.at_upper[j]:
+                    self.bought -= self.weights[j] * (self.point[j] - self.anchor_of(j))
+            elif fabs(self.point[j] - self.anchor_of(j)) > WHOLE:
+                self.moving.at[self.count] = j
+                self.count += 1
+
+    cdef inline double anchor_of(self, Py_ssize_t j) noexcept nogil:
+        cdef double bound = self.upper[j] if self.at_upper[j] else self.lower[j]
+        return bound if fabs(bound) < INFINITY else 0
+
+    cdef void try_divisors(self, bint moving, bint factors, bint flips) noexcept nogil:
+        cdef Py_ssize_t limit = self.tried_count + MOST_DIVISORS, j, k
+        for k in range(self.count if moving else self.weights.shape[0]):
+            j = self.moving.at[k] if moving else k
+            if self.tried_count < limit and self.integer[j] and self.is_new(fabs(self.weights[j])):
+                self.try_divisor(j, factors, flips)
+
+    cdef bint is_new(self, double size) noexcept nogil:
+        cdef Py_ssize_t k
+        for k in range(self.tried_count):
+            if self.tried.at[k] == size:
+                return False
+        self.tried.at[self.tried_count] = size
+        self.tried_count += 1
+        return size > 0
+
+    cdef void try_divisor(self, Py_ssize_t divisor, bint factors, bint flips) noexcept nogil:
+        cdef int factor
+        for factor in range(1, LARGEST_FACTOR + 1 if factors else 2):
+            self.depth(divisor, factor)
+            if flips and factor <= 2:
+                self.flip_anchors(divisor, factor)
+
+    cdef void flip_anchors(self, Py_ssize_t divisor, int factor) noexcept nogil:
+        """Tries the other bound of each moving variable, keeps what helps, and then undoes all."""
+        cdef double current = self.depth(divisor, factor), flipped
+        cdef unsigned long long kept = 0
+        cdef Py_ssize_t count = min(self.count, MOST_FLIPS), j, k
+        for k in range(count):
+            j = self.moving.at[k]
+            if self.upper[j] - self.lower[j] < LARGEST_SIDE:
+                self.flip(j)
+                flipped = self.depth(divisor, factor)
+                if flipped > current:
+                    current, kept = flipped, kept | 1ULL << k
+                else:
+                    self.flip(j)
+        for k in range(count):
+            if kept >> k & 1:
+                self.flip(self.moving.at[k])
+
+    cdef inline void flip(self, Py_ssize_t j) noexcept nogil:
+        self.side += self.weights[j] * self.anchor_of(j)
+        self.at_upper[j] = not self.at_upper[j]
+        self.side -= self.weights[j] * self.anchor_of(j)
+
+    cdef double depth(self, Py_ssize_t divisor, int factor) noexcept nogil:
+        """The violation per unit of the moving coefficients. Keeps the choice if it is the best."""
+        cdef double scale = factor / fabs(self.weights[divisor]), size = 0, sign, coefficient
+        cdef double fraction = self.side * scale - floor(self.side * scale), violation
+        cdef Py_ssize_t j, k
+        if not (LEAST_FRACTION < fraction < 1 - LEAST_FRACTION):
+            return -INFINITY
+        if self.raises_fraction:
+            scale *= ceil(0.5 / fraction - WHOLE)
+            fraction = self.side * scale - floor(self.side * scale)
+        if not fabs(self.side * scale) < LARGEST_SIDE:
+            return -INFINITY
+        violation = -floor(self.side * scale) - self.bought * scale / (1 - fraction)
+        for k in range(self.count):
+            j = self.moving.at[k]
+            sign = -1 if self.at_upper[j] else 1
+            coefficient = sign * self.weights[j] * scale
+            if self.upper[j] == INFINITY and self.lower[j] == -INFINITY:
+                if fabs(coefficient - floor(coefficient + 0.5)) > WHOLE:
+                    return -INFINITY
+            coefficient = rounded(self.function, coefficient, fraction)
+            violation += coefficient * sign * (self.point[j] - self.anchor_of(j))
+            size += coefficient * coefficient
+        violation /= sqrt(max(size, 1))
+        if violation > self.best_depth:
+            self.best_depth, self.best_divisor, self.best_factor = violation, divisor, factor
+            for k in range(self.count):
+                self.best_at_upper[self.moving.at[k]] = self.at_upper[self.moving.at[k]]
+        return violation
+
+
+cdef inline double rounded(int function, double value, double fraction) noexcept nogil:
+    cdef double whole = floor(value + WHOLE), classes
+    cdef double excess = (value - whole - fraction) / (1 - fraction)
+    if function == FLOOR or excess <= WHOLE:
+        return whole
+    if function == MIR:
+        return whole + excess
+    classes = ceil(1 / fraction - WHOLE) - 1
+    return whole + ceil(classes * excess - WHOLE) / (classes + 1)
+
+
+def round_exactly(list weights, side, divisor, list integer, int function):
+    """Rounds `weights · y <= side`, all whole, after dividing it by a whole divisor.
+
+    Returns the coefficients and the right-hand side, times a factor that makes them whole.
+    """
+    cdef list coefficients = []
+    cdef Py_ssize_t j
+    whole_side, fraction = divmod(side, divisor)
+    complement = divisor - fraction
+    classes = (divisor - 1) // fraction if fraction else 0
+    unit = complement if function == MIR else classes + 1 if function == STRONG else 1
+    for j in range(len(weights)):
+        weight = weights[j]
+        if not integer[j]:
+            if weight < 0 and function != MIR:
+                raise ValueError("this function cannot round a continuous variable")
+            coefficients.append(weight if weight < 0 else 0)
+            continue
+        whole, rest = divmod(weight, divisor)
+        if function == FLOOR or rest <= fraction:
+            coefficients.append(unit * whole)
+        elif function == MIR:
+            coefficients.append(unit * whole + rest - fraction)
+        else:
+            coefficients.append(unit * whole - (classes * (fraction - rest)) // complement)
+    return coefficients, unit * whole_side

@@ -1,0 +1,66 @@
+from knapcut._kernels.core.budget cimport Budget
+from knapcut._kernels.model.rows cimport Rows
+from knapcut._kernels.sets.knapsack_row cimport Side
+
+cpdef enum Outcome:
+    CUT
+    INSIDE
+    STOPPED  # by the budget, or for lack of memory
+    UNDECIDED  # doubles do not suffice, so the exact separation LP has to take over
+
+cpdef enum Place:
+    BETWEEN
+    AT_LOWER
+    AT_UPPER
+
+cpdef enum Role:  # of a standard variable in a face
+    MOVING
+    FULL
+    EMPTY
+    FOLLOWER
+    SLACK  # has the coefficient 0 in every facet but the row: Proposition 1 (iii), (iv)
+
+cpdef enum Search:
+    TREE = 1
+    PROGRAM = 2
+    DOMINATION = 4
+    REDUCED_COSTS = 8
+    EVERY_SEARCH = 15
+
+cpdef enum:
+    NUMBER_TYPES = 3
+    MOST_DIMENSIONS = 1200  # a separation LP keeps a dense inverse, which takes a second then
+
+
+# An LP solution. Entry k of a side has the value point[place[k]].
+cdef struct Query:
+    const double* point
+    const double* costs  # of moving each variable, which orders the lifting; or NULL
+    const Py_ssize_t* place
+    double tolerance  # a cut that is violated by no more need not be found
+
+
+# What one side keeps between calls: `count` points of the last face, which has `dimension`
+# variables. `values` holds the last target in `size` standard variables, and then those points.
+cdef struct Memory:
+    double* values
+    Py_ssize_t* moving
+    Py_ssize_t size, dimension, count
+
+
+# The knapsack algorithms on one number type, with the room that they need. Every method raises
+# OverflowError if the numbers need a wider type.
+cdef class Separator:
+    # Appends at most one row to `cuts`, and returns an Outcome.
+    cdef int cut(
+        self, const Side* side, const Query* query, Memory* memory, Rows cuts, Budget budget
+    ) except -1 nogil
+
+
+cdef class Tuning:
+    cdef public long long first_turn, lifting_work, loop_lifting_work, precision
+    cdef public Py_ssize_t memory, most_states, most_cells
+    cdef public int first_number_type, first_depth, least_saving
+
+
+cdef Tuning tuning

@@ -1,0 +1,34 @@
+"""What the knapsack modules of all number types have in common."""
+
+
+cdef class Separator:
+    cdef int cut(
+        self, const Side* side, const Query* query, Memory* memory, Rows cuts, Budget budget
+    ) except -1 nogil:
+        return UNDECIDED
+
+
+cdef class Tuning:
+    """The limits that choose between methods. Tests shrink them, to force the rare paths."""
+
+    def __init__(self):
+        # A search's first turn. Most problems end within it, and so never start the others.
+        self.first_turn = 20_000
+        self.memory = 1LL << 31  # in bytes, for one search
+        self.first_number_type = 0
+        # After this much work, variables at their lower bound keep the coefficient 0 (Proposition
+        # 2). A cutting loop prefers the next round to a stronger cut.
+        self.lifting_work, self.loop_lifting_work = 2_000_000_000, 20_000_000
+        # A cutting loop rounds lifted coefficients from this size on: exact ones keep growing.
+        self.precision = 1 << 30
+        self.most_states = 100_000  # of a frontier; past that, one solve for each variable is less
+        self.most_cells = 8192  # of a lifting table; a state costs as much as 20, but few may do
+        self.first_depth = 8  # of the lifting window, in heaviest steps; less fails more often
+        self.least_saving = 4  # a window must be this many times shorter, to pay for its solve
+
+
+tuning = Tuning()
+
+
+def get_tuning():
+    return tuning

@@ -1,0 +1,86 @@
+"""Runs a call on one knapsack on the narrowest number type that its data fit.
+
+The room for the algorithms is kept between calls, since making it costs more than a short call. No
+result depends on what an earlier call has left there.
+"""
+
+cimport cython
+
+from knapcut._kernels.core.budget cimport Budget
+from knapcut._kernels.core.rationals cimport Rationals
+from knapcut._kernels.sets.knapsack_row cimport KnapsackRow
+from knapcut._kernels.sets.separator cimport NUMBER_TYPES, tuning
+
+from knapcut._kernels.sets import knapsack_int64, knapsack_int128, knapsack_unbounded
+
+cdef tuple MODULES = (knapsack_int64, knapsack_int128, knapsack_unbounded)
+cdef long long MOST_WORK_TO_KEEP = 5_000_000  # a longer call may have taken much memory
+cdef list idle = []
+
+
+@cython.final
+cdef class Workspace:
+    def __cinit__(self):
+        self.separators = [None] * NUMBER_TYPES
+
+    cdef Separator separator(self, int number_type):
+        if self.separators[number_type] is None:
+            self.separators[number_type] = MODULES[number_type].KnapsackSeparator()
+        return self.separators[number_type]
+
+
+cdef Workspace borrow():
+    return idle.pop() if idle else Workspace()
+
+
+cdef int give_back(Workspace workspace, long long work) except -1:
+    """`work` is that of the longest call."""
+    if work < MOST_WORK_TO_KEEP:
+        idle.append(workspace)
+    return 0
+
+
+cdef run_narrowest(str method, tuple arguments, Budget budget):
+    """A machine type checks sizes before it computes, and raises OverflowError if in doubt."""
+    cdef Workspace workspace = borrow()
+    cdef long long start = budget.spent - 10 * len(<KnapsackRow?> arguments[0])
+    cdef int number_type = tuning.first_number_type
+    while True:
+        try:
+            result = getattr(workspace.separator(number_type), method)(*arguments)
+            give_back(workspace, budget.spent - start)
+            return result
+        except OverflowError:
+            number_type += 1
+            budget.restore()
+            if number_type == NUMBER_TYPES:
+                raise
+
+
+cdef int require_match(KnapsackRow row, Rationals vector) except -1:
+    if row is None or vector is None or vector.size != row.side.length:
+        raise ValueError("the vector does not match the knapsack")
+    return 0
+
+
+def maximize(KnapsackRow row, Rationals profits, above, int searches, Budget budget not None):
+    require_match(row, profits)
+    return run_narrowest("maximize", (row, profits, above, searches, budget), budget)
+
+
+def decide(KnapsackRow row, Rationals point, Budget budget not None):
+    require_match(row, point)
+    return run_narrowest("decide", (row, point, budget), budget)
+
+
+def standard_form(KnapsackRow row not None):
+    return run_narrowest("standard_form", (row,), Budget())
+
+
+def face_of(KnapsackRow row, Rationals point, Budget budget not None):
+    require_match(row, point)
+    return run_narrowest("face_of", (row, point, budget), budget)
+
+
+def lift(KnapsackRow row not None, list places, list coefficients, costs, Budget budget not None):
+    return run_narrowest("lift", (row, places, coefficients, costs, budget), budget)

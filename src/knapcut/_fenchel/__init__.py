@@ -1,1 +1,0 @@
-"""Separation from any set that has an optimization oracle."""

@@ -1,0 +1,107 @@
+"""A closure's cuts, added to a model or to HiGHS."""
+
+import dataclasses
+import itertools
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from gmpy2 import mpq
+
+from knapcut._closure import Closure, closure
+from knapcut._core.cut import Cut
+from knapcut._core.errors import InputError
+from knapcut._core.numbers import Bound, to_rational
+from knapcut._hosts.float_cuts import FloatCut, to_float_cut
+from knapcut._hosts.tolerance import TolerantModel
+from knapcut._kernels.core.conversion import from_binary
+from knapcut._kernels.model.rows import Rows
+from knapcut._model import Model, require_model
+from knapcut._model.from_highs import is_highs
+
+CUT_BITS = 30
+"""Solvers drop coefficients below 1e-9 of the largest."""
+DOUBLE_ROUNDING = 1e-15
+"""What a reader that uses doubles may change a number by."""
+
+
+def strengthen(model: Model, result: Closure | None = None) -> Model:
+    """The model with the binding cuts of a closure as further rows, which stay valid in doubles.
+
+    Without a result, it computes the knapsack closure of the model's rows.
+
+    >>> strengthen(Model([5, 3], [[6, 4]], row_upper=9, integer=True, sense="max"))
+    Model('', max, 2 variables (2 integer), 3 rows)
+    """
+    cuts, prefix = [rounded for _, rounded in _binding_cuts(model, result)], "cut"
+    while any(name.startswith(prefix) for name in model._row_names):
+        prefix += "_"
+    arrays = model._arrays
+    added = [
+        Rows.single(arrays.width, indices.tolist(), from_binary(values), mpq(rhs))
+        for indices, values, rhs in cuts
+    ]
+    rows, scales = Rows.stacked(arrays.width, [arrays.given_rows(), *added]).made_whole()
+    names = model._names[0], [*model._row_names, *(f"{prefix}{k + 1}" for k in range(len(cuts)))]
+    arrays = dataclasses.replace(arrays, rows=rows, scales=scales)
+    return model._of(arrays, names, model.name, model.sense, model.offset)
+
+
+def add_cuts(highs: Any, result: Closure | None = None) -> int:
+    """Adds the binding cuts of a closure to a `highspy.Highs`, and returns their number.
+
+    They keep the points that HiGHS accepts within its `mip_feasibility_tolerance`.
+    """
+    if not (is_highs(highs) and hasattr(highs, "addRow")):
+        raise InputError(f"highs: expected a highspy.Highs, got {type(highs).__name__}")
+    model = Model.from_highs(highs)
+    exact_cuts = _binding_cuts(model, result, DOUBLE_ROUNDING)
+    tolerance = to_rational(highs.getOptions().mip_feasibility_tolerance, "tolerance")
+    tolerant = TolerantModel(model, tolerance)
+    cuts = [mended for cut, rounded in exact_cuts if (mended := tolerant.mend(cut, rounded))]
+    for indices, values, rhs in cuts:
+        status = highs.addRow(-math.inf, rhs, len(values), indices.astype(np.int32), values)
+        if status.name == "kError":
+            raise RuntimeError("HiGHS refused a cut")
+    return len(cuts)
+
+
+def _binding_cuts(
+    model: Model, result: Closure | None, rounding: float = 0
+) -> list[tuple[Cut, FloatCut]]:
+    require_model(model)
+    result = closure(model, prove=False) if result is None else result
+    if not isinstance(result, Closure) or result._evidence is None:
+        raise InputError(f"result: expected what `closure` returns, got {type(result).__name__}")
+    if result.cutoff is not None:
+        raise InputError(
+            "result: its cuts rest on a cutoff and remove solutions, so no model gets them"
+        )
+    if not _has_same_solutions(model, result._evidence.model, rounding):
+        raise InputError("result: it is the closure of another model")
+    cuts = result._evidence.useful_cuts()
+    return [
+        (cut, rounded)
+        for cut in cuts
+        if (rounded := to_float_cut(cut._row, model._arrays, CUT_BITS))
+    ]
+
+
+def _has_same_solutions(model: Model, other: Model, rounding: float) -> bool:
+    """Numbers that are not both whole may differ by this share, for a reader that uses doubles."""
+
+    def numbers(each: Model) -> Iterator[Bound]:
+        rows = (value for row in each.rows for value in (row.lower, row.upper, *row.values))
+        return itertools.chain(each.lower, each.upper, rows)
+
+    def agree(first: Bound, second: Bound) -> bool:
+        if first == second or float in (type(first), type(second)):
+            return bool(first == second)
+        are_whole = first % 1 == second % 1 == 0
+        return not are_whole and abs(first - second) <= mpq(rounding) * abs(first)
+
+    if model is other or model._arrays.has_same_solutions(other._arrays):
+        return True
+    patterns = [(each.integer, [row.indices for row in each.rows]) for each in (model, other)]
+    return patterns[0] == patterns[1] and all(map(agree, numbers(model), numbers(other)))

@@ -1,0 +1,170 @@
+"""The solver-neutral separator: floating-point data in, safe floating-point cuts out."""
+
+import dataclasses
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from gmpy2 import mpq
+
+from knapcut._core.errors import InputError
+from knapcut._core.numbers import (
+    Floats,
+    Mask,
+    Number,
+    Rationals,
+    to_count,
+    to_deadline,
+    to_list,
+    to_rational,
+)
+from knapcut._core.showing import brief
+from knapcut._hosts.float_cuts import FloatCut, to_float_cut
+from knapcut._kernels.model.rows import Rows, Variables
+from knapcut._kernels.sets.engine import Engine
+from knapcut._model import Model
+from knapcut._model.arguments import INFINITE_FROM
+from knapcut._sets.engine import Effort, Knapsacks
+
+CUT_BITS = 20
+"""A solver's LP stays stable with coefficients of this range."""
+LEAST_VIOLATION = 1e-5
+"""Ten times the usual feasibility tolerance: a solver would drop a shallower cut."""
+WORK_PER_ROW = 20_000_000
+"""A harder row costs more than its cut is likely to save."""
+WORK_PER_CALL = 20_000
+"""What the Python code around the engine takes."""
+
+
+class FloatSeparator:
+    """Exact knapsack cuts from the rows `row_lower <= matrix · x <= row_upper`, for any solver.
+
+    The arguments are those of `Model`; a limit of 1e20 or more is none. Pass global bounds. Each
+    row is first relaxed by `tolerance`, relative to its side, since the solver accepts such points.
+    `threads` share the rows, and never change the cuts.
+
+    >>> separator = FloatSeparator([[5, 5, 5]], 0, 11, [0] * 3, 1, True)
+    >>> separator.separate([1, 1, 0.2])
+    [FloatCut(indices=array([0, 1, 2]), values=array([1., 1., 1.]), rhs=2.0)]
+    """
+
+    def __init__(
+        self,
+        matrix: Any,
+        row_lower: Number | Iterable[Number],
+        row_upper: Number | Iterable[Number],
+        lower: Number | Iterable[Number],
+        upper: Number | Iterable[Number],
+        integer: bool | Iterable[bool],
+        tolerance: Number = 1e-6,
+        *,
+        threads: int = 1,
+    ) -> None:
+        slack = to_rational(tolerance, "tolerance")
+        if slack < 0:
+            raise InputError(f"tolerance: must not be negative, got {brief(tolerance)}")
+        self._threads = to_count(threads, "threads", least=1)
+        costs = Rationals.full(_width(matrix, lower, upper, integer), 0)
+        self._given = Model(costs, matrix, row_lower, row_upper, lower, upper, integer), slack
+        self._work = 0
+        """About the nanoseconds that all calls have taken, counted and not timed."""
+        self._prepare()
+
+    def __getstate__(self) -> dict[str, object]:
+        """A copy starts without what the engine has learned."""
+        return vars(self) | {"_model": None, "_knapsacks": None}
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update(state)
+        self._prepare()
+
+    def _prepare(self) -> None:
+        given, slack = self._given[0]._arrays, self._given[1]
+        bounds = (
+            _as_the_host_sees(given.lower, given.integer, -1, slack),
+            _as_the_host_sees(given.upper, given.integer, 1, slack),
+        )
+        self._model = dataclasses.replace(given, lower=bounds[0], upper=bounds[1])
+        rows = _relaxed(given.rows, given.scales, self._model.variables, slack)
+        self._knapsacks = Knapsacks(Engine.of(rows, self._model.variables))
+
+    def separate(
+        self,
+        point: Iterable[float],
+        reduced_costs: Iterable[float] | None = None,
+        time_limit: float | None = None,
+    ) -> list[FloatCut]:
+        """At most one violated cut for each side of each row. A hard row is given up quickly.
+
+        Reduced costs are optional. They choose the order of lifting, which makes for better cuts.
+        """
+        effort = Effort(LEAST_VIOLATION, WORK_PER_ROW, to_deadline(time_limit), self._threads)
+        x = self._vector(point, "point")
+        costs = None if reduced_costs is None else self._vector(reduced_costs, "reduced_costs")
+        found = self._knapsacks.separate(x, costs, effort)
+        self._work += found.work + WORK_PER_CALL
+        cuts = [to_float_cut(cut, self._model, CUT_BITS) for _, cut in found.cuts]
+        return [cut for cut in cuts if cut and cut.values.dot(x[cut.indices]) > cut.rhs]
+
+    def _vector(self, values: object, name: str) -> Floats:
+        width = self._model.width
+        is_ready = type(values) is np.ndarray and values.shape == (width,)
+        entries = values if is_ready else to_list(values, name, width)
+        try:
+            vector = np.asarray(entries).astype(np.float64, "C", "same_kind", copy=False)
+        except (TypeError, ValueError):
+            vector = _slowly_converted(to_list(entries, name), name)
+        if vector.ndim != 1 or not np.isfinite(vector).all():
+            raise InputError(f"{name}: every value must be a finite number")
+        return vector
+
+
+def _slowly_converted(entries: list[object], name: str) -> Floats:
+    try:
+        return np.array(entries, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{name}: expected floating-point numbers") from None
+
+
+def _width(matrix: Any, *per_variable: Any) -> int:
+    if len(getattr(matrix, "shape", ())) == 2:
+        return int(matrix.shape[1])
+    first_rows = matrix[:1] if isinstance(matrix, list | tuple) else []
+    for values in (*per_variable, *first_rows):
+        if isinstance(values, list | tuple) or getattr(values, "ndim", 0) == 1:
+            return len(values)
+    raise InputError(
+        "lower: give one bound for each variable, as the matrix does not show their number"
+    )
+
+
+def _open(limits: Rationals, direction: int, scales: Rationals | int = 1) -> Rationals:
+    size = len(limits)
+    is_near = limits.signs(Rationals.full(size, direction * INFINITE_FROM) * scales) == -direction
+    return limits.where(is_near, Rationals.full(size, direction * math.inf))
+
+
+def _as_the_host_sees(
+    bounds: Rationals, integer: Mask, direction: int, tolerance: mpq
+) -> Rationals:
+    """To a solver, an integer variable of at most 2.9999999999999996 may be 3."""
+    opened = _open(bounds, direction)
+    moved: Rationals = opened + direction * tolerance
+    return moved.rounded(integer, -direction).where(integer, opened)
+
+
+def _relaxed(rows: Rows, scales: Rationals, variables: Variables, tolerance: mpq) -> Rows:
+    """Sides that are their own hulls before they are moved stay without cuts."""
+    opened = _open(rows.lower, -1, scales), _open(rows.upper, 1, scales)
+    useful = np.zeros((2, rows.height), dtype=bool)
+    engine = Engine.of(rows.with_numbers(rows.values, *opened), variables)
+    for row, sign in map(engine.source, range(engine.count)):
+        useful[int(sign > 0), row] = True
+    sides = []
+    for side, is_useful, direction in zip(opened, useful, (-1, 1), strict=True):
+        sizes = side.where(side.signs() >= 0, -side)
+        sizes = sizes.where(is_useful & (sizes.signs(scales) > 0), scales)
+        moved = side + sizes * (direction * tolerance)
+        sides.append(moved.where(is_useful, Rationals.full(rows.height, direction * math.inf)))
+    return rows.with_numbers(rows.values, *sides)

@@ -1,0 +1,28 @@
+from enum import IntEnum
+
+MOST_DIMENSIONS: int
+
+class Outcome(IntEnum):
+    CUT = 0
+    INSIDE = 1
+    STOPPED = 2
+    UNDECIDED = 3
+
+class Place(IntEnum):
+    BETWEEN = 0
+    AT_LOWER = 1
+    AT_UPPER = 2
+
+class Role(IntEnum):
+    MOVING = 0
+    FULL = 1
+    EMPTY = 2
+    FOLLOWER = 3
+    SLACK = 4
+
+class Search(IntEnum):
+    TREE = 1
+    PROGRAM = 2
+    DOMINATION = 4
+    REDUCED_COSTS = 8
+    EVERY_SEARCH = 15

@@ -1,0 +1,28 @@
+from collections.abc import Sequence
+from typing import Literal, TypeAlias
+
+from gmpy2 import mpq
+
+from knapcut._kernels.core.budget import Budget
+from knapcut._kernels.core.rationals import Rationals
+from knapcut._kernels.model.rows import Rows
+from knapcut._kernels.sets.knapsack_row import KnapsackRow
+
+_Status: TypeAlias = Literal["optimal", "infeasible", "unbounded", "limit"]
+_Basis: TypeAlias = list[tuple[list[int], bool]]
+
+def maximize(
+    row: KnapsackRow, profits: Rationals, above: int | mpq | None, searches: int, budget: Budget
+) -> tuple[_Status, Rationals | None, Rationals | None, mpq, int]: ...
+def decide(row: KnapsackRow, point: Rationals, budget: Budget) -> Rows | int: ...
+def standard_form(row: KnapsackRow) -> tuple[int, list[tuple[mpq, ...]]] | None: ...
+def face_of(
+    row: KnapsackRow, point: Rationals, budget: Budget
+) -> tuple[list[int], list[int], int, int, list[mpq], _Basis]: ...
+def lift(
+    row: KnapsackRow,
+    places: list[int],
+    coefficients: list[int],
+    costs: Sequence[float] | None,
+    budget: Budget,
+) -> Rows | None: ...

@@ -1,3 +1,0 @@
-def solve_whole(
-    columns: list[list[int]], right_side: list[int]
-) -> tuple[list[int], int] | None: ...

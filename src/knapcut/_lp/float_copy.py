@@ -1,0 +1,131 @@
+"""The scaled copy of a relaxation that HiGHS solves, with its answers in the model's units."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from gmpy2 import mpq
+
+from knapcut._core.numbers import Floats, Integers, Rationals
+from knapcut._kernels.core.budget import Deadline
+from knapcut._kernels.core.conversion import from_binary
+from knapcut._kernels.model.rows import Rows
+from knapcut._lp.bounds import DualBound
+from knapcut._lp.highs import Highs, Verdict
+from knapcut._lp.scaling import Scaling, Split, shift, split
+from knapcut._model.arrays import Arrays
+
+SMALLEST_ORDINARY_COST = 1e-8  # once scaled; HiGHS may take a smaller one for 0
+COST_SHIFT = 2.0**-20  # well above HiGHS's tolerance
+SHIFT_SHARES = (2.0**-24, 2.0**-16, 2.0**-8, 1.0)  # a greater share is safer, and loses more
+
+
+class FloatCopy:
+    """It minimizes. Its vectors describe the last solve; rows added since have 0 there."""
+
+    def __init__(self, model: Arrays, *, far_limits: bool = False) -> None:
+        self.model, self.scaling = model, Scaling(model, far_limits=far_limits)
+        self.highs = Highs()
+        self.highs.load(*self.scaling.model_bounds, self.scaling.take_matrix())
+        self.row_exponents = self.scaling.rows  # of the model's rows, then of the cuts
+        self._row_scales = split(model.scales)
+        self._cut_sides: Floats = np.zeros(0)
+        self._solution = self.highs.solution()
+
+    def set_costs(self, costs: Rationals) -> None:
+        self._costs, self._cost_exponent = self.scaling.costs(costs)
+        self.highs.set_costs(self._costs)
+        visible = np.count_nonzero(np.abs(self._costs) >= SMALLEST_ORDINARY_COST)
+        self.is_ordinary = self.scaling.is_ordinary and visible == np.count_nonzero(costs.signs())
+
+    def set_bounds(self, columns: Integers, lower: Rationals, upper: Rationals) -> None:
+        self.highs.set_bounds(columns, *self.scaling.bounds(columns, lower, upper))
+
+    def add_cuts(self, cuts: Rows) -> None:
+        matrix, exponents = self.scaling.cuts(cuts)
+        self.highs.add_rows(matrix)
+        self.row_exponents = np.concatenate([self.row_exponents, exponents])
+        self._cut_sides = np.concatenate([self._cut_sides, matrix.upper])
+        solution = self._solution
+        solution.duals = np.concatenate([solution.duals, np.zeros(cuts.height)])
+        solution.activities = np.concatenate([solution.activities, np.minimum(matrix.upper, 1e300)])
+
+    def remove_cuts(self, positions: Integers) -> None:
+        rows, solution = self.model.height + positions, self._solution
+        self.highs.remove_rows(rows)
+        kept = np.ones(len(self.row_exponents), dtype=bool)
+        kept[rows] = False
+        self.row_exponents, solution.duals = self.row_exponents[kept], solution.duals[kept]
+        solution.activities = solution.activities[kept]
+        self._cut_sides = self._cut_sides[kept[self.model.height :]]
+
+    def solve(self, deadline: Deadline) -> Verdict:
+        try:
+            return self.highs.solve(deadline)
+        finally:  # the duals give a bound after Ctrl-C too
+            self._solution = self.highs.solution()
+
+    def adopt(self, point: Rationals, bound: DualBound) -> None:
+        """Puts an exact optimum in the place of HiGHS's solution."""
+        solution, size, rows = self._solution, self.model.width, self.row_exponents
+        scales = Rationals.joined([self.model.scales, Rationals.full(len(self._cut_sides), 1)])
+        activities, duals = bound.program.rows.times(point) / scales, bound.form[size:] * scales
+        solution.point = split(point).scaled(-self.scaling.columns)
+        solution.activities = np.nan_to_num(split(activities).scaled(rows))
+        solution.duals = np.nan_to_num(split(duals).scaled(self._cost_exponent - rows))
+        exponents = self.scaling.columns + self._cost_exponent
+        solution.reduced_costs = split(bound.form[:size]).scaled(exponents)
+
+    @property
+    def value(self) -> float:
+        return float(shift(np.array(self.highs.objective_value()), -self._cost_exponent))
+
+    @property
+    def point(self) -> Floats:
+        return shift(self._solution.point, self.scaling.columns)
+
+    @property
+    def reduced_costs(self) -> Floats:
+        return shift(self._solution.reduced_costs, -self.scaling.columns - self._cost_exponent)
+
+    @property
+    def duals(self) -> Floats:
+        """Of HiGHS's own rows."""
+        return self._solution.duals
+
+    def cut_slacks(self) -> Floats:
+        """The slack of each cut, scaled to a largest coefficient in [1, 2)."""
+        return self._cut_sides - self._solution.activities[self.model.height :]
+
+    def given_multipliers(self, duals: Floats) -> Floats:
+        """For the model's rows as they were given, and for the cuts."""
+        return shift(duals, self.row_exponents - self._cost_exponent)
+
+    def multipliers(self, duals: Floats) -> Floats:
+        """For the whole rows and the cuts."""
+        return Split(*self._split_multipliers(duals)).scaled(-self._cost_exponent)
+
+    def exact_multipliers(self, duals: Floats, *, of_costs: bool = True) -> Rationals:
+        """Like `multipliers`, at any magnitude; or from a ray, which has no costs."""
+        fractions, exponents = self._split_multipliers(duals)
+        exponents = (exponents - self._cost_exponent * of_costs) * (duals != 0)
+        if np.abs(exponents).max(initial=0) < 500:
+            return from_binary(shift(fractions, exponents))
+        return from_binary(fractions) * Rationals([mpq(2) ** e for e in exponents.tolist()])
+
+    def _split_multipliers(self, duals: Floats) -> tuple[Floats, Integers]:
+        (fractions, own), height = np.frexp(duals), self.model.height
+        exponents = self.row_exponents + own
+        fractions[:height] /= self._row_scales.fractions
+        exponents[:height] -= self._row_scales.exponents
+        return fractions, exponents
+
+    def safer_duals(self, signs: Floats, deadline: Deadline) -> Iterator[Floats]:
+        """The duals, moved ever more towards some whose reduced costs safely have these signs."""
+        if deadline.expired() or not signs.any():
+            return
+        shifted = self.highs.copy()
+        shifted.set_costs(self._costs - COST_SHIFT * signs)
+        shifted.take_basis(self.highs)
+        if shifted.solve(deadline) == "optimal":
+            duals, safe = self.duals, shifted.solution().duals
+            yield from (duals + share * (safe - duals) for share in SHIFT_SHARES)

@@ -1,0 +1,72 @@
+"""Tells the format of a file, and hands the file to its reader."""
+
+import re
+from collections.abc import Callable
+
+from knapcut._core.errors import InputError
+from knapcut._core.numbers import to_count
+from knapcut._core.showing import brief
+from knapcut._model import Model
+from knapcut._model.formats.lp import read_lp
+from knapcut._model.formats.mps import read_mps
+from knapcut._model.formats.orlib import COLLECTIONS, fitting_formats, read_collection
+from knapcut._model.formats.source import PathLike, Source, extension
+
+_READERS: dict[str, Callable[[Source], Model]] = {"mps": read_mps, "lp": read_lp}
+FORMATS = (*_READERS, *COLLECTIONS, "tsplib")
+
+_EXTENSIONS = {".mps": "mps", ".lp": "lp", ".tsp": "tsplib", ".gap": "gap"}
+_FIRST_LINES = {
+    "tsplib": re.compile(r"(name|type|comment|dimension|edge_weight_type)\s*:", re.IGNORECASE),
+    "mps": re.compile(r"(name|rows|objsense?|objname)(\s|$)", re.IGNORECASE),
+    "lp": re.compile(r"(min|max)(imi[sz]e|imum)?\b", re.IGNORECASE),
+}
+
+
+def read(path: PathLike, *, format: str | None = None, index: int | None = None) -> Model:
+    """Reads a model exactly from an MPS, LP or OR-Library file, which may be compressed.
+
+    `format` is "mps", "lp", "mknap", "mknap2" or "gap"; by default the file decides. `index`,
+    counted from 1, picks a problem from an OR-Library file that holds several.
+    """
+    if format is not None and (not isinstance(format, str) or format.lower() not in FORMATS):
+        raise InputError(f"format: expected one of {', '.join(FORMATS)}, got {brief(format)}")
+    return read_source(Source(path), format, index)
+
+
+def read_source(source: Source, format: str | None, index: int | None) -> Model:
+    """Like `read`, for a file that is open already: a pipe cannot be read twice."""
+    if index is not None:
+        index = to_count(index, "index", least=1)
+    with source.locating_errors():
+        format = format.lower() if format else _detect(source)
+        if format == "tsplib":
+            raise InputError("is a TSPLIB file: use `knapcut solve` or `knapcut.solve_tour`")
+        if format in COLLECTIONS:
+            return read_collection(source, format, index)
+        if index not in (None, 1):
+            raise InputError(
+                f"index {brief(index)} is past the one model of an {format.upper()} file"
+            )
+        return _READERS[format](source)
+
+
+def detect_format(source: Source) -> str:
+    """The member of FORMATS that a file is in, by its content or else its extension."""
+    with source.locating_errors():
+        return _detect(source)
+
+
+def _detect(source: Source) -> str:
+    lines = map(str.strip, source.lines())
+    first = next((line for line in lines if line and line[0] not in "*\\#"), "")
+    found = next((name for name, start in _FIRST_LINES.items() if start.match(first)), None)
+    found = found or _EXTENSIONS.get(extension(source.path))
+    candidates = [found] if found else fitting_formats(source)
+    source.line = 0
+    if len(candidates) != 1:
+        raise InputError(
+            f"cannot tell the format: name one of {', '.join(candidates or FORMATS)}"
+            + ("" if candidates else " to learn where the file departs from it")
+        )
+    return candidates[0]

@@ -1,1 +1,0 @@
-"""Cuts from one row by integer rounding."""

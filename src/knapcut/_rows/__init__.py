@@ -1,0 +1,1 @@
+"""Where knapsacks come from: the formulation, and tableaus."""

@@ -1,0 +1,166 @@
+"""The rows of optimal simplex tableaus as knapsacks, two for each. Slacks are variables there."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from knapcut._core.cut import Cut
+from knapcut._core.errors import Limit, LimitReached
+from knapcut._core.numbers import Floats, Rationals
+from knapcut._kernels.core.budget import Budget, Deadline
+from knapcut._kernels.sets.engine import Engine
+from knapcut._kernels.sets.knapsack_row import KnapsackRow
+from knapcut._lp import Relaxation, Tableau
+from knapcut._rows.extension import CombinedRow, Extension
+from knapcut._rows.protocol import Findings, RowPoint, SourceRow
+from knapcut._sets.coarse import coarsened
+from knapcut._sets.engine import Effort, Knapsacks
+from knapcut._sets.knapsack import Knapsack
+
+CUT_BITS = 36
+"""Longer coefficients slow the exact LP, and HiGHS could not tell them apart."""
+FRACTIONAL = 1e-7
+"""Slacks of scaled rows carry more noise than the LP solver's tolerance."""
+LOOSER_TOLERANCE = 10
+"""Substituting slacks magnifies errors, so shallower cuts would not move the LP solution."""
+MOST_BYTES = 3 * 2**30
+BYTES_PER_ENTRY = 600  # with all that the families keep, beside the digits
+
+
+class _Equation:
+    """A tableau row, with what it takes to screen it."""
+
+    def __init__(self, row: CombinedRow) -> None:
+        self.row = row
+        self.sizes = np.abs(row.for_rounding(False).float_row[0])
+
+    @cached_property
+    def mirror(self) -> CombinedRow:
+        return self.row.mirror()
+
+
+class _Block:
+    """Some rows of one tableau, with the engine that separates them."""
+
+    def __init__(self, relaxation: Relaxation, deadline: Deadline) -> None:
+        integer = relaxation.model._arrays.integer
+        self.tableau = Tableau(relaxation, Budget(deadline))
+        self.extension = Extension(self.tableau.program, CUT_BITS)
+        self.fractional = self.tableau.fractional(integer)
+        self.equations: list[_Equation] = []
+        self._knapsacks = Knapsacks(Engine(len(self.extension.lower)))
+        self._numbers: dict[CombinedRow, int] = {}
+        self._bytes = 0
+
+    def add(self, basics: list[int], deadline: Deadline, rank: int | None = None) -> None:
+        budget, extension = Budget(deadline), self.extension
+        movable = extension.integer & (extension.float_lower < extension.float_upper)
+        for basic in basics:
+            deadline.check()
+            variables, weights = self.tableau.row(basic, budget)
+            row = CombinedRow(extension, variables, weights, variables.index(basic))
+            if movable[row.positions].any() and (rank is None or row.rank <= rank):
+                self._bytes += len(weights) * (BYTES_PER_ENTRY + weights[0].bit_length() // 3)
+                if self._bytes > MOST_BYTES:
+                    raise LimitReached(Limit.TABLEAU_MEMORY)
+                self.equations.append(_Equation(row))
+
+    def screen(self, x: Floats) -> tuple[Floats, list[CombinedRow]]:
+        """The point with its activities, and the rows that may cut it off. It is inside both hulls
+        if continuous variables can absorb any rounding of it.
+        """
+        extension, rows = self.extension, []
+        point = extension.extend(x)
+        if self.equations and not np.isfinite(point).all():
+            raise LimitReached(Limit.TABLEAU_NUMBERS)
+        with np.errstate(invalid="ignore"):
+            fractional = extension.integer & (np.abs(point - np.rint(point)) > FRACTIONAL)
+            room = np.minimum(point - extension.float_lower, extension.float_upper - point)
+        room = np.where(extension.integer, 0.0, np.minimum(room, 1e100))
+        for equation in self.equations:
+            positions = equation.row.positions
+            heaviest = equation.sizes[fractional[positions]].max(initial=0)
+            if heaviest > equation.sizes @ room[positions]:
+                rows += [equation.row, equation.mirror]
+        return point, rows
+
+    def separate(self, relaxation: Relaxation, effort: Effort, family: str) -> Findings:
+        point, rows = self.screen(relaxation.point)
+        for row in rows:
+            if row not in self._numbers:
+                effort.deadline.check()
+                working = Knapsack._of(coarsened(row.parts, row.pivot))
+                self._numbers[row] = self._knapsacks.engine.add(working._row, row.positions)
+        by_number = {self._numbers[row]: row for row in rows}
+        costs = np.append(relaxation.reduced_costs, np.zeros(len(point) - self.extension.size))
+        looser = effort._replace(tolerance=LOOSER_TOLERANCE * effort.tolerance)
+        found = self._knapsacks.separate(point, costs, looser, list(by_number))
+        findings = Findings([], *found[1:])
+        for number, local in found.cuts:
+            if effort.deadline.expired():
+                break
+            cut = by_number[number].to_model(Cut._from_row(local), family)
+            findings.cuts += [cut] * is_deep_enough(cut, relaxation.point, effort)
+        return findings
+
+
+def is_deep_enough(cut: Cut, point: Floats, effort: Effort) -> bool:
+    """Substituting slacks can leave a cut with less violation than the LP solver sees."""
+    return cut._depth(point) > effort.tolerance / LOOSER_TOLERANCE
+
+
+class TableauRows:
+    """The first tableau; with a rank, also the fractional rows of each later one.
+
+    The rows of fractional variables come first. The others cannot cut off the first solution, and
+    are worked out only when those are exhausted.
+    """
+
+    is_dense = True
+
+    def __init__(self, rank: int | None) -> None:
+        self._rank = rank
+        self._first: _Block | None = None
+        self._latest: _Block | None = None
+        self._held_back: list[int] = []
+
+    def _blocks(self, relaxation: Relaxation, deadline: Deadline) -> list[_Block]:
+        if self._first is None:
+            self._first = first = _Block(relaxation, deadline)
+            basics = np.flatnonzero(first.tableau.basic).tolist()
+            self._held_back = sorted(set(basics).difference(first.fractional))
+            first.add(first.fractional, deadline)
+        if not (self._rank and relaxation.cuts):
+            return [self._first]
+        if self._latest is None or self._latest.tableau.program is not relaxation.program():
+            self._latest = _Block(relaxation, deadline)
+            self._latest.add(self._latest.fractional, deadline, self._rank)
+        return [self._first, self._latest]
+
+    def candidates(self, relaxation: Relaxation, deadline: Deadline) -> list[RowPoint]:
+        screened = (block.screen(relaxation.point) for block in self._blocks(relaxation, deadline))
+        return [RowPoint(row, point[row.positions]) for point, rows in screened for row in rows]
+
+    def separate(self, relaxation: Relaxation, effort: Effort, family: str) -> Findings:
+        findings = Findings()
+        for block in self._blocks(relaxation, effort.deadline):
+            findings.include(block.separate(relaxation, effort, family))
+        return findings
+
+    def widen(self, deadline: Deadline) -> bool:
+        if not (self._first and self._held_back):
+            return False
+        self._first.add(self._held_back, deadline)
+        self._held_back = []
+        return True
+
+    def at_exact_point(
+        self, point: Rationals
+    ) -> Iterator[tuple[SourceRow, KnapsackRow, Rationals]]:
+        if self._first is None:
+            return
+        extended = Rationals.joined([point, self._first.tableau.program.rows.times(point)])
+        for equation in self._first.equations:
+            for row in (equation.row, equation.mirror):
+                yield row, row.knapsack._row, extended[row.positions]

@@ -1,0 +1,1 @@
+"""Knapsacks, point lists, and the exact separation LP."""

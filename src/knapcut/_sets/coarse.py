@@ -1,0 +1,60 @@
+"""A slightly larger knapsack with numbers that fit the machine kernels."""
+
+import math
+
+from gmpy2 import mpq
+
+from knapcut._core.numbers import Bound, Exact
+from knapcut._sets.knapsack import Parts
+
+RESOLUTION_BITS = 32
+"""Far finer than the tolerance on tableau rows, and short enough for 128-bit products."""
+SIGNIFICANT_BITS = 48
+"""Of the weight of a continuous variable, which only sets the unit that it is measured in."""
+
+
+def coarsened(knapsack: Parts, pivot: int) -> Parts:
+    """A superset in which weights are rounded to 2^-32 of the pivot's, if they are finer.
+
+    The knapsack has whole weights. Its cuts change little, provided that a continuous variable can
+    make up for an excess of weight at some price.
+    """
+    weights, integer = knapsack.weights, knapsack.integer
+    rigid = [abs(weight) for weight, whole in zip(weights, integer, strict=True) if whole]
+    unit = abs(weights[pivot]) if pivot >= 0 and integer[pivot] else max(rigid, default=1)
+    if unit.bit_length() <= RESOLUTION_BITS:
+        return knapsack
+    scale, capacity = mpq(1 << RESOLUTION_BITS, unit), mpq(0)
+    rounded: list[Exact] = []
+    lower, upper = list(knapsack.lower), list(knapsack.upper)
+    for j, (weight, low, high) in enumerate(zip(weights, lower, upper, strict=True)):
+        exact = weight * scale
+        step = 1 if integer[j] else mpq(2) ** (_exponent(exact) - SIGNIFICANT_BITS)
+        has_lower, has_upper = type(low) is not float, type(high) is not float
+        short = (math.floor if has_lower else math.ceil)(exact / step) * step
+        if short != exact:
+            if not (has_lower or has_upper):
+                return knapsack
+            capacity += (short - exact) * (low if has_lower else high)
+        rounded.append(short)
+        if short and not integer[j] and has_lower and has_upper and low != high:
+            # The range is widened to whole units of weight, at its heavy end.
+            span = math.ceil(abs(short) * (high - low)) / abs(short)
+            lower[j], upper[j] = (low, low + span) if short > 0 else (high - span, high)
+    capacity += knapsack.capacity * scale
+    light = sum(
+        weight * _light_end(weight, low, high)
+        for weight, low, high, whole in zip(rounded, lower, upper, integer, strict=True)
+        if not whole
+    )
+    return Parts(rounded, light + math.ceil(capacity - light), lower, upper, integer)
+
+
+def _exponent(value: mpq) -> int:
+    return int(value.numerator.bit_length() - value.denominator.bit_length())
+
+
+def _light_end(weight: mpq, lower: Bound, upper: Bound) -> Exact:
+    """The value from which the standard form measures a variable."""
+    ends = (lower, upper) if weight >= 0 else (upper, lower)
+    return next((end for end in ends if type(end) is not float), 0)

@@ -1,0 +1,85 @@
+"""What optimizing over a set, and separating from it, return."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import TYPE_CHECKING, Literal, TypeAlias
+
+from knapcut._core.cut import Cut
+from knapcut._core.deferred import Deferred
+from knapcut._core.numbers import Rationals, to_fraction, to_public_vector
+from knapcut._core.showing import Result
+from knapcut._kernels.model.rows import Rows
+from knapcut._sets.exact_lp import Term
+from knapcut._sets.separation import Inside
+
+Vector: TypeAlias = tuple[int | Fraction, ...]
+
+
+@dataclass(frozen=True, repr=False)
+class Maximum(Deferred):
+    """The result of `maximize`."""
+
+    status: Literal["optimal", "infeasible", "unbounded", "limit"]
+    value: Fraction | None
+    """The profit of `x`; None if the set is infeasible or the profit unbounded."""
+    x: Vector | None
+    """The best point found. If the profit is unbounded, some point of the set."""
+    bound: Fraction | float
+    """No point has a greater profit. It is -inf if infeasible and inf if unbounded."""
+    ray: Vector | None = None
+    """If unbounded: `x` plus any whole multiple of it is in the set, and its profit is positive."""
+    nodes: int = 0
+    """The number of branch-and-bound nodes."""
+
+    if TYPE_CHECKING:
+        _x: Rationals = field(init=False)
+
+    def _make_x(self) -> Vector:
+        return to_public_vector(self._x)
+
+
+@dataclass(frozen=True, repr=False)
+class Combination(Deferred):
+    """Points and rays of a set whose weighted sum is a given point.
+
+    All weights are positive, and those of the points sum to 1.
+    """
+
+    points: tuple[Vector, ...]
+    weights: tuple[Fraction, ...]
+    rays: tuple[Vector, ...] = field(default_factory=tuple)
+    ray_weights: tuple[Fraction, ...] = field(default_factory=tuple)
+
+    if TYPE_CHECKING:
+        _inside: Inside = field(init=False)
+
+    def _terms(self, *, of_points: bool) -> Iterable[Term]:
+        return (term for term in self._inside.terms if term.is_point == of_points)
+
+    def _make_points(self) -> tuple[Vector, ...]:
+        return tuple(to_public_vector(term.vector) for term in self._terms(of_points=True))
+
+    def _make_weights(self) -> tuple[Fraction, ...]:
+        return tuple(to_fraction(term.weight) for term in self._terms(of_points=True))
+
+    def _make_rays(self) -> tuple[Vector, ...]:
+        return tuple(to_public_vector(term.vector) for term in self._terms(of_points=False))
+
+    def _make_ray_weights(self) -> tuple[Fraction, ...]:
+        return tuple(to_fraction(term.weight) for term in self._terms(of_points=False))
+
+
+@dataclass(frozen=True, repr=False)
+class Separation(Result):
+    """The result of a separation: a violated cut, a proof that there is none, or a limit."""
+
+    status: Literal["cut", "inside", "limit"]
+    cut: Cut | None = None
+    combination: Combination | None = None
+
+
+def to_separation(found: Rows | Inside) -> Separation:
+    if isinstance(found, Inside):
+        return Separation("inside", None, Combination._with(_inside=found))
+    return Separation("cut", Cut._from_row(found))

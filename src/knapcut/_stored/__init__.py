@@ -1,0 +1,1 @@
+"""What keeps the objects that users have stored opening."""
