@@ -14,6 +14,7 @@ import numpy as np
 
 import knapcut as kc
 from bench import closures, models
+from bench.data import require_data
 from bench.harness import (
     Record,
     geometric_mean,
@@ -24,11 +25,14 @@ from bench.harness import (
     require,
     timed,
 )
+from bench.knapsack_files import problems
 from bench.recorded import knapsack_arguments, recorded
 
+PARTS = ("maximize", "separate", "float-separator", "formulation", "assignment")
 REPEAT_SECONDS = 0.005
 LIMIT = 2
 LENGTHS = (10, 30, 100, 300, 1000)
+ITEMS = (20, 50, 100, 200, 500, 1000, 2000, 5000, 10000)
 FRACTIONAL = (1, 2, 4, 8)
 ASSIGNMENT_MODELS = ("c05100", "c10200", "d10100", "d20200", "e20100")
 
@@ -66,6 +70,19 @@ def separate(length: int) -> Record:
         if found.cut:
             require(found.cut.violation(x) > 0, "a cut is not violated")
         statuses.append(found.status)
+        times.append(seconds)
+    return {"seconds": geometric_mean(times), "answers": statuses}
+
+
+def maximize(items: int) -> Record:
+    """Pisinger's problems, from lists."""
+    statuses, times = [], []
+    for each in problems(require_data(), "pisinger", f"knapPI_*_{items}_*"):
+        best, seconds = timed(
+            lambda: kc.Knapsack(each.weights, each.capacity).maximize(each.profits), REPEAT_SECONDS
+        )
+        require(best.value == each.optimum, each.name)
+        statuses.append(best.status)
         times.append(seconds)
     return {"seconds": geometric_mean(times), "answers": statuses}
 
@@ -117,6 +134,8 @@ def closure(name: str) -> Record:
 
 
 def calls_of(part: str) -> dict[str, tuple[Any, ...]]:
+    if part == "maximize":
+        return {f"{items} items": ("release.maximize", items) for items in ITEMS}
     if part == "separate":
         return {
             f"{n} variables" if n else "recorded": ("release.separate", n) for n in (0, *LENGTHS)
@@ -146,4 +165,8 @@ def main(options: argparse.Namespace) -> None:
 
 
 if __name__ == "__main__":
-    main(parse_options(__doc__, ["separate", "float-separator", "formulation", "assignment"]))
+    main(
+        parse_options(
+            __doc__, ["maximize", "separate", "float-separator", "formulation", "assignment"]
+        )
+    )

@@ -1,6 +1,7 @@
 """Numbers on their way into vectors of rationals, and on their way out."""
 
 from cpython.buffer cimport PyBUF_RECORDS_RO, PyBuffer_Release, PyObject_GetBuffer
+from cpython.long cimport PyLong_AsLongLongAndOverflow
 from libc.math cimport fabs, floor, frexp, isfinite, isinf, ldexp
 from libc.string cimport memcpy
 
@@ -118,9 +119,16 @@ def from_list(list entries, convert):
     """Ints, mpqs and finite floats are taken here, and all else by `convert(index, entry)`."""
     cdef Rationals vector = zeros(len(entries))
     cdef Py_ssize_t k
+    cdef long long word
+    cdef int overflow = 0
     entries = entries.copy()  # `convert` may run the caller's code
     for k in range(vector.size):
         entry = entries[k]
+        if type(entry) is int:
+            word = PyLong_AsLongLongAndOverflow(entry, &overflow)
+            if not overflow and -(1LL << 62) < word < 1LL << 62:
+                vector.at[k].top = word
+                continue
         if type(entry) is float and isfinite(<double> entry):
             set_double(vector, k, entry)
         elif type(entry) is int or type(entry) is mpq or type(entry) is Fraction:

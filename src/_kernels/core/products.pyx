@@ -108,6 +108,7 @@ cpdef object dot(Rationals first, Rationals second):
     cdef Rationals result = zeros(1)
     cdef Py_ssize_t k
     for k in range(first.size):
-        products.add(0, first.at[k], k)
+        if second.at[k].top:
+            products.add(0, first.at[k], k)
     products.write(0, result, 0)
     return to_object(result.at[0])
