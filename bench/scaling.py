@@ -7,6 +7,8 @@ from random import Random
 from typing import Any
 from unittest import mock
 
+import numpy as np
+
 import knapcut as kc
 from bench import models
 from bench.harness import Record, load_highs, measure, parse_options, print_table, require, timed
@@ -47,6 +49,21 @@ def with_threads(name: str) -> Record:
     return {"one": alone, "two": shared}
 
 
+def rows_with_threads(height: int) -> Record:
+    """Separation alone: one call on rows of 40 variables, 8 of them fractional."""
+    random, length = np.random.default_rng(0), 40
+    weights, x = random.integers(10, 1000, (height, length)), random.random((height, length))
+    x[:, 8:] = x[:, 8:] < 0.3
+    rows = [dict(enumerate(row.tolist(), i * length)) for i, row in enumerate(weights)]
+    arguments = rows, 0, np.ceil((weights * x).sum(axis=1)), np.zeros(x.size), 1, True
+    times: dict[int, list[float]] = {1: [], 2: []}
+    for threads in (1, 2) * 15:
+        separator = kc.FloatSeparator(*arguments, threads=threads)
+        separator.separate(np.roll(x, 1, axis=0).ravel() * 0.9)
+        times[threads].append(timed(lambda: separator.separate(x.ravel()))[1])
+    return {"one": statistics.median(times[1]), "two": statistics.median(times[2])}
+
+
 def main() -> None:
     options = parse_options(__doc__)
     options.jobs = 1
@@ -56,13 +73,13 @@ def main() -> None:
         for size, r in zip(SIZES, records, strict=True)
     ]
     print_table("rows|row length|seconds|outside HiGHS|MB above an empty run", rows)
-    names = options.names or THREADED
-    records = measure([("scaling.with_threads", name) for name in names], options)
+    calls = {name: ("scaling.with_threads", name) for name in options.names or THREADED}
+    calls |= {f"FloatSeparator, {n} rows": ("scaling.rows_with_threads", n) for n in (4, 500)}
     rows = [
-        [name, r["one"], r["two"], r["one"] / r["two"]]
-        for name, r in zip(names, records, strict=True)
+        [name, f"{1000 * r['one']:.1f}", f"{1000 * r['two']:.1f}", r["one"] / r["two"]]
+        for name, r in zip(calls, measure(list(calls.values()), options), strict=True)
     ]
-    print_table("model|one thread, s|two threads, s|ratio", rows)
+    print_table("work|one thread, ms|two threads, ms|ratio", rows)
     command = [sys.executable, "-c", "import knapcut"]
     times = [timed(lambda: subprocess.run(command, check=True))[1] for _ in range(9)]
     print(f"starting Python and importing knapcut: {statistics.median(times):.3f} s")
