@@ -9,6 +9,7 @@ import pytest
 from gmpy2 import mpq
 
 from bench.data import read_table
+from bench.models import random_knapsacks
 from knapcut._core.cut import Cut
 from knapcut._kernels.core.budget import Deadline
 from knapcut._lp import Relaxation, highs
@@ -231,3 +232,17 @@ def test_shifted_costs_give_a_bound_where_the_duals_cannot_be_repaired(monkeypat
     bound = lp.dual_bound(Deadline())
     check_bound(lp, bound)
     assert 0 < mpq(1, 10) - bound.value < 1e-10
+
+
+@pytest.mark.parametrize(
+    "limits", ["TRIAL_WORK", "MOST_PAIRS", "TRIAL_WORK PIVOT_WORK", "MOST_PAIRS PIVOT_WORK"]
+)
+@pytest.mark.usefixtures("highs_alone")
+def test_every_way_to_start_reaches_the_optimum(limits, monkeypatch):
+    model = random_knapsacks(20, 60)
+    expected = solved(model).value
+    for name in ("MOST_ENTRIES_TO_PRESOLVE", *limits.split()):
+        monkeypatch.setattr(highs, name, 0)
+    lp = solved(model)
+    assert lp.value == pytest.approx(expected)
+    assert lp.basis().basic.sum() == 20

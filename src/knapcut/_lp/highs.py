@@ -22,10 +22,14 @@ Options: TypeAlias = Mapping[str, Setting]
 
 DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
 MOST_ENTRIES_TO_PRESOLVE = 300_000
-"""Presolve looks at the clock only now and then, and on more entries seldom gains anything."""
+"""A larger model is often solved in less time than presolve takes, so it is first tried without."""
+TRIAL_WORK = 2 * 10**9
+"""For that try, in pivots times the model's size: under a second."""
+MOST_PAIRS = 10**9
+"""Of entries in one row, over all rows. With more, presolve can take long and ignore the clock."""
 PIVOT_WORK = 3 * 10**10
-"""Pivots times the model's size. A first solve that needs more, about ten seconds' worth, starts
-again with the interior-point method. Below that the simplex method nearly always wins."""
+"""A first solve that needs more, about ten seconds' worth, starts again with the interior-point
+method. Below that the simplex method nearly always wins."""
 ITERATIONS_PER_VARIABLE = 200
 """After this many, HiGHS is taken to be cycling."""
 
@@ -120,7 +124,7 @@ class Highs:
         self._width = self._height = 0
         self._middles: Floats = np.zeros(0)
         """Between the bounds of each column, and then between the sides of each row."""
-        self._is_cold = False
+        self._is_cold = self._has_short_rows = False
         self._last: Solution | None = None
         """The last solve's optimum, until the model or the basis changes."""
 
@@ -131,6 +135,7 @@ class Highs:
         self._check(self._highs.addVars(len(bounds[0]), *bounds))
         self.add_rows(matrix)
         self._is_cold = presolve
+        self._has_short_rows = np.square(np.diff(matrix.starts)).sum() <= MOST_PAIRS
 
     def copy(self) -> "Highs":
         """The same model, with no basis."""
@@ -206,20 +211,30 @@ class Highs:
         return verdict
 
     def _start(self, deadline: Deadline) -> bool:
-        """Presolves, and turns to the interior-point method if a large model needs many pivots.
+        """Presolves, and turns to the interior-point method if the model needs very many pivots.
+        Returns whether it has an optimum.
 
         Any verdict of presolve but "optimal" comes without a basis, and is not always right.
         """
         self._is_cold, entries = False, self._highs.getNumNz()
-        presolve = {"presolve": "on" if entries <= MOST_ENTRIES_TO_PRESOLVE else "off"}
-        pivots = PIVOT_WORK // (1 + entries + 20 * self._height)
-        limit = {"simplex_iteration_limit": min(pivots, self._most_iterations())}
-        if self._run_with({**presolve, **limit}, deadline) == "optimal":
-            return True
-        if self.iterations() >= pivots:
+        size, presolve = 1 + entries + 20 * self._height, "on"
+        if entries > MOST_ENTRIES_TO_PRESOLVE and not self._has_short_rows:
+            presolve = "off"
+        elif entries > MOST_ENTRIES_TO_PRESOLVE:
+            if not self._runs_out("off", TRIAL_WORK // size, deadline):
+                return self._last is not None
             self._highs.clearSolver()
-            self._run_with({**presolve, "solver": "ipm"}, deadline)
-        return False  # the simplex method finishes, which leaves a basis that is safe to read
+        if self._runs_out(presolve, PIVOT_WORK // size, deadline):
+            self._highs.clearSolver()
+            self._run_with({"presolve": presolve, "solver": "ipm"}, deadline)
+            return False  # the simplex method finishes, which leaves a basis that is safe to read
+        return self._last is not None
+
+    def _runs_out(self, presolve: str, pivots: int, deadline: Deadline) -> bool:
+        """Runs the simplex method, and returns whether it needs more pivots."""
+        limit = min(pivots, self._most_iterations())
+        verdict = self._run_with({"presolve": presolve, "simplex_iteration_limit": limit}, deadline)
+        return verdict == "limit" and self.iterations() >= pivots and not deadline.expired()
 
     def _run_with(self, options: Options, deadline: Deadline) -> Verdict:
         earlier = {name: self._highs.getOptionValue(name)[1] for name in options}
