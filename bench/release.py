@@ -78,6 +78,8 @@ def maximize(items: int) -> Record:
     """Pisinger's problems, from lists."""
     statuses, times = [], []
     for each in problems(require_data(), "pisinger", f"knapPI_*_{items}_*"):
+        if len(each.weights) != items:
+            continue
         best, seconds = timed(
             lambda: kc.Knapsack(each.weights, each.capacity).maximize(each.profits), REPEAT_SECONDS
         )
