@@ -82,6 +82,7 @@ def generate_rows(arguments: list[Any], point: list[float], end: float) -> tuple
     lp.addVars(size + 1, np.append(-np.ones(size), -math.inf), np.append(np.ones(size), math.inf))
     lp.changeColsCost(size + 1, columns, np.append(-x[moving], 1))
     coefficients, rhs, violation = np.sign(weights[moving]), -math.inf, math.inf
+    violation = violation if size else 0.0  # a point with every variable at a bound is its own face
     while violation > TOLERANCE:
         oracle.changeColsCost(size, columns[:-1], -coefficients)
         oracle.setOptionValue("time_limit", max(0.0, end - time.perf_counter()))
