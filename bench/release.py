@@ -167,8 +167,4 @@ def main(options: argparse.Namespace) -> None:
 
 
 if __name__ == "__main__":
-    main(
-        parse_options(
-            __doc__, ["maximize", "separate", "float-separator", "formulation", "assignment"]
-        )
-    )
+    main(parse_options(__doc__, PARTS))

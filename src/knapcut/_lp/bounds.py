@@ -136,7 +136,7 @@ class SafeBound:
         base, costs = self.reduction.least_terms()
         return int(math.floor(mpq(base) * factor)), from_binary(np.floor(costs * factor))
 
-    @property
+    @cached_property
     def multipliers(self) -> Terms:
         return self.exact().multipliers
 

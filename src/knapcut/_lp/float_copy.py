@@ -67,7 +67,7 @@ class FloatCopy:
     def adopt(self, point: Rationals, bound: DualBound) -> None:
         """Puts an exact optimum in the place of HiGHS's solution."""
         solution, size, rows = self._solution, self.model.width, self.row_exponents
-        scales = Rationals.joined([self.model.scales, Rationals.full(len(self._cut_sides), 1)])
+        scales = bound.program.row_scales
         activities, duals = bound.program.rows.times(point) / scales, bound.form[size:] * scales
         solution.point = split(point).scaled(-self.scaling.columns)
         solution.activities = np.nan_to_num(split(activities).scaled(rows))

@@ -55,6 +55,11 @@ class Program:
     def upper(self) -> Rationals:
         return Rationals.joined([self.column_upper, self.rows.upper])
 
+    @cached_property
+    def row_scales(self) -> Rationals:
+        """Each row is this multiple of the model's row as it was given, or of its cut."""
+        return Rationals.joined([self.model.scales, Rationals.full(len(self.cuts), 1)])
+
     def has_crossed_bounds(self) -> bool:
         is_void = self.lower.find(math.inf) >= 0 or self.upper.find(-math.inf) >= 0
         return is_void or bool((self.lower.signs(self.upper) > 0).any())

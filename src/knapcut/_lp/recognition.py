@@ -23,12 +23,11 @@ def recognize_optimum(
     y = x and simple_fractions(duals, TOLERANCE, LARGEST_DENOMINATOR)
     if x is None or y is None or not len(x):
         return None
-    scales = Rationals.joined([program.model.scales, Rationals.full(len(program.cuts), 1)])
     try:
         values = Rationals.joined([x, program.rows.times(x, budget)])
         if (values.signs(program.lower) < 0).any() or (values.signs(program.upper) > 0).any():
             return None
-        form = program.reduce(program.on_columns(program.costs), y / scales, budget)
+        form = program.reduce(program.on_columns(program.costs), y / program.row_scales, budget)
     except LimitReached:
         return None
     bound = DualBound.of(program, form)

@@ -55,8 +55,7 @@ class Refiner:
     def _as_highs_sees(self, numbers: Rationals, power: int) -> Split:
         """Values (power 1) or costs (power -1) of all variables."""
         program, copy = self._program, self._copy
-        ones = Rationals.full(program.size, 1), Rationals.full(len(program.cuts), 1)
-        scales = Rationals.joined([ones[0], program.model.scales, ones[1]])
+        scales = Rationals.joined([Rationals.full(program.size, 1), program.row_scales])
         fractions, exponents = split(numbers / scales if power == 1 else numbers * scales)
         shifts = np.concatenate([-copy.scaling.columns, copy.row_exponents])
         return Split(fractions, exponents + power * shifts)
