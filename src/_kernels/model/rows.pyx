@@ -130,13 +130,6 @@ cdef class Rows:
                 rows.add_row(part, i)
         return rows
 
-    def chosen(self, const Py_ssize_t[::1] numbers):
-        cdef Rows rows = Rows(self.width)
-        cdef Py_ssize_t k
-        for k in range(numbers.shape[0]):
-            rows.add_row(self, numbers[k])
-        return rows
-
     def with_numbers(self, Rationals values, Rationals lower, Rationals upper):
         """The same pattern, with other nonzero values and other sides."""
         if (values.size, lower.size, upper.size) != (self.values.size, self.height, self.height):
