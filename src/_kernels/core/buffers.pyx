@@ -2,9 +2,14 @@
 
 from libc.math cimport isnan
 from libc.stdlib cimport free, realloc
+from libc.string cimport memcpy, memset
+
+cdef extern from *:
+    int leading_zeros "__builtin_clzll"(unsigned long long word) noexcept nogil
 
 cdef enum:
-    MOST_TO_RANK = 8  # keys; with more, merging is quicker
+    MOST_TO_RANK = 8  # keys; with more, buckets are quicker
+    BUCKET_BITS = 10  # their counts stay in the first cache
 
 
 cdef int out_of_memory() except -1 with gil:
@@ -60,24 +65,48 @@ cdef inline void sort_by_rank(
         order[rank] = given[k]
 
 
+cdef inline unsigned long long ordered_bits(double key) noexcept nogil:
+    cdef long long bits
+    key += 0.0  # so that both zeros are one
+    memcpy(&bits, &key, 8)
+    return <unsigned long long> bits ^ (<unsigned long long> (bits >> 63) | 1ULL << 63)
+
+
 cdef void sort_by_key(
     Py_ssize_t* order, Py_ssize_t* spare, Py_ssize_t count, const double* key
 ) noexcept nogil:
-    cdef Py_ssize_t half = count // 2, left = 0, right = half, k
-    cdef bint from_right
     if count <= MOST_TO_RANK:
         sort_by_rank(order, count, key)
+    else:
+        sort_in_buckets(order, spare, count, key)
+
+
+cdef void sort_in_buckets(
+    Py_ssize_t* order, Py_ssize_t* spare, Py_ssize_t count, const double* key
+) noexcept nogil:
+    """By the leading bits in which the keys differ."""
+    cdef unsigned long long low = ordered_bits(key[order[0]]), high = low, bits
+    cdef Py_ssize_t ends[(1 << BUCKET_BITS) + 1]
+    cdef Py_ssize_t first = 0, buckets, bucket, k
+    for k in range(count):
+        bits = ordered_bits(key[order[k]])
+        low, high = min(low, bits), max(high, bits)
+    if low == high:
         return
-    sort_by_key(order, spare, half, key)
-    sort_by_key(order + half, spare, count - half, key)
-    if not key[order[half]] < key[order[half - 1]]:
-        return
-    for k in range(half):
-        spare[k] = order[k]
-    while left < half and right < count:
-        from_right = key[order[right]] < key[spare[left]]
-        order[left + right - half] = order[right] if from_right else spare[left]
-        right += from_right
-        left += not from_right
-    for k in range(left, half):
-        order[k + right - half] = spare[k]
+    cdef int shift = 64 - leading_zeros(high - low) - min(64 - leading_zeros(count), BUCKET_BITS)
+    shift = max(shift, 0)
+    buckets = <Py_ssize_t> ((high - low) >> shift) + 1
+    memset(ends, 0, (buckets + 1) * sizeof(Py_ssize_t))
+    memcpy(spare, order, count * sizeof(Py_ssize_t))
+    for k in range(count):
+        ends[((ordered_bits(key[order[k]]) - low) >> shift) + 1] += 1
+    for bucket in range(buckets):
+        ends[bucket + 1] += ends[bucket]
+    for k in range(count):
+        bucket = (ordered_bits(key[spare[k]]) - low) >> shift
+        order[ends[bucket]] = spare[k]
+        ends[bucket] += 1
+    for bucket in range(buckets):
+        if ends[bucket] > first + 1:
+            sort_by_key(order + first, spare, ends[bucket] - first, key)
+        first = ends[bucket]

@@ -26,12 +26,22 @@ cdef object ARRAY = np.ndarray
 cdef int set_decimal(
     Rationals vector, Py_ssize_t k, long long digits, int exponent
 ) except -1 nogil:
+    cdef int twos, fives
+    cdef wide bottom
     while exponent < 0 and digits % 10 == 0:
         digits, exponent = digits // 10, exponent + 1
     if 0 <= exponent <= 18:
         return vector.set_fraction(k, digits * POWERS[exponent], 1)
-    if -MOST_PLACES <= exponent < 0:
-        return vector.set_fraction(k, digits, POWERS[-exponent])
+    if -MOST_PLACES <= exponent < 0:  # only twos or fives can cancel, so no gcd is needed
+        twos = fives = -exponent
+        while twos and digits % 2 == 0:
+            digits, twos = digits // 2, twos - 1
+        while fives and digits % 5 == 0:
+            digits, fives = digits // 5, fives - 1
+        bottom = POWERS[fives] >> fives << twos
+        if bottom < 1LL << 62 and -(1LL << 62) < digits < 1LL << 62:
+            return vector.copy(k, Ratio(digits, <long long> bottom))
+        return vector.set_fraction(k, digits, bottom)
     with gil:
         return vector.set(k, digits * mpq(10) ** exponent)
 

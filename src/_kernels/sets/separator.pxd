@@ -25,7 +25,11 @@ cpdef enum Search:
     PROGRAM = 2
     DOMINATION = 4
     REDUCED_COSTS = 8
-    EVERY_SEARCH = 15
+    TABLE = 16
+    CARDINALITY = 32
+    HALVES = 64
+    LATTICE = 128
+    EVERY_SEARCH = 255
 
 cpdef enum:
     NUMBER_TYPES = 3
@@ -59,8 +63,9 @@ cdef class Separator:
 
 cdef class Tuning:
     cdef public long long first_turn, lifting_work, loop_lifting_work, precision
-    cdef public Py_ssize_t memory, most_states, most_cells
-    cdef public int first_number_type, first_depth, least_saving
+    cdef public long long work_before_halves, work_before_lattice, long_span
+    cdef public Py_ssize_t memory, most_states, most_cells, least_to_reduce
+    cdef public int searches, first_number_type, first_depth, least_saving
 
 
 cdef Tuning tuning

@@ -13,7 +13,12 @@ cdef class Tuning:
 
     def __init__(self):
         # A search's first turn. Most problems end within it, and so never start the others.
-        self.first_turn = 20_000
+        self.first_turn = 3000
+        self.searches = EVERY_SEARCH
+        self.least_to_reduce = 40  # variables; fewer are sorted as quickly
+        # These two searches are slow to start, and the second holds the GIL.
+        self.work_before_halves, self.work_before_lattice = 200_000, 1_000_000
+        self.long_span = 8  # without one, the lattice search is no match for the lists
         self.memory = 1LL << 31  # in bytes, for one search
         self.first_number_type = 0
         # After this much work, variables at their lower bound keep the coefficient 0 (Proposition

@@ -39,9 +39,9 @@ from knapcut._sets.separation import separate
 
 Method: TypeAlias = Literal["auto", "branch-and-bound", "dynamic-program"]
 _SEARCHES: dict[Method, int] = {
-    "auto": Search.TREE | Search.PROGRAM,
+    "auto": Search.EVERY_SEARCH - Search.DOMINATION - Search.REDUCED_COSTS,
     "branch-and-bound": int(Search.TREE),
-    "dynamic-program": int(Search.PROGRAM),
+    "dynamic-program": Search.PROGRAM | Search.TABLE | Search.CARDINALITY | Search.HALVES,
 }
 _DOMINATION, _REDUCED_COSTS = int(Search.DOMINATION), int(Search.REDUCED_COSTS)
 _DERIVED = {"_row", "_bounds", "weights", "lower", "upper", "integer", "_plain", "_form", "_shape"}
@@ -176,7 +176,7 @@ class Knapsack:
         searches += _REDUCED_COSTS * to_flag(reduced_cost_bounds, "reduced_cost_bounds")
         exact = to_vector(profits, "profits", len(self._row))
         try:
-            status, x, ray, gap, nodes = workspace.maximize(
+            status, x, ray, profit, gap, nodes = workspace.maximize(
                 self._row, exact, None, searches, budget
             )
         except MemoryError:
@@ -185,7 +185,7 @@ class Knapsack:
             return Maximum(status, None, None, -math.inf)
         if ray is not None:
             return Maximum(status, None, to_public_vector(x), math.inf, to_public_vector(ray))
-        value = to_fraction(dot(exact, x))
+        value = to_fraction(profit)
         bound = value + to_fraction(gap) if gap else value
         return Maximum._with(status=status, value=value, _x=x, bound=bound, nodes=nodes)
 

@@ -25,4 +25,8 @@ class Search(IntEnum):
     PROGRAM = 2
     DOMINATION = 4
     REDUCED_COSTS = 8
-    EVERY_SEARCH = 15
+    TABLE = 16
+    CARDINALITY = 32
+    HALVES = 64
+    LATTICE = 128
+    EVERY_SEARCH = 255
