@@ -19,6 +19,7 @@ cdef struct Wide:  # high * 2^128 + low
     natural low
 
 cdef double LARGEST = 2.0 ** 124  # leaves room for a few sums, and for rounding in the checks
+cdef long long SLOWNESS = 3  # beside 64-bit integers
 cdef double WORD = 2.0 ** 64
 cdef double CANCELLATION = 2.0 ** -20  # doubles decide a difference that keeps this share
 cdef double QUOTIENT_MARGIN = 1 + 2.0 ** -24  # covers the error of such a difference

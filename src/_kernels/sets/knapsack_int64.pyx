@@ -9,6 +9,7 @@ cdef extern from *:
 ctypedef long long number
 
 cdef double LARGEST = 2.0 ** 60  # leaves room for a few sums, and for rounding in the checks
+cdef long long SLOWNESS = 1
 
 
 cdef inline number from_python(value) except? -1:

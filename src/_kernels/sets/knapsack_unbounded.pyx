@@ -13,6 +13,7 @@ ctypedef list numbers
 
 cdef double LARGEST = INFINITY
 cdef Py_ssize_t BYTES_PER_NUMBER = 128  # an estimate, for the memory budget
+cdef long long SLOWNESS = 20  # beside 64-bit integers
 
 
 @cython.final

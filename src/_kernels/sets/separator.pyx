@@ -17,7 +17,8 @@ cdef class Tuning:
         self.searches = EVERY_SEARCH
         self.least_to_reduce = 40  # variables; fewer are sorted as quickly
         # These two searches are slow to start, and the second holds the GIL.
-        self.work_before_halves, self.work_before_lattice = 200_000, 1_000_000
+        self.work_before_halves, self.work_before_lattice = 200_000, 300_000
+        self.surrogate_share = self.surrogate_gap = 4
         self.long_span = 8  # without one, the lattice search is no match for the lists
         self.memory = 1LL << 31  # in bytes, for one search
         self.first_number_type = 0

@@ -41,7 +41,9 @@ Method: TypeAlias = Literal["auto", "branch-and-bound", "dynamic-program"]
 _SEARCHES: dict[Method, int] = {
     "auto": Search.EVERY_SEARCH - Search.DOMINATION - Search.REDUCED_COSTS,
     "branch-and-bound": int(Search.TREE),
-    "dynamic-program": Search.PROGRAM | Search.TABLE | Search.CARDINALITY | Search.HALVES,
+    "dynamic-program": (
+        Search.PROGRAM | Search.TABLE | Search.CARDINALITY | Search.HALVES | Search.BEAM
+    ),
 }
 _DOMINATION, _REDUCED_COSTS = int(Search.DOMINATION), int(Search.REDUCED_COSTS)
 _DERIVED = {"_row", "_bounds", "weights", "lower", "upper", "integer", "_plain", "_form", "_shape"}

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from knapcut._certificates.checker.halves import MOST_PIECES, halves_reach
 from knapcut._certificates.checker.lattice import Range, Search, reaches
 from knapcut._certificates.checker.problem import Clock, Form, Key, Number, Variable
 from knapcut._certificates.checker.states import Lister, States
@@ -14,6 +15,8 @@ LONG_SPAN = 16
 """Variables with more values come last: once the others are decided, the LP bounds them tightly."""
 MOST_LATTICE_DIMENSIONS = 40
 """Past this the lattice search has no chance, and would only take time from the lists."""
+HALVES_SHARE = 4
+"""Of the time, against one for the lists: these mostly end at once, or not for very long."""
 
 
 class Item(NamedTuple):
@@ -117,17 +120,17 @@ def _boxed(items: list[Item], price: Fraction, x: list[Number], spare: Number) -
     return boxed
 
 
-def _race(searches: list[Search], clock: Clock) -> bool:
-    """The answer of the search that ends first. Each gets the same time, and all would agree."""
-    spent = [0.0] * len(searches)
+def _race(shares: dict[Search, int]) -> Search:
+    """The answer of the search that ends first. Each gets its share of time; all would agree."""
+    spent = dict.fromkeys(shares, 0.0)
     while True:
-        clock.check()
-        turn, start = spent.index(min(spent)), time.perf_counter()
+        yield
+        search, start = min(spent, key=spent.__getitem__), time.perf_counter()
         try:
-            next(searches[turn])
+            next(search)
         except StopIteration as end:
             return bool(end.value)
-        spent[turn] += time.perf_counter() - start
+        spent[search] += (time.perf_counter() - start) / shares[search]
 
 
 def _exceeds(
@@ -138,6 +141,20 @@ def _exceeds(
     limit -= sum(item.profit * item.lower for item in items)
     ranges, room, scale, most = _whole_ranges(items, capacity, limit)
     lister = Lister(ranges, room, most + 1)
+    search = _list_short_ranges(lister, ranges, window * scale)
+    if room >= 0 and len(lister.pieces) <= MOST_PIECES and all(each.integer for each in ranges):
+        search = _race({search: 1, halves_reach(lister.pieces, room, lister.wanted): HALVES_SHARE})
+    while True:
+        clock.check()
+        try:
+            next(search)
+        except StopIteration as end:
+            return bool(end.value)
+
+
+def _list_short_ranges(lister: Lister, ranges: list[Range], window: Number) -> Search:
+    """For each list of states, two searches race on the long ranges."""
+    room = lister.room
     short, long, fluid = list[int](), list[int](), list[int]()
     for k, (*_, source) in enumerate(lister.pieces):
         (fluid if not source.integer else long if source.span > LONG_SPAN else short).append(k)
@@ -152,13 +169,13 @@ def _exceeds(
         return False
 
     for states in lister.extend([(0, 0)] * (room >= 0), short, long + fluid):
-        clock.check()
+        yield
         if states:
             searches = [by_lists(states)]
             if 0 < sum(each.integer for each in rest) <= MOST_LATTICE_DIMENSIONS:
                 questions = [(room - w, lister.wanted - p) for w, p in states]
-                searches.append(reaches(rest, window * scale, questions))
-            if _race(searches, clock):
+                searches.append(reaches(rest, window, questions))
+            if (yield from _race(dict.fromkeys(searches, 1))):
                 return True
     return False
 

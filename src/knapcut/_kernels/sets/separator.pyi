@@ -29,4 +29,5 @@ class Search(IntEnum):
     CARDINALITY = 32
     HALVES = 64
     LATTICE = 128
-    EVERY_SEARCH = 255
+    BEAM = 256
+    EVERY_SEARCH = 511
