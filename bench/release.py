@@ -28,11 +28,12 @@ from bench.harness import (
 from bench.knapsack_files import problems
 from bench.recorded import knapsack_arguments, recorded
 
-PARTS = ("maximize", "separate", "float-separator", "formulation", "assignment")
+PARTS = ("maximize", "classes", "pricing", "separate", "float-separator", "formulation", "assignment")
 REPEAT_SECONDS = 0.005
 LIMIT = 2
 LENGTHS = (10, 30, 100, 300, 1000)
 ITEMS = (20, 50, 100, 200, 500, 1000, 2000, 5000, 10000)
+CLASSES = (1, 2, 3, 4, 5, 6, 9, 11, 12, 13, 14, 15, 16)
 FRACTIONAL = (1, 2, 4, 8)
 ASSIGNMENT_MODELS = ("c05100", "c10200", "d10100", "d20200", "e20100")
 
@@ -74,19 +75,32 @@ def separate(length: int) -> Record:
     return {"seconds": geometric_mean(times), "answers": statuses}
 
 
-def maximize(items: int) -> Record:
-    """Pisinger's problems, from lists."""
+def maximize(items: int, group: str) -> Record:
+    """Pisinger's problems of one size or class, from NumPy arrays."""
     statuses, times = [], []
-    for each in problems(require_data(), "pisinger", f"knapPI_*_{items}_*"):
-        if len(each.weights) != items:
-            continue
-        best, seconds = timed(
-            lambda: kc.Knapsack(each.weights, each.capacity).maximize(each.profits), REPEAT_SECONDS
-        )
-        require(best.value == each.optimum, each.name)
-        statuses.append(best.status)
-        times.append(seconds)
+    for each in problems(require_data(), "pisinger", f"knapPI_{group}_{items or '*'}_*"):
+        if len(each.weights) == items or not items:
+            weights, profits = np.array(each.weights), np.array(each.profits)
+            best, seconds = timed(
+                lambda: kc.Knapsack(weights, each.capacity).maximize(profits), REPEAT_SECONDS
+            )
+            require(best.value == each.optimum, each.name)
+            statuses.append(best.status)
+            times.append(seconds)
     return {"seconds": geometric_mean(times), "answers": statuses}
+
+
+def price(items: int, noise: float) -> Record:
+    """As in column generation: one knapsack, ever new float profits, and `x` is read."""
+    random = np.random.default_rng(items)
+    weights = random.integers(1, 1000, items)
+    knapsack, points, times = kc.Knapsack(weights, int(weights.sum()) // 4), [], []
+    for _ in range(300):
+        profits = weights / 1000 * (1 + noise * random.normal(size=items))
+        x, seconds = timed(lambda: knapsack.maximize(profits).x)
+        points.append(int(weights @ x))
+        times.append(seconds)
+    return {"seconds": geometric_mean(times), "answers": points}
 
 
 def separate_one_row() -> Record:
@@ -137,7 +151,15 @@ def closure(name: str) -> Record:
 
 def calls_of(part: str) -> dict[str, tuple[Any, ...]]:
     if part == "maximize":
-        return {f"{items} items": ("release.maximize", items) for items in ITEMS}
+        return {f"{items} items": ("release.maximize", items, "*") for items in ITEMS}
+    if part == "classes":
+        return {f"class {group}": ("release.maximize", 0, str(group)) for group in CLASSES}
+    if part == "pricing":
+        return {
+            f"{items} items, noise {noise}": ("release.price", items, noise)
+            for items in (100, 1000)
+            for noise in (0.01, 0.1, 2)
+        }
     if part == "separate":
         return {
             f"{n} variables" if n else "recorded": ("release.separate", n) for n in (0, *LENGTHS)
@@ -151,7 +173,7 @@ def calls_of(part: str) -> dict[str, tuple[Any, ...]]:
 def main(options: argparse.Namespace) -> None:
     if not (python := os.environ.get("KNAPCUT_RELEASE")):
         raise SystemExit("Set KNAPCUT_RELEASE to the Python of another build of knapcut.")
-    rows = []
+    rows, weights = [], []
     for label, call in calls_of(options.part).items():
         if label in (options.names or [label]):
             [ours], [theirs] = measure([call], options), measure([call], options, python)
@@ -161,9 +183,11 @@ def main(options: argparse.Namespace) -> None:
             require(not {("cut", "inside"), ("inside", "cut")} & set(pairs), label)
             times = 1000 * ours["seconds"], 1000 * theirs["seconds"]
             differing = ", ".join(f"{a} for {b}" for a, b in pairs if a != b)
+            weights.append(len(pairs) if options.part in ("maximize", "classes") else 1)
             rows.append([label, *(f"{time:.3f}" for time in times), times[1] / times[0], differing])
     print_table("problems|ms|other build, ms|speed-up|other answers", rows)
-    print(f"geometric mean of the speed-ups: {geometric_mean(row[3] for row in rows):.2f}")
+    ratios = np.repeat([row[3] for row in rows], weights)
+    print(f"geometric mean of the speed-ups: {geometric_mean(ratios):.2f}")
 
 
 if __name__ == "__main__":

@@ -64,7 +64,7 @@ cdef class Separator:
 
 cdef class Tuning:
     cdef public long long first_turn, lifting_work, loop_lifting_work, precision
-    cdef public long long work_before_halves, work_before_lattice, long_span, surrogate_share, surrogate_gap
+    cdef public long long work_before_halves, work_before_lattice, long_span
     cdef public Py_ssize_t memory, most_states, most_cells, least_to_reduce
     cdef public int searches, first_number_type, first_depth, least_saving
 

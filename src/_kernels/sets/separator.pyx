@@ -13,12 +13,11 @@ cdef class Tuning:
 
     def __init__(self):
         # A search's first turn. Most problems end within it, and so never start the others.
-        self.first_turn = 3000
+        self.first_turn = 2000
         self.searches = EVERY_SEARCH
-        self.least_to_reduce = 40  # variables; fewer are sorted as quickly
+        self.least_to_reduce = 24  # variables; fewer are sorted as quickly
         # These two searches are slow to start, and the second holds the GIL.
         self.work_before_halves, self.work_before_lattice = 200_000, 300_000
-        self.surrogate_share = self.surrogate_gap = 4
         self.long_span = 8  # without one, the lattice search is no match for the lists
         self.memory = 1LL << 31  # in bytes, for one search
         self.first_number_type = 0
