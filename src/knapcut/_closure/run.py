@@ -8,6 +8,7 @@ from fractions import Fraction
 
 from gmpy2 import mpq
 
+from knapcut._closure.decomposition import Decomposition
 from knapcut._closure.evidence import Evidence, Witness
 from knapcut._closure.fixing import Fixer, reduced_cost_cut
 from knapcut._closure.loop import TOLERANCE, CuttingLoop, Step
@@ -17,12 +18,14 @@ from knapcut._core.cut import Cut, CutoffCut
 from knapcut._core.errors import Limit, LimitReached, limit_of
 from knapcut._core.numbers import Rationals, to_float, to_fraction
 from knapcut._families.integer_bounds import IntegerBounds
+from knapcut._families.knapsack import KnapsackFamily
 from knapcut._families.protocol import Family
 from knapcut._kernels.core.budget import Budget, Deadline
 from knapcut._lp import DualBound, ExactSolution, Program, Proof, Relaxation
 from knapcut._lp.near_miss import near_miss_notes
 from knapcut._lp.relaxation import LAST_RESORT_WORK
 from knapcut._model import Model
+from knapcut._rows.formulation import FormulationRows
 from knapcut._rows.protocol import RowSet
 
 BOUND_AGREEMENT = 1e-7
@@ -89,6 +92,11 @@ class ClosureRun:
             self.relaxation, families, settings.row_sets, settings.deadline, settings.threads
         )
         self.fixer = Fixer(self.relaxation)
+        self.decomposition: Decomposition | None = None
+        if settings.hulls == ("formulation",):
+            [rows] = settings.row_sets
+            assert isinstance(rows, FormulationRows)
+            self.decomposition = Decomposition(self.relaxation, rows.engine, settings.deadline)
         self.proof_end: int | None = None
         """The work of the loop at which an attempt to prove is given up."""
         self.undecided: Program | None = None
@@ -107,7 +115,7 @@ class ClosureRun:
         """Returns None if exact arithmetic has found more for the loop to do."""
         verdict, deadline = self.loop.run(self._inspect), self.settings.deadline
         if verdict == "optimal":
-            return "cutoff" if self.known.passes(self.settings.cutoff) else self._finish()
+            return self._finish()
         exact = verdict != "limit" and self.relaxation.decide(Budget(deadline, LAST_RESORT_WORK))
         if not exact:
             raise LimitReached(Limit.LP_FAILURE)
@@ -116,7 +124,7 @@ class ClosureRun:
         self.relaxation.adopt(exact)
         step = self._inspect()
         goes_on = step is Step.SOLVE_AGAIN or (step is Step.SEPARATE and self.loop.add_cuts())
-        return None if goes_on else "cutoff" if step is Step.STOP else self._finish()
+        return None if goes_on else self._finish()
 
     def _inspect(self) -> Step:
         known, settings, relaxation = self.known, self.settings, self.relaxation
@@ -139,7 +147,16 @@ class ClosureRun:
         is_cut_off = settings.fixes_variables and self._fix_variables()
         if known.passes(settings.cutoff):
             return Step.STOP
-        return Step.SOLVE_AGAIN if is_cut_off else Step.SEPARATE
+        return Step.SOLVE_AGAIN if is_cut_off else self._decompose()
+
+    def _decompose(self) -> Step:
+        loop, decomposition = self.loop, self.decomposition
+        if decomposition is None or self.known.has_converged or self.known.has_ray:
+            return Step.SEPARATE
+        if loop.pool.add(decomposition.advance(loop.work, KnapsackFamily.name)):
+            loop.rounds += 1
+            return Step.SOLVE_AGAIN
+        return Step.STOP if decomposition.confirms() else Step.SEPARATE
 
     def _exact_work(self) -> int:
         return FREE_EXACT_WORK + self.loop.work // EXACT_SHARE
@@ -189,6 +206,8 @@ class ClosureRun:
 
     def _finish(self) -> Status | None:
         """Floating point finds no more cuts. Returns None if exact arithmetic has more to do."""
+        if self.known.passes(self.settings.cutoff):
+            return "cutoff"
         if self.loop.pool.has_banned_cuts:
             raise LimitReached(Limit.BANNED_CUTS)
         known, settings, estimate = self.known, self.settings, self.relaxation.value

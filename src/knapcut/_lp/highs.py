@@ -147,12 +147,9 @@ class Highs:
     def with_activities_as_columns(self) -> "Highs":
         """A copy with the rows `matrix · x - activities = 0`, so that activities can have costs."""
         other, height = self.copy(), self._height
-        rows, zeros = np.arange(height, dtype=np.int32), np.zeros(height)
-        self._check(
-            other._highs.addCols(height, zeros, zeros, zeros, height, rows, rows, zeros - 1)
-        )
-        self._check(other._highs.changeRowsBounds(height, rows, zeros, zeros))
-        other._resize(self._width + height, np.r_[self._middles[: self._width], zeros, zeros])
+        rows, zeros = np.arange(height), np.zeros(height)
+        other.add_columns(Matrix(np.arange(height + 1), rows, zeros - 1, zeros, zeros), zeros)
+        other.set_sides(zeros, zeros)
         return other
 
     def _resize(self, width: int, middles: Floats) -> None:
@@ -178,6 +175,20 @@ class Highs:
         entries = (len(values), starts[:-1].astype(np.int32), columns.astype(np.int32), values)
         self._check(self._highs.addRows(len(lower), lower, upper, *entries))
         self._resize(self._width, np.concatenate([self._middles, _middles(lower, upper)]))
+
+    def expect_new_columns(self) -> None:
+        """They leave the last basis feasible, which suits the primal method."""
+        self._set_options({"simplex_strategy": PRIMAL_SIMPLEX})
+
+    def add_columns(self, transposed: Matrix, costs: Floats) -> None:
+        starts, rows, values, lower, upper = transposed
+        entries = (len(values), starts[:-1].astype(np.int32), rows.astype(np.int32), values)
+        self._check(self._highs.addCols(len(lower), costs, lower, upper, *entries))
+        middles = np.insert(self._middles, self._width, _middles(lower, upper))
+        self._resize(self._width + len(lower), middles)
+
+    def set_entry(self, row: int, column: int, value: float) -> None:
+        self._check(self._highs.changeCoeff(row, column, value))
 
     def remove_rows(self, rows: Integers) -> None:
         self._check(self._highs.deleteRows(len(rows), rows.astype(np.int32)))

@@ -46,7 +46,8 @@ class Relaxation:
         self.lower, self.upper = model._arrays.lower, model._arrays.upper
         self._copy = FloatCopy(model._arrays)
         self._implied: ImpliedBounds | None = None
-        self._confirms_optima = True
+        self._confirming_work = 2 * CHEAP_WORK
+        """What is left for checking the optima of a badly scaled LP. Each solve earns more."""
         self.set_objective(model._arrays.costs, model.sense)
 
     def _forget(self, *, is_solved: bool = False) -> None:
@@ -106,10 +107,11 @@ class Relaxation:
             verdict = self._copy.solve(deadline)
         self.value = self._sign * self._copy.value + to_float(self._offset)
         self._is_solved = verdict == "optimal"
-        if verdict == "optimal" and (self._copy.is_ordinary or not self._confirms_optima):
+        if verdict == "optimal" and (self._copy.is_ordinary or self._confirming_work <= 0):
             return verdict
-        exact = self.decide(Budget(deadline, CHEAP_WORK if self._is_solved else THOROUGH_WORK))
-        self._confirms_optima &= exact is not None  # once it fails, optima are taken on trust
+        budget = Budget(deadline, CHEAP_WORK if self._is_solved else THOROUGH_WORK)
+        exact = self.decide(budget)
+        self._confirming_work += self.work() // 4 - budget.spent if exact else -self._confirming_work
         if exact:
             self.adopt(exact)
         return exact.status if exact else verdict
@@ -151,6 +153,10 @@ class Relaxation:
         """The cuts with a multiplier."""
         duals = self._copy.duals[self.model._arrays.height :]
         return [self.cuts[place] for place in np.flatnonzero(duals).tolist()]
+
+    def multipliers(self) -> Floats:
+        """The duals of the whole rows and the cuts, for the costs that are minimized."""
+        return self._copy.multipliers(self._copy.duals)
 
     def basis(self) -> BasisGuess:
         """HiGHS's basis, in the variables of `program()`."""

@@ -45,6 +45,10 @@ class Matrix(NamedTuple):
     lower: Floats
     upper: Floats
 
+    @classmethod
+    def empty(cls, lower: Floats, upper: Floats) -> "Matrix":
+        return cls(np.zeros(len(lower) + 1, np.intp), np.zeros(0, np.intp), np.zeros(0), lower, upper)
+
 
 def shift(values: Floats, exponents: Integers | int) -> Floats:
     if not np.count_nonzero(exponents):

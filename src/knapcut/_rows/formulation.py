@@ -80,19 +80,19 @@ class FormulationRows:
 
     def __init__(self, model: Arrays) -> None:
         self._model, self._bounds = model, (model.lower, model.upper)
-        self._engine = Engine.of(model.rows, model.variables)
-        self._knapsacks = Knapsacks(self._engine)
+        self.engine = Engine.of(model.rows, model.variables)
+        self._knapsacks = Knapsacks(self.engine)
         self._rows: dict[int, FormulationRow] = {}
 
     def _follow(self, relaxation: Relaxation) -> None:
         """The knapsacks take the bounds that fixing has tightened."""
         if relaxation.lower is not self._bounds[0] or relaxation.upper is not self._bounds[1]:
             self._bounds, self._rows = (relaxation.lower, relaxation.upper), {}
-            self._engine.set_variables(Variables(*self._bounds, self._model.integer))
+            self.engine.set_variables(Variables(*self._bounds, self._model.integer))
 
     def _row(self, number: int) -> FormulationRow:
         if number not in self._rows:
-            source = self._engine.source(number)
+            source = self.engine.source(number)
             self._rows[number] = FormulationRow(self._model, self._bounds, *source)
         return self._rows[number]
 
@@ -100,15 +100,15 @@ class FormulationRows:
         self._follow(relaxation)
         point = relaxation.point
         return [
-            RowPoint(row, point[row.columns]) for row in map(self._row, self._engine.near(point))
+            RowPoint(row, point[row.columns]) for row in map(self._row, self.engine.near(point))
         ]
 
     def separate(self, relaxation: Relaxation, effort: Effort, family: str) -> Findings:
         self._follow(relaxation)
-        if not self._engine.count:
+        if not self.engine.count:
             return Findings()
         found = self._knapsacks.separate(relaxation.point, relaxation.reduced_costs, effort)
-        source = self._engine.source
+        source = self.engine.source
         cuts = [
             Cut._from_row(cut, family, RowOrigin((source(number),))) for number, cut in found.cuts
         ]
@@ -120,6 +120,6 @@ class FormulationRows:
     def at_exact_point(
         self, point: Rationals
     ) -> Iterator[tuple[SourceRow, KnapsackRow, Rationals]]:
-        for number in self._engine.with_fractions(point):
-            row, places = self._engine.knapsack(number)
+        for number in self.engine.with_fractions(point):
+            row, places = self.engine.knapsack(number)
             yield self._row(number), row, point[places]
