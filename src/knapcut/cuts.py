@@ -23,9 +23,10 @@ from knapcut._core.numbers import (
 from knapcut._core.origins import Function
 from knapcut._core.showing import brief
 from knapcut._kernels.core.budget import Budget
+from knapcut._kernels.sets.knapsack_row import KnapsackRow
 from knapcut._model import Model
 from knapcut._sets import cover
-from knapcut._sets.knapsack import Knapsack, Parts
+from knapcut._sets.knapsack import Knapsack
 from knapcut._sets.rounding import Method, Rounding, RoundingRow, gomory_factor
 from knapcut._sets.standard_form import StandardForm
 
@@ -51,7 +52,7 @@ def mir(knapsack: Knapsack, point: Iterable[Number]) -> Cut | None:
     Cut(3 x0 - 4 x1 <= 6)
     """
     x = _point(knapsack, point)
-    row = RoundingRow.of(knapsack._parts())
+    row = RoundingRow.of(knapsack._row)
     rounding = row.choose(x.floats(), Method("mir"))
     cut = rounding and row.cut(rounding)
     return cut if cut and cut._violation(x) > 0 else None
@@ -173,13 +174,12 @@ def _combine(rows: Knapsack | Model, multipliers: _Multipliers, factor: int = 1)
         capacity += multiplier * side
         for j, value in zip(row.indices, row.values, strict=True):
             weights[j] += multiplier * value
-    return RoundingRow.of(Parts(weights, capacity, rows.lower, rows.upper, rows.integer))
+    return RoundingRow.of(KnapsackRow(Rationals(weights), capacity, rows._arrays.variables))
 
 
 def _from_lower_bounds(row: RoundingRow, function: Function) -> Rounding:
-    bounds = zip(row.lower, row.upper, strict=True)
-    at_upper = [type(low) is float and type(high) is not float for low, high in bounds]
-    return row.anchored(function, mpq(1), at_upper)
+    at_upper = row.variables.upper.finite() & ~row.variables.lower.finite()
+    return Rounding(function, mpq(1), at_upper)
 
 
 def _round(row: RoundingRow, function: Function) -> Cut:
@@ -205,11 +205,9 @@ def _from_equation(
     given = to_exact(coefficients, "coefficients"), to_rational(rhs, "rhs")
     equation = Knapsack(*given, 0, math.inf, integer)._parts()
     weights, side = [factor * weight for weight in equation.weights], factor * equation.capacity
-    row = RoundingRow.of(
-        Knapsack([*weights, 1], side, 0, math.inf, [*equation.integer, True])._parts()
-    )
-    rounded = row.round(_from_lower_bounds(row, function))
+    row = RoundingRow.of(Knapsack([*weights, 1], side, 0, math.inf, [*equation.integer, True])._row)
+    rounded = row.cut(_from_lower_bounds(row, function))
     assert rounded is not None
-    (*values, unit), rounded_side = rounded
+    *values, unit = rounded.coefficients
     terms = [value - unit * weight for value, weight in zip(values, weights, strict=True)]
-    return Cut._from_terms(len(terms), enumerate(terms), rounded_side - unit * side)
+    return Cut._from_terms(len(terms), enumerate(terms), rounded.rhs - unit * side)

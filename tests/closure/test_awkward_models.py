@@ -9,7 +9,7 @@ from random import Random
 import pytest
 
 import knapcut as kc
-from knapcut._certificates.checker import knapsack, states
+from knapcut._certificates.checker import halves, knapsack, states
 from knapcut._certificates.checker.problem import Clock, Variable
 from knapcut._cli.main import main
 from knapcut._closure.registry import FAMILIES
@@ -98,11 +98,16 @@ def test_the_checker_decides_a_frobenius_number():
     assert not knapsack.holds(row, 89643481, row, 89643482, variables, Clock())
 
 
-@pytest.mark.parametrize("search", ["lists", "split lists", "lattice"])
+@pytest.mark.parametrize("search", ["lists", "split lists", "lattice", "halves"])
 def test_each_search_of_the_checker_matches_enumeration(search, monkeypatch):
     race, random = knapsack._race, Random(search)
-    winner = -1 if search == "lattice" else 0
-    monkeypatch.setattr(knapsack, "_race", lambda searches, clock: race([searches[winner]], clock))
+    winner = {"lattice": "reaches", "halves": "halves_reach"}.get(search)
+
+    def choose(shares):
+        return race({next((each for each in shares if each.__name__ == winner), [*shares][0]): 1})
+
+    monkeypatch.setattr(knapsack, "_race", choose)
+    monkeypatch.setattr(halves, "MOST_PIECES_IN_HALF", 3)
     monkeypatch.setattr(knapsack, "LONG_SPAN", 2)
     monkeypatch.setattr(states, "MOST_STATES_AT_ONCE", 2 if search == "split lists" else 1000)
     for _ in range(120):

@@ -71,7 +71,7 @@ def test_tableau_rows_are_identities_with_one_basic_variable():
             x += [dot(values, [x[j] for j in indices]) for indices, values in table.program.rows]
             basics = set(table.basic.nonzero()[0].tolist())
             for basic in basics:
-                variables, weights = table.row(basic, Budget())
+                variables, weights = table.row(basic, Budget())[0]
                 assert dot(weights, [x[v] for v in variables]) == 0
                 assert basics & set(variables) == {basic}
 

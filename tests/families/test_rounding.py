@@ -8,7 +8,8 @@ import pytest
 import knapcut as kc
 from knapcut import cuts
 from knapcut._core.numbers import Rationals
-from knapcut._core.shortening import shorten
+from knapcut._kernels.model.rows import Rows
+from knapcut._kernels.sets.workspace import substitute
 from tests.enumeration import INF, Instance, check_valid, dot, random_instance, random_tight_point
 from tests.models import random_model, solutions
 
@@ -129,14 +130,15 @@ def test_shortened_cuts_follow_from_the_long_ones():
     random = Random("shorten")
     for _ in range(300):
         instance = random_instance(random, "huge", infinite=0.3)
-        rhs, terms = Fraction(instance.capacity), Rationals(instance.weights).terms()
-        bounds = instance.lower, instance.upper
-        cut, factor = shorten(terms, rhs, len(instance.weights), bounds, 8)
+        rhs, terms = int(instance.capacity), Rationals(instance.weights).terms()
+        size, variables = len(instance.weights), instance.knapsack()._row.variables
+        row, divisor = substitute(Rows.single(size, terms, terms.values(), rhs), Rows(size), variables, 8)
+        cut, factor = kc.Cut._from_row(row), Fraction(1, divisor)
         errors = [
             short - factor * long
             for short, long in zip(cut.coefficients, instance.weights, strict=True)
         ]
-        bounds = zip(errors, instance.lower, instance.upper, strict=True)
+        bounds = zip(errors, variables.lower, variables.upper, strict=True)
         assert (
             factor * rhs + sum(e * (high if e > 0 else low) for e, low, high in bounds if e)
             <= cut.rhs

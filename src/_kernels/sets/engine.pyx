@@ -33,6 +33,7 @@ cdef struct Task:
     const Py_ssize_t* place  # of each entry in the LP solution
     Py_ssize_t row, width, first_weight
     double capacity  # like the weights in doubles, it is multiplied by the side's sign
+    double blur
     bint is_fine, is_mixed
     int number_type
     unsigned long long last_inside
@@ -87,8 +88,10 @@ cdef class Engine:
                     engine.add_task(side, side.column, i, rows.width)
         return engine
 
-    def add(self, KnapsackRow row not None, const Py_ssize_t[::1] places):
-        """Its cuts will be in its own variables, which have these places in an LP solution."""
+    def add(self, KnapsackRow row not None, const Py_ssize_t[::1] places, double blur=0):
+        """Its cuts will be in its own variables, which have these places in an LP solution. The
+        ranges of continuous ones may have been widened by a `blur` of weight.
+        """
         cdef Indices kept = Indices()
         cdef Py_ssize_t k
         if places.shape[0] != row.side.length or self.variables is not None:
@@ -100,6 +103,7 @@ cdef class Engine:
             kept.at[k] = places[k]
         self.owners += [row, kept]
         self.add_task(row.side, kept.at, -1, row.side.length)
+        self.tasks[self.count - 1].blur = blur
         return self.count - 1
 
     cdef int add_task(
@@ -316,7 +320,7 @@ cdef class Worker:
         cdef Query query = self.batch.query
         cdef unsigned long long question
         cdef int outcome
-        query.place = task.place
+        query.place, query.blur = task.place, task.blur
         self.budget.spent = 10 + 2 * task.side.length
         if not may_be_cut(task, self.batch.engine.weights.at + task.first_weight, query.point):
             return INSIDE

@@ -1,4 +1,4 @@
-"""Integer rounding of one row: a floating-point search for the multiplier, and the exact cut.
+"""Integer rounding of one row: a floating-point search for the multiplier.
 
 Each variable is measured from a bound, its *anchor*, which gives `sum(a_j y_j) <= a_0` over
 y >= 0. With f for the fractional part, the functions map an integer variable's coefficient to:
@@ -15,13 +15,9 @@ cimport cython
 from libc.math cimport INFINITY, ceil, fabs, floor, sqrt
 
 from knapcut._kernels.core.buffers cimport Doubles, Indices
+from knapcut._kernels.sets.separator cimport FLOOR, MIR
 
 import numpy as np
-
-cpdef enum:
-    FLOOR
-    MIR
-    STRONG
 
 cdef double WHOLE = 1e-9  # the LP solver's tolerance
 cdef double LEAST_FRACTION = 1e-5  # of the side; a smaller one gives huge coefficients
@@ -42,6 +38,7 @@ cdef class RoundingSearch:
     cdef bint raises_fraction
     cdef double side  # the capacity left with all variables at their anchors
     cdef double bought  # the capacity that continuous variables add
+    cdef double excess  # of the integer variables' weight over the side
     cdef Indices moving  # integer variables
     cdef Py_ssize_t count
     cdef Doubles tried
@@ -99,6 +96,8 @@ cdef class RoundingSearch:
             elif fabs(self.point[j] - self.anchor_of(j)) > WHOLE:
                 self.moving.at[self.count] = j
                 self.count += 1
+                self.excess += self.weights[j] * (self.point[j] - self.anchor_of(j))
+        self.excess -= self.side
 
     cdef inline double anchor_of(self, Py_ssize_t j) noexcept nogil:
         cdef double bound = self.upper[j] if self.at_upper[j] else self.lower[j]
@@ -162,6 +161,10 @@ cdef class RoundingSearch:
             fraction = self.side * scale - floor(self.side * scale)
         if not fabs(self.side * scale) < LARGEST_SIDE:
             return -INFINITY
+        if self.function == MIR and fraction + scale * (
+            self.excess - self.bought / (1 - fraction)
+        ) <= 0:  # no coefficient is rounded up, so this bounds the violation
+            return -INFINITY
         violation = -floor(self.side * scale) - self.bought * scale / (1 - fraction)
         for k in range(self.count):
             j = self.moving.at[k]
@@ -190,31 +193,3 @@ cdef inline double rounded(int function, double value, double fraction) noexcept
         return whole + excess
     classes = ceil(1 / fraction - WHOLE) - 1
     return whole + ceil(classes * excess - WHOLE) / (classes + 1)
-
-
-def round_exactly(list weights, side, divisor, list integer, int function):
-    """Rounds `weights · y <= side`, all whole, after dividing it by a whole divisor.
-
-    Returns the coefficients and the right-hand side, times a factor that makes them whole.
-    """
-    cdef list coefficients = []
-    cdef Py_ssize_t j
-    whole_side, fraction = divmod(side, divisor)
-    complement = divisor - fraction
-    classes = (divisor - 1) // fraction if fraction else 0
-    unit = complement if function == MIR else classes + 1 if function == STRONG else 1
-    for j in range(len(weights)):
-        weight = weights[j]
-        if not integer[j]:
-            if weight < 0 and function != MIR:
-                raise ValueError("this function cannot round a continuous variable")
-            coefficients.append(weight if weight < 0 else 0)
-            continue
-        whole, rest = divmod(weight, divisor)
-        if function == FLOOR or rest <= fraction:
-            coefficients.append(unit * whole)
-        elif function == MIR:
-            coefficients.append(unit * whole + rest - fraction)
-        else:
-            coefficients.append(unit * whole - (classes * (fraction - rest)) // complement)
-    return coefficients, unit * whole_side

@@ -32,6 +32,11 @@ cpdef enum Search:
     BEAM = 256
     EVERY_SEARCH = 511
 
+cpdef enum RoundingFunction:
+    FLOOR
+    MIR
+    STRONG
+
 cpdef enum:
     NUMBER_TYPES = 3
     MOST_DIMENSIONS = 1200  # a separation LP keeps a dense inverse, which takes a second then
@@ -43,6 +48,7 @@ cdef struct Query:
     const double* costs  # of moving each variable, which orders the lifting; or NULL
     const Py_ssize_t* place
     double tolerance  # a cut that is violated by no more need not be found
+    double blur  # a continuous variable this near its heavy bound, by weight, is at it
 
 
 # What one side keeps between calls: `count` points of the last face, which has `dimension`

@@ -8,6 +8,7 @@ cimport cython
 
 from knapcut._kernels.core.budget cimport Budget
 from knapcut._kernels.core.rationals cimport Rationals
+from knapcut._kernels.model.rows cimport Rows, Variables
 from knapcut._kernels.sets.knapsack_row cimport KnapsackRow
 from knapcut._kernels.sets.separator cimport NUMBER_TYPES, tuning
 
@@ -43,7 +44,7 @@ cdef int give_back(Workspace workspace, long long work) except -1:
 cdef run_narrowest(str method, tuple arguments, Budget budget):
     """A machine type checks sizes before it computes, and raises OverflowError if in doubt."""
     cdef Workspace workspace = borrow()
-    cdef long long start = budget.spent - 10 * len(<KnapsackRow?> arguments[0])
+    cdef long long start = budget.spent - 10 * len(arguments[0])
     cdef int number_type = tuning.first_number_type
     while True:
         try:
@@ -84,3 +85,26 @@ def face_of(KnapsackRow row, Rationals point, Budget budget not None):
 
 def lift(KnapsackRow row not None, list places, list coefficients, costs, Budget budget not None):
     return run_narrowest("lift", (row, places, coefficients, costs, budget), budget)
+
+
+def identity(Rows multipliers not None, Rows rows not None):
+    """The sum of `multiplier * (row - its activity)`, for one row of whole multipliers."""
+    if multipliers.height != 1 or multipliers.width != rows.height:
+        raise ValueError("the multipliers do not match the rows")
+    return run_narrowest("identity", (multipliers, rows), Budget())
+
+
+def substitute(Rows cut not None, Rows rows not None, Variables variables not None, double bits):
+    """Puts the rows in the place of their activities. Returns coprime integers of about this many
+    bits, and by what the cut was divided. The bounds pay for the rounding.
+    """
+    if cut.height != 1 or len(variables) < rows.width:
+        raise ValueError("the cut does not match the variables")
+    return run_narrowest("substitute", (cut, rows, variables, bits), Budget())
+
+
+def round_row(KnapsackRow row not None, at_upper, multiplier, int function):
+    """Rounds a positive multiple of a row with whole weights."""
+    if len(flags := bytes(at_upper)) != row.side.length:
+        raise ValueError("the anchors do not match the knapsack")
+    return run_narrowest("round_row", (row, flags, multiplier, function), Budget())

@@ -35,7 +35,7 @@ class Hull(NamedTuple):
 
     def to_plain(self) -> tuple[object, ...]:
         terms = list(map(tuple, self.inside.terms))
-        return self.multipliers, self.variables, self.point.tolist(), terms
+        return tuple(self.multipliers), self.variables, self.point.tolist(), terms
 
 
 class Witness(NamedTuple):

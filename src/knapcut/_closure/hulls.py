@@ -94,6 +94,8 @@ class Hulls:
         the bound. Those with the dearest capacity take most.
         """
         sizes, signs = np.abs(self.weights), np.sign(self.weights)
+        has_side = np.isfinite(np.where(prices.rows > 0, self.row_lower, self.row_upper))
+        prices = Prices(prices.rows * has_side, prices.profits)
         costs = self.reduced_costs(prices)[self.columns]
         rates = np.bincount(self.owners, np.abs(prices.profits)) + self.noise
         rates = rates / np.bincount(self.owners, sizes)

@@ -1,37 +1,62 @@
 """Why each cut is valid. A certificate writes these down; docs/certificates.md has the rules."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, TypeAlias
 
+import numpy as np
+from numpy.typing import NDArray
+
 from knapcut._core.cut import Cut, SparseInequality
-from knapcut._core.numbers import Exact
+from knapcut._core.numbers import Exact, Integers, Mask, Rationals
 
 Source: TypeAlias = int | Cut | Literal["objective"]
 """A row of the model, an earlier cut, or the objective, which a cutoff bounds."""
 
-Terms: TypeAlias = tuple[tuple[Source, Exact], ...]
+Terms: TypeAlias = "tuple[tuple[Source, Exact], ...] | Packed"
 
 Function: TypeAlias = Literal["floor", "mir", "strong"]
+
+
+@dataclass(frozen=True, eq=False)
+class Packed:
+    """Pairs of a key and its value times a factor. Most are never read, so they stay arrays."""
+
+    keys: NDArray[Any]
+    values: Rationals
+    factor: Exact = 1
+
+    def __len__(self) -> int:
+        return len(self.keys)
+
+    def __iter__(self) -> Iterator[tuple[Any, Exact]]:
+        return zip(self.keys.tolist(), self.values * self.factor, strict=True)
 
 
 class Derivation(NamedTuple):
     """An integer rounding. Columns are measured upwards from 0, but for those listed."""
 
     function: Function
-    lower: tuple[tuple[int, Exact], ...]
-    upper: tuple[tuple[int, Exact], ...]
+    lower: Terms
+    upper: Terms
     """Columns that are measured downwards, and from which value."""
     at_lower: tuple[Source, ...]
     """Activities are measured from their upper side, but for these."""
 
     @classmethod
     def of(
-        cls, function: Function, columns: list[tuple[int, int, Exact]], at_lower: list[Source]
+        cls,
+        function: Function,
+        columns: Integers,
+        at_upper: Mask,
+        anchors: Rationals,
+        at_lower: Iterable[Source],
     ) -> "Derivation":
-        """From the index, the sign and the anchor of each column."""
-        lower = tuple((j, anchor) for j, sign, anchor in columns if sign > 0 and anchor)
-        upper = tuple((j, anchor) for j, sign, anchor in columns if sign < 0)
-        return cls(function, lower, upper, tuple(at_lower))
+        """The other arrays may go on past the columns."""
+        upper = np.flatnonzero(at_upper[: len(columns)])
+        lower = np.flatnonzero(((anchors.signs() != 0) & ~at_upper)[: len(columns)])
+        ends = (Packed(columns[places], anchors[places]) for places in (lower, upper))
+        return cls(function, next(ends), next(ends), tuple(at_lower))
 
 
 class RowOrigin(NamedTuple):
@@ -77,7 +102,7 @@ def _premises(cut: SparseInequality) -> Iterator[Cut]:
     if isinstance(origin, RowOrigin):
         terms = origin.multipliers
     elif isinstance(origin, CardinalityOrigin):
-        terms = origin.if_all + origin.otherwise
+        terms = (*origin.if_all, *origin.otherwise)
     return (source for source, _ in terms if isinstance(source, Cut))
 
 
@@ -103,8 +128,13 @@ _KINDS = {kind.__name__: kind for kind in (RowOrigin, EnumerationOrigin, Cardina
 def to_plain(origin: object) -> tuple[object, ...]:
     """For pickles, which name no private class."""
     assert isinstance(origin, tuple)
-    fields = (tuple(field) if isinstance(field, Derivation) else field for field in origin)
-    return type(origin).__name__, *fields
+    return type(origin).__name__, *map(_unpacked, origin)
+
+
+def _unpacked(field: object) -> object:
+    if isinstance(field, Derivation):
+        return tuple(map(_unpacked, field))
+    return tuple(field) if isinstance(field, Packed) else field
 
 
 def from_plain(plain: tuple[Any, ...]) -> object:

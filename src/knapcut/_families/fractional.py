@@ -5,11 +5,13 @@ from collections import Counter
 from gmpy2 import mpq
 
 from knapcut._core.cut import Cut
+from knapcut._core.origins import Function
 from knapcut._families.protocol import Round
 from knapcut._kernels.core.budget import Budget
 from knapcut._lp import Tableau
 from knapcut._rows.extension import CombinedRow, Extension
 from knapcut._rows.protocol import Findings
+from knapcut._sets.rounding import Rounding
 
 CUT_BITS = 200
 """The algorithm needs exact cuts to end, so only those that have run away are shortened."""
@@ -32,8 +34,7 @@ class FractionalCuts:
         variables_of_model = extension.whole[: extension.size + tableau.program.model.height]
         cuts, skipped = [], Counter[str]()
         for basic in tableau.fractional(variables_of_model):
-            variables, weights = tableau.row(basic, budget)
-            row = CombinedRow(extension, variables, weights, variables.index(basic))
+            row = extension.row_of(tableau.row(basic, budget)).with_pivot(basic)
             if self.strengthening and 2 * (tableau.values[basic] % 1) < 1:
                 row = row.mirror()
             if obstacle := row.for_rounding(True).obstacle("floor"):
@@ -45,10 +46,7 @@ class FractionalCuts:
         return Findings(cuts, skipped=skipped)
 
     def _round(self, row: CombinedRow, tableau: Tableau) -> Cut | None:
-        exact = row.for_rounding(True)
-        at_upper = [bool(tableau.at_upper[v]) for v in row.variables]
+        function: Function = "strong" if self.strengthening == 2 else "floor"
         multiplier = mpq(1, abs(row.weights[row.pivot]))
-        rounding = exact.anchored(
-            "strong" if self.strengthening == 2 else "floor", multiplier, at_upper
-        )
-        return row.rounded(exact, rounding, self.name)
+        rounding = Rounding(function, multiplier, tableau.at_upper[row.positions])
+        return row.rounded(row.for_rounding(True), rounding, self.name)

@@ -16,10 +16,12 @@ from knapcut._core.cut import Cut
 from knapcut._core.numbers import Floats
 from knapcut._families.protocol import Round
 from knapcut._kernels.core.budget import Deadline
+from knapcut._kernels.model.rows import Rows
 from knapcut._lp.highs import Highs
 from knapcut._lp.scaling import LARGEST_BOUND, SMALLEST_ENTRY, Matrix
 from knapcut._rows.extension import CombinedRow, Extension
 from knapcut._rows.protocol import Findings
+from knapcut._sets.rounding import Rounding
 
 CUT_BITS = 26  # short enough for later cuts to build on, in exact sums
 AWAY = 1e-3  # a variable nearer to a whole value gives an unstable cut
@@ -112,18 +114,18 @@ class _Membership:
         if verdict != "optimal" or needed + highs.objective_value() < LEAST_SHORTFALL:
             return None
         row = self._sum_of_rows(-highs.solution().duals)
-        if row is None or variable not in row.variables:
+        if row is None or row.with_pivot(variable).pivot < 0:
             return None
         exact = row.for_rounding(whole_slacks=True)
-        pivot = exact.weights[row.variables.index(variable)]
+        pivot = row.weights[row.pivot]
         if pivot <= 0:
             return None
-        self.work += WORK_PER_ENTRY * len(row.variables)
+        self.work += WORK_PER_ENTRY * len(row.weights)
         # Each variable is measured from the bound that limits it in the LP.
         below, above = self.below[row.positions], self.above[row.positions]
         share = np.where(exact.float_row[0] > 0, fraction, 1 - fraction)
         at_upper = share * below > (1 - share) * above
-        rounding = exact.anchored("mir", mpq(1, pivot), at_upper.tolist())
+        rounding = Rounding("mir", mpq(1, pivot), at_upper)
         return row.rounded(exact, rounding, LiftAndProjectFamily.name)
 
     def _sum_of_rows(self, duals: Floats) -> CombinedRow | None:
@@ -133,7 +135,5 @@ class _Membership:
             return None
         exponent = MULTIPLIER_BITS + math.frexp(self.sizes[used].max())[1]
         scaled = np.ldexp(duals[used] / self.sizes[used], exponent)
-        activities = (self.rows[used] + extension.size).tolist()
-        factors = dict(zip(activities, map(int, scaled.tolist()), strict=True))
-        terms = extension.sum_of_rows(factors).terms() | {v: -f for v, f in factors.items()}
-        return CombinedRow(extension, list(terms), list(terms.values()))
+        factors = {i: int(f) for i, f in zip(self.rows[used].tolist(), scaled, strict=True) if int(f)}
+        return extension.combine(Rows.single(extension.program.height, factors, factors.values(), 0))

@@ -2,12 +2,11 @@
 
 from typing import NamedTuple
 
-from knapcut._core.cut import Cut
 from knapcut._core.numbers import Floats, Integers
-from knapcut._core.shortening import shortened
 from knapcut._kernels.hosts.float_cuts import to_doubles
 from knapcut._kernels.model.rows import Rows
 from knapcut._model.arrays import Arrays
+from knapcut._sets.rounding import shortened
 
 
 class FloatCut(NamedTuple):
@@ -22,7 +21,5 @@ def to_float_cut(cut: Rows, model: Arrays, bits: int) -> FloatCut | None:
     """Whole multiples of one power of two, at most 2**bits of it, so that no solver takes a
     coefficient for 0. None if a free variable or a huge bound prevents that.
     """
-    doubles = to_doubles(cut, bits) or to_doubles(
-        shortened(Cut._from_row(cut), model.lower, model.upper, bits)._row, bits + 1
-    )
+    doubles = to_doubles(cut, bits) or to_doubles(shortened(cut, model.variables, bits), bits + 1)
     return doubles and FloatCut._make(doubles)

@@ -3,10 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
+from gmpy2 import mpq
 
 from knapcut._core.numbers import Mask, Rationals
 from knapcut._kernels.core.budget import Budget
 from knapcut._lp.factors import Factors
+from knapcut._lp.padic import Vector
 from knapcut._lp.program import Program
 
 WORK_PER_VARIABLE = 60
@@ -70,6 +72,14 @@ class Basis:
         terms = {variable: 1} if variable < size else dict(zip(*rows[variable - size], strict=True))
         form = self.reduced_costs(Rationals.from_terms(size, terms), budget)
         return form.replaced(np.array([variable]), Rationals([-1]))
+
+    def multipliers(self, variable: int, budget: Budget) -> Vector:
+        """By row: those for which `express` is minus the sum of the rows less their activities."""
+        row = variable - self.program.size
+        if row < 0:
+            return self._factors.solve_transposed_terms({variable: mpq(1)}, budget)
+        terms = dict(zip(*self.program.rows[row], strict=True))
+        return self._factors.solve_transposed_terms(terms, budget) | {row: mpq(-1)}
 
     def exchange(self, entering: int, leaving: int, to_upper: bool, budget: Budget) -> "Basis":
         basic, at_upper = self.basic.copy(), self.at_upper.copy()

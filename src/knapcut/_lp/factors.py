@@ -59,20 +59,22 @@ class Factors:
         """x by column, from `matrix · x` by row."""
         rest = self._nucleus.solve if self._nucleus else _no_nucleus
         solution = self._sparse.solve(_terms(right_side, self.rows), budget, rest)
-        return _dense(solution, len(self.columns), budget)
+        if solution is None:
+            raise budget.limit()
+        return Rationals.from_terms(len(self.columns), solution)
 
     def solve_transposed(self, right_side: Rationals, budget: Budget) -> Rationals:
         """y by row, from `y · matrix` by column."""
+        solution = self.solve_transposed_terms(_terms(right_side, self.columns), budget)
+        return Rationals.from_terms(len(self.rows), solution)
+
+    def solve_transposed_terms(self, right_side: Vector, budget: Budget) -> Vector:
         rest = self._nucleus.solve_transposed if self._nucleus else _no_nucleus
-        solution = self._sparse.solve_transposed(_terms(right_side, self.columns), budget, rest)
-        return _dense(solution, len(self.rows), budget)
+        chosen = {column: value for column, value in right_side.items() if self.columns[column]}
+        if (solution := self._sparse.solve_transposed(chosen, budget, rest)) is None:
+            raise budget.limit()
+        return solution
 
 
 def _terms(vector: Rationals, chosen: Mask) -> Vector:
     return vector.where(chosen, Rationals.full(len(vector), 0)).terms()
-
-
-def _dense(solution: Vector | None, size: int, budget: Budget) -> Rationals:
-    if solution is None:
-        raise budget.limit()
-    return Rationals.from_terms(size, solution)

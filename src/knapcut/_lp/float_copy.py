@@ -19,6 +19,25 @@ COST_SHIFT = 2.0**-20  # well above HiGHS's tolerance
 SHIFT_SHARES = (2.0**-24, 2.0**-16, 2.0**-8, 1.0)  # a greater share is safer, and loses more
 
 
+class Inverse:
+    """The inverse of an optimal basis. Variables are numbered as in a Program."""
+
+    def __init__(self, highs: Highs, basics: Integers, width: int, row_exponents: Integers) -> None:
+        self._highs, self.basics, self._width, self._exponents = highs, basics, width, row_exponents
+        self._places = np.full(width + len(basics), -1)
+        self._places[basics] = np.arange(len(basics))
+
+    def given_row(self, basic: int) -> Floats | None:
+        """Multipliers of the rows as they were given. Less their activities, they add up to a
+        positive multiple of the tableau's row. None if the variable is not basic, or on overflow.
+        """
+        if self._places[basic] < 0:
+            return None
+        row = shift(self._highs.inverse_row(int(self._places[basic])), self._exponents)
+        is_usable = 0 < np.abs(row).max() < np.inf
+        return (row if basic < self._width else -row) if is_usable else None
+
+
 class FloatCopy:
     """It minimizes. Its vectors describe the last solve; rows added since have 0 there."""
 
@@ -91,6 +110,16 @@ class FloatCopy:
     def duals(self) -> Floats:
         """Of HiGHS's own rows."""
         return self._solution.duals
+
+    def inverse(self, deadline: Deadline, *, keep: bool) -> Inverse | None:
+        """Unless it is to be kept, it is good only until the next change."""
+        highs = self.highs
+        if keep and highs.basic_variables() is not None:
+            highs = highs.copy()
+            highs.take_basis(self.highs)
+            highs.solve(deadline)
+        basics = highs.basic_variables()
+        return None if basics is None else Inverse(highs, basics, self.model.width, self.row_exponents)
 
     def cut_slacks(self) -> Floats:
         """The slack of each cut, scaled to a largest coefficient in [1, 2)."""

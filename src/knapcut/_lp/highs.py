@@ -322,8 +322,8 @@ class Highs:
 
     def basis(self) -> BasisGuess:
         """The last basis, or the one of all activities. A row's status describes its activity."""
-        if self._last and self._width and self._height and self._highs.getNumNz():
-            return self._optimal_basis(self._last)
+        if self._last and (members := self.basic_variables()) is not None:
+            return self._optimal_basis(self._last, members)
         basis, kinds = self._highs.getBasis(), self._highspy.HighsBasisStatus
         statuses = basis.col_status[: self._width] + basis.row_status
         count = self._width + self._height
@@ -332,13 +332,22 @@ class Highs:
         codes = np.fromiter(map(int, statuses), np.int8, count)
         return BasisGuess(codes == int(kinds.kBasic), codes == int(kinds.kUpper))
 
-    def _optimal_basis(self, optimum: Solution) -> BasisGuess:
+    def _optimal_basis(self, optimum: Solution, members: Integers) -> BasisGuess:
         """Ten times as quick as reading the statuses, each of which is a Python object."""
-        members = self._highs.getBasicVariables()[1]
         basic = np.zeros(len(self._middles), dtype=bool)
-        basic[np.where(members < 0, self._width - 1 - members, members)] = True
+        basic[members] = True
         is_high = np.concatenate([optimum.point, optimum.activities]) > self._middles
         return BasisGuess(basic, is_high & ~basic)
+
+    def basic_variables(self) -> Integers | None:
+        """In the order of the rows of the inverse. None unless the last solve was optimal."""
+        if not (self._last and self._width and self._height and self._highs.getNumNz()):
+            return None
+        members = self._highs.getBasicVariables()[1]
+        return np.where(members < 0, self._width - 1 - members, members)
+
+    def inverse_row(self, place: int) -> Floats:
+        return np.asarray(self._highs.getBasisInverseRow(place)[1])
 
     def take_basis(self, other: "Highs") -> None:
         """From a model of the same shape."""

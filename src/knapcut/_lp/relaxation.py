@@ -13,7 +13,7 @@ from knapcut._kernels.core.budget import Budget, Deadline
 from knapcut._kernels.model.rows import Rows
 from knapcut._lp.basis import BasisGuess
 from knapcut._lp.bounds import DualBound, SafeBound
-from knapcut._lp.float_copy import FloatCopy
+from knapcut._lp.float_copy import FloatCopy, Inverse
 from knapcut._lp.highs import Verdict
 from knapcut._lp.program import Program
 from knapcut._lp.recognition import recognize_optimum
@@ -161,6 +161,10 @@ class Relaxation:
     def basis(self) -> BasisGuess:
         """HiGHS's basis, in the variables of `program()`."""
         return self._copy.highs.basis()
+
+    def inverse(self, deadline: Deadline, *, keep: bool = False) -> Inverse | None:
+        """Of HiGHS's basis, if that is optimal. To `keep` it through changes takes a copy."""
+        return self._copy.inverse(deadline, keep=keep)
 
     def work(self) -> int:
         """About what the last solve cost, in the units of `Budget`."""

@@ -1,18 +1,21 @@
 """A relaxation's columns and activities as one list of variables, and sums of its rows."""
 
 import math
-from collections.abc import Iterable
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from gmpy2 import mpq
+from numpy.typing import NDArray
 
 from knapcut._core.cut import Cut
-from knapcut._core.numbers import Exact, Floats, Mask, Rationals
-from knapcut._core.origins import Derivation, RowOrigin, Source, Terms, rank_of
-from knapcut._core.shortening import shorten
-from knapcut._kernels.model.rows import Variables
+from knapcut._core.numbers import Exact, Floats, Integers, Mask, Rationals
+from knapcut._core.origins import Derivation, Packed, RowOrigin, rank_of
+from knapcut._kernels.model.rows import Rows, Variables
+from knapcut._kernels.sets import workspace
+from knapcut._kernels.sets.knapsack_row import KnapsackRow
 from knapcut._lp import Program
-from knapcut._sets.knapsack import Knapsack, Parts
+from knapcut._sets.knapsack import Knapsack
 from knapcut._sets.rounding import Rounding, RoundingRow
 
 AT_SIDE = 1e-9
@@ -26,8 +29,7 @@ class Extension:
         self.program, self.size, self.cut_bits = program, program.size, cut_bits
         rows, columns = program.rows, program.model.integer
         self.integer = np.concatenate([columns, np.zeros(rows.height, dtype=bool)])
-        variables = Variables(program.lower, program.upper, self.integer)
-        self.lower, self.upper = variables.lower.tolist(), variables.upper.tolist()
+        self.variables = variables = Variables(program.lower, program.upper, self.integer)
         self.float_lower, self.float_upper = variables.lower.floats(), variables.upper.floats()
         self.entry_rows, self.entry_columns = rows.row_numbers, rows.columns
         self.entry_values = rows.values.floats()
@@ -53,112 +55,100 @@ class Extension:
             point = np.where(point <= self.float_lower + noise, self.float_lower, point)
             return np.where(point >= self.float_upper - noise, self.float_upper, point)
 
-    def sum_of_rows(self, factors: dict[int, int]) -> Rationals:
-        """With a factor for each of some activities."""
-        multipliers = {v - self.size: factor for v, factor in factors.items()}
-        return self.program.rows.combination(Rationals.from_terms(self.program.height, multipliers))
+    @cached_property
+    def sources(self) -> NDArray[Any]:
+        """The model's rows by their numbers, and the cuts."""
+        sources = np.arange(self.program.height).astype(object)
+        for place, cut in enumerate(self.program.cuts, self.program.model.height):
+            sources[place] = cut
+        return sources
 
-    def source(self, variable: int) -> tuple[Source, int]:
-        """The row or cut of an activity, and by what it was multiplied to make it whole."""
-        row, model = variable - self.size, self.program.model
-        if row < model.height:
-            return row, int(model.scales[row])
-        return self.program.cuts[row - model.height], 1
+    @cached_property
+    def ranks(self) -> Integers:
+        of_cuts = [rank_of(cut) for cut in self.program.cuts]
+        return np.array([0] * self.program.model.height + of_cuts, dtype=np.intp)
 
-    def terms(self, pairs: Iterable[tuple[int, Exact]], factor: Exact) -> Terms:
-        sources = ((self.source(v), value) for v, value in pairs if v >= self.size and value)
-        return tuple((source, factor * value * scale) for (source, scale), value in sources)
+    def terms(self, variables: Integers, values: Rationals, factor: Exact) -> Packed:
+        """Those of the activities, for the model's rows as they were given."""
+        places = np.flatnonzero(variables >= self.size)
+        rows = variables[places] - self.size
+        return Packed(self.sources[rows], values[places] * self.program.row_scales[rows], factor)
+
+    def combine(self, multipliers: Rows) -> "CombinedRow":
+        """From one row of whole multipliers."""
+        return self.row_of(workspace.identity(multipliers, self.program.rows))
+
+    def row_of(self, identity: Rows) -> "CombinedRow":
+        return CombinedRow(self, identity.columns, identity.values)
 
 
 class CombinedRow:
     """One inequality of the identity `weights · variables = 0`, which is a sum of rows."""
 
     def __init__(
-        self,
-        extension: Extension,
-        variables: list[int],
-        weights: list[int],
-        pivot: int = -1,
-        is_mirror: bool = False,
+        self, extension: Extension, positions: Integers, weights: Rationals, is_mirror: bool = False
     ) -> None:
-        self.extension, self.variables, self.weights = extension, variables, weights
-        self.pivot, self.is_mirror = pivot, is_mirror
-        self.positions = np.array(variables, dtype=np.intp)
+        self.extension, self.positions, self.weights = extension, positions, weights
+        self.pivot, self.is_mirror = -1, is_mirror
         self._for_rounding: dict[bool, RoundingRow] = {}
 
+    def with_pivot(self, variable: int) -> "CombinedRow":
+        """The pivot stays -1 if the variable has no weight."""
+        place = int(np.searchsorted(self.positions, variable))
+        self.pivot = place if variable in self.positions[place : place + 1] else -1
+        return self
+
     def mirror(self) -> "CombinedRow":
-        negated = [-weight for weight in self.weights]
-        return CombinedRow(self.extension, self.variables, negated, self.pivot, True)
+        mirror = CombinedRow(self.extension, self.positions, -self.weights, True)
+        mirror.pivot = self.pivot
+        return mirror
 
     def labels(self) -> list[int | str]:
         size = self.extension.size
-        return [v if v < size else f"r{v - size}" for v in self.variables]
+        return [v if v < size else f"r{v - size}" for v in self.positions.tolist()]
 
     def for_rounding(self, whole_slacks: bool) -> RoundingRow:
         if whole_slacks not in self._for_rounding:
-            extension = self.extension
-            integer = (extension.whole if whole_slacks else extension.integer)[self.positions]
-            lower = [extension.lower[v] for v in self.variables]
-            upper = [extension.upper[v] for v in self.variables]
-            row = RoundingRow(self.weights, 0, lower, upper, integer.tolist())
-            row.float_bounds = (
-                extension.float_lower[self.positions],
-                extension.float_upper[self.positions],
-            )
-            self._for_rounding[whole_slacks] = row
+            extension, places = self.extension, self.positions
+            integer = (extension.whole if whole_slacks else extension.integer)[places]
+            bounds = extension.variables.lower[places], extension.variables.upper[places]
+            row = KnapsackRow(self.weights, 0, Variables(*bounds, integer))
+            self._for_rounding[whole_slacks] = RoundingRow(row)
         return self._for_rounding[whole_slacks]
-
-    @property
-    def parts(self) -> Parts:
-        row = self.for_rounding(False)
-        return Parts(row.weights, 0, row.lower, row.upper, row.integer)
 
     @cached_property
     def knapsack(self) -> Knapsack:
-        return Knapsack._of(self.parts)
+        return Knapsack._from_row(self.for_rounding(False).row)
 
-    @cached_property
-    def multipliers(self) -> Terms:
-        return self.extension.terms(zip(self.variables, self.weights, strict=True), -1)
+    @property
+    def multipliers(self) -> Packed:
+        return self.extension.terms(self.positions, self.weights, -1)
 
     @cached_property
     def rank(self) -> int:
         """That of this row's cuts."""
-        cuts = (source for source, _ in self.multipliers if isinstance(source, Cut))
-        return 1 + max(map(rank_of, cuts), default=0)
+        rows = self.positions[self.positions >= self.extension.size] - self.extension.size
+        return 1 + int(self.extension.ranks[rows].max(initial=0))
 
     def to_model(self, cut: Cut, family: str, *, exact: bool = False) -> Cut:
-        terms = [
-            (self.variables[k], value) for k, value in zip(cut.indices, cut.values, strict=True)
-        ]
-        return self._substitute(terms, cut.rhs, family, RowOrigin(self.multipliers), exact)
+        return self._substitute(cut._row, family, RowOrigin(self.multipliers), exact)
 
     def rounded(self, row: RoundingRow, rounding: Rounding, family: str) -> Cut | None:
-        rounded = row.round(rounding)
-        if rounded is None:
+        if (cut := row.round(rounding)) is None:
             return None
-        size, source = self.extension.size, self.extension.source
-        places = list(zip(self.variables, rounding.signs, rounding.anchors, strict=True))
-        at_lower = [source(v)[0] for v, sign, _ in places if v >= size and sign > 0]
-        columns = [place for place in places if place[0] < size]
-        derivation = Derivation.of(rounding.function, columns, at_lower)
-        multipliers = tuple((key, value * rounding.multiplier) for key, value in self.multipliers)
-        terms = [term for term in zip(self.variables, rounded[0], strict=True) if term[1]]
-        return self._substitute(terms, rounded[1], family, RowOrigin(multipliers, (), derivation))
+        extension, at_upper = self.extension, rounding.at_upper
+        is_column = self.positions < extension.size
+        at_lower = extension.sources[self.positions[~(is_column | at_upper)] - extension.size]
+        derivation = Derivation.of(
+            rounding.function, self.positions[is_column], at_upper, row.anchors(rounding), at_lower
+        )
+        multipliers = extension.terms(self.positions, self.weights, -rounding.multiplier)
+        return self._substitute(cut, family, RowOrigin(multipliers, (), derivation))
 
-    def _substitute(
-        self,
-        terms: list[tuple[int, int]],
-        rhs: Exact,
-        family: str,
-        origin: RowOrigin,
-        exact: bool = False,
-    ) -> Cut:
-        extension, size = self.extension, self.extension.size
-        on_columns = Rationals.from_terms(size, {v: value for v, value in terms if v < size})
-        on_activities = [(v, value) for v, value in terms if v >= size]
-        sums = (on_columns + extension.sum_of_rows(dict(on_activities))).terms()
+    def _substitute(self, local: Rows, family: str, origin: RowOrigin, exact: bool = False) -> Cut:
+        extension = self.extension
+        cut = local.renumbered(len(extension.variables), self.positions)
         bits = math.inf if exact else extension.cut_bits
-        cut, factor = shorten(sums, rhs, size, (extension.lower, extension.upper), bits)
-        activities = extension.terms(on_activities, factor)
-        return cut._labelled(family, origin._replace(activities=activities, rank=self.rank))
+        short, divisor = workspace.substitute(cut, extension.program.rows, extension.variables, bits)
+        activities = extension.terms(cut.columns, cut.values, mpq(1, divisor))
+        return Cut._from_row(short, family, origin._replace(activities=activities, rank=self.rank))

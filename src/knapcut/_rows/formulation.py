@@ -51,7 +51,7 @@ class FormulationRow:
 
     @cached_property
     def _rounding_row(self) -> RoundingRow:
-        return RoundingRow.of(self._parts)
+        return RoundingRow.of(self.knapsack._row)
 
     def labels(self) -> None:
         return None
@@ -63,8 +63,13 @@ class FormulationRow:
         return self._placed(cut, family, RowOrigin(self.multipliers))
 
     def rounded(self, row: RoundingRow, rounding: Rounding, family: str) -> Cut | None:
-        places = list(zip(self.columns.tolist(), rounding.signs, rounding.anchors, strict=True))
-        derivation = Derivation.of(rounding.function, places, [self.index] * (self.sign < 0))
+        derivation = Derivation.of(
+            rounding.function,
+            self.columns,
+            rounding.at_upper,
+            row.anchors(rounding),
+            [self.index] * (self.sign < 0),
+        )
         origin = RowOrigin(((self.index, self.sign * rounding.multiplier),), (), derivation)
         cut = row.cut(rounding)
         return cut and self._placed(cut, family, origin)

@@ -25,15 +25,14 @@ FRACTIONAL = 1e-7
 LOOSER_TOLERANCE = 10
 """Substituting slacks magnifies errors, so shallower cuts would not move the LP solution."""
 MOST_BYTES = 3 * 2**30
-BYTES_PER_ENTRY = 600  # with all that the families keep, beside the digits
+BYTES_PER_ENTRY = 300  # with all that the families keep, beside the digits
 
 
 class _Equation:
-    """A tableau row, with what it takes to screen it."""
+    """The two inequalities of a tableau row."""
 
     def __init__(self, row: CombinedRow) -> None:
         self.row = row
-        self.sizes = np.abs(row.for_rounding(False).float_row[0])
 
     @cached_property
     def mirror(self) -> CombinedRow:
@@ -49,7 +48,7 @@ class _Block:
         self.extension = Extension(self.tableau.program, CUT_BITS)
         self.fractional = self.tableau.fractional(integer)
         self.equations: list[_Equation] = []
-        self._knapsacks = Knapsacks(Engine(len(self.extension.lower)))
+        self._knapsacks = Knapsacks(Engine(len(self.extension.variables)))
         self._numbers: dict[CombinedRow, int] = {}
         self._bytes = 0
 
@@ -58,13 +57,18 @@ class _Block:
         movable = extension.integer & (extension.float_lower < extension.float_upper)
         for basic in basics:
             deadline.check()
-            variables, weights = self.tableau.row(basic, budget)
-            row = CombinedRow(extension, variables, weights, variables.index(basic))
+            row = extension.row_of(self.tableau.row(basic, budget)).with_pivot(basic)
             if movable[row.positions].any() and (rank is None or row.rank <= rank):
-                self._bytes += len(weights) * (BYTES_PER_ENTRY + weights[0].bit_length() // 3)
+                self._bytes += len(row.weights) * (BYTES_PER_ENTRY + row.weights[0].bit_length() // 3)
                 if self._bytes > MOST_BYTES:
                     raise LimitReached(Limit.TABLEAU_MEMORY)
                 self.equations.append(_Equation(row))
+        rows = [equation.row for equation in self.equations]
+        self._entries = (
+            np.cumsum([0, *(len(row.positions) for row in rows[:-1])]),
+            np.concatenate([[], *(row.positions for row in rows)]).astype(np.intp),
+            np.abs(np.concatenate([[], *(row.for_rounding(False).float_row[0] for row in rows)])),
+        )
 
     def screen(self, x: Floats) -> tuple[Floats, list[CombinedRow]]:
         """The point with its activities, and the rows that may cut it off. It is inside both hulls
@@ -77,12 +81,13 @@ class _Block:
         with np.errstate(invalid="ignore"):
             fractional = extension.integer & (np.abs(point - np.rint(point)) > FRACTIONAL)
             room = np.minimum(point - extension.float_lower, extension.float_upper - point)
+        if not self.equations:
+            return point, []
         room = np.where(extension.integer, 0.0, np.minimum(room, 1e100))
-        for equation in self.equations:
-            positions = equation.row.positions
-            heaviest = equation.sizes[fractional[positions]].max(initial=0)
-            if heaviest > equation.sizes @ room[positions]:
-                rows += [equation.row, equation.mirror]
+        starts, positions, sizes = self._entries
+        heaviest = np.maximum.reduceat(sizes * fractional[positions], starts)
+        for k in np.flatnonzero(heaviest > np.add.reduceat(sizes * room[positions], starts)):
+            rows += [self.equations[k].row, self.equations[k].mirror]
         return point, rows
 
     def separate(self, relaxation: Relaxation, effort: Effort, family: str) -> Findings:
@@ -90,8 +95,10 @@ class _Block:
         for row in rows:
             if row not in self._numbers:
                 effort.deadline.check()
-                working = Knapsack._of(coarsened(row.parts, row.pivot))
-                self._numbers[row] = self._knapsacks.engine.add(working._row, row.positions)
+                coarse = coarsened(row.knapsack._parts(), row.pivot)
+                working = row.knapsack if coarse is None else Knapsack._of(coarse)
+                blur = 0 if coarse is None else 1
+                self._numbers[row] = self._knapsacks.engine.add(working._row, row.positions, blur)
         by_number = {self._numbers[row]: row for row in rows}
         costs = np.append(relaxation.reduced_costs, np.zeros(len(point) - self.extension.size))
         looser = effort._replace(tolerance=LOOSER_TOLERANCE * effort.tolerance)

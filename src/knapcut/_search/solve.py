@@ -22,7 +22,8 @@ from knapcut._core.numbers import (
     to_fraction,
     to_rational,
 )
-from knapcut._core.shortening import shortened
+from knapcut._core.cut import Cut
+from knapcut._sets.rounding import shortened
 from knapcut._families.user import Separator
 from knapcut._kernels.core.budget import Budget, Deadline
 from knapcut._kernels.search.neighbourhood import COUNTED, FIXED
@@ -151,7 +152,7 @@ def _add_valid_cuts(incumbent: Incumbent, families: list[str], deadline: Deadlin
     assert result._evidence is not None
     for cut in result._evidence.useful_cuts():
         incumbent.rows.append(
-            shortened(cut, model._arrays.lower, model._arrays.upper, VALID_CUT_BITS)
+            Cut._from_row(shortened(cut._row, model._arrays.variables, VALID_CUT_BITS))
         )
 
 

@@ -13,8 +13,8 @@ SIGNIFICANT_BITS = 48
 """Of the weight of a continuous variable, which only sets the unit that it is measured in."""
 
 
-def coarsened(knapsack: Parts, pivot: int) -> Parts:
-    """A superset in which weights are rounded to 2^-32 of the pivot's, if they are finer.
+def coarsened(knapsack: Parts, pivot: int) -> Parts | None:
+    """A superset in which weights are rounded to 2^-32 of the pivot's, if they are finer and can be.
 
     The knapsack has whole weights. Its cuts change little, provided that a continuous variable can
     make up for an excess of weight at some price.
@@ -23,7 +23,7 @@ def coarsened(knapsack: Parts, pivot: int) -> Parts:
     rigid = [abs(weight) for weight, whole in zip(weights, integer, strict=True) if whole]
     unit = abs(weights[pivot]) if pivot >= 0 and integer[pivot] else max(rigid, default=1)
     if unit.bit_length() <= RESOLUTION_BITS:
-        return knapsack
+        return None
     scale, capacity = mpq(1 << RESOLUTION_BITS, unit), mpq(0)
     rounded: list[Exact] = []
     lower, upper = list(knapsack.lower), list(knapsack.upper)
@@ -34,7 +34,7 @@ def coarsened(knapsack: Parts, pivot: int) -> Parts:
         short = (math.floor if has_lower else math.ceil)(exact / step) * step
         if short != exact:
             if not (has_lower or has_upper):
-                return knapsack
+                return None
             capacity += (short - exact) * (low if has_lower else high)
         rounded.append(short)
         if short and not integer[j] and has_lower and has_upper and low != high:

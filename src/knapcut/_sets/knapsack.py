@@ -97,6 +97,12 @@ class Knapsack:
         knapsack._take(parts)
         return knapsack
 
+    @classmethod
+    def _from_row(cls, row: KnapsackRow) -> Self:
+        knapsack = cls.__new__(cls)
+        knapsack._row, knapsack._bounds = row, (row.variables.lower, row.variables.upper)
+        return knapsack
+
     def _take(self, parts: Parts) -> None:
         self._bounds = Rationals(parts.lower), Rationals(parts.upper)
         variables = Variables(*self._bounds, np.array(parts.integer, dtype=bool))

@@ -1,10 +1,6 @@
 import numpy as np
 from numpy.typing import NDArray
 
-FLOOR: int
-MIR: int
-STRONG: int
-
 class RoundingSearch:
     def __init__(
         self,
@@ -20,7 +16,3 @@ class RoundingSearch:
     def run(
         self, pivot: int, thorough: bool, least_depth: float
     ) -> tuple[float, int, int, NDArray[np.uint8]] | None: ...
-
-def round_exactly(
-    weights: list[int], side: int, divisor: int, integer: list[bool], function: int
-) -> tuple[list[int], int]: ...

@@ -31,3 +31,8 @@ class Search(IntEnum):
     LATTICE = 128
     BEAM = 256
     EVERY_SEARCH = 511
+
+class RoundingFunction(IntEnum):
+    FLOOR = 0
+    MIR = 1
+    STRONG = 2

@@ -1,11 +1,13 @@
 from collections.abc import Sequence
 from typing import Literal, TypeAlias
 
+import numpy as np
 from gmpy2 import mpq
+from numpy.typing import NDArray
 
 from knapcut._kernels.core.budget import Budget
 from knapcut._kernels.core.rationals import Rationals
-from knapcut._kernels.model.rows import Rows
+from knapcut._kernels.model.rows import Rows, Variables
 from knapcut._kernels.sets.knapsack_row import KnapsackRow
 
 _Status: TypeAlias = Literal["optimal", "infeasible", "unbounded", "limit"]
@@ -25,4 +27,9 @@ def lift(
     coefficients: list[int],
     costs: Sequence[float] | None,
     budget: Budget,
+) -> Rows | None: ...
+def identity(multipliers: Rows, rows: Rows) -> Rows: ...
+def substitute(cut: Rows, rows: Rows, variables: Variables, bits: float) -> tuple[Rows, int]: ...
+def round_row(
+    row: KnapsackRow, at_upper: NDArray[np.uint8], multiplier: mpq, function: int
 ) -> Rows | None: ...
