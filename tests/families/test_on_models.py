@@ -80,7 +80,7 @@ def test_a_coarse_knapsack_holds_the_fine_one():
     random = Random("coarse")
     for _ in range(200):
         instance = random_instance(random, "huge", infinite=0.2, size=4)
-        coarse = kc.Knapsack._of(coarsened(instance.knapsack()._parts(), -1))
+        coarse = kc.Knapsack._of(coarsened(parts := instance.knapsack()._parts(), -1) or parts)
         assert all(x in coarse for x in instance.points(3))
 
 

@@ -20,7 +20,7 @@ def separate_exactly(
     """The cuts that the point violates, and the hulls that it is inside."""
     cuts, hulls = [], []
     for row_set in row_sets:
-        for source, row, values in row_set.at_exact_point(point):
+        for source, row, values in row_set.at_exact_point(point, budget):
             budget.require(WORK_PER_ROW + WORK_PER_ENTRY * len(values))
             found = separate(row, values, budget)
             if isinstance(found, Inside):

@@ -22,10 +22,19 @@ SHIFT_SHARES = (2.0**-24, 2.0**-16, 2.0**-8, 1.0)  # a greater share is safer, a
 class Inverse:
     """The inverse of an optimal basis. Variables are numbered as in a Program."""
 
-    def __init__(self, highs: Highs, basics: Integers, width: int, row_exponents: Integers) -> None:
-        self._highs, self.basics, self._width, self._exponents = highs, basics, width, row_exponents
-        self._places = np.full(width + len(basics), -1)
+    def __init__(self, highs: Highs, basics: Integers, copy: "FloatCopy") -> None:
+        self._highs, self.basics, self._width = highs, basics, copy.model.width
+        self._exponents, self._places = copy.row_exponents, np.full(self._width + len(basics), -1)
         self._places[basics] = np.arange(len(basics))
+        self.row_factors = copy.multipliers(np.ones(len(basics)), of_costs=False)
+        """From the whole rows to HiGHS's."""
+        with np.errstate(all="ignore"):
+            units = shift(np.ones(self._width), copy.scaling.columns), 1 / self.row_factors
+        self._units = np.concatenate(units)[basics]
+
+    def responses(self, changes: Floats) -> Floats:
+        """How far each of the `basics` moves, to make up for changes of the whole rows."""
+        return np.abs(self._highs.solve_with_basis(changes * self.row_factors)) * self._units
 
     def given_row(self, basic: int) -> Floats | None:
         """Multipliers of the rows as they were given. Less their activities, they add up to a
@@ -119,7 +128,7 @@ class FloatCopy:
             highs.take_basis(self.highs)
             highs.solve(deadline)
         basics = highs.basic_variables()
-        return None if basics is None else Inverse(highs, basics, self.model.width, self.row_exponents)
+        return None if basics is None else Inverse(highs, basics, self)
 
     def cut_slacks(self) -> Floats:
         """The slack of each cut, scaled to a largest coefficient in [1, 2)."""
@@ -129,9 +138,9 @@ class FloatCopy:
         """For the model's rows as they were given, and for the cuts."""
         return shift(duals, self.row_exponents - self._cost_exponent)
 
-    def multipliers(self, duals: Floats) -> Floats:
+    def multipliers(self, duals: Floats, *, of_costs: bool = True) -> Floats:
         """For the whole rows and the cuts."""
-        return Split(*self._split_multipliers(duals)).scaled(-self._cost_exponent)
+        return Split(*self._split_multipliers(duals)).scaled(-self._cost_exponent * of_costs)
 
     def exact_multipliers(self, duals: Floats, *, of_costs: bool = True) -> Rationals:
         """Like `multipliers`, at any magnitude; or from a ray, which has no costs."""

@@ -349,6 +349,9 @@ class Highs:
     def inverse_row(self, place: int) -> Floats:
         return np.asarray(self._highs.getBasisInverseRow(place)[1])
 
+    def solve_with_basis(self, right_side: Floats) -> Floats:
+        return np.asarray(self._highs.getBasisSolve(right_side)[1])
+
     def take_basis(self, other: "Highs") -> None:
         """From a model of the same shape."""
         self._highs.setBasis(other._highs.getBasis())

@@ -31,7 +31,7 @@ class Tableau:
         self.basic, self.at_upper = self._basis.basic, self._basis.at_upper
         self.values = self._basis.vertex(budget)
         """The exact vertex. From HiGHS's basis, it may miss a bound by HiGHS's tolerance."""
-        self._inverse = None if guess else relaxation.inverse(budget.deadline, keep=True)
+        self.inverse = None if guess else relaxation.inverse(budget.deadline, keep=True)
         self._credit = FREE_MISSES
 
     def fractional(self, integer: Mask) -> list[int]:
@@ -57,7 +57,7 @@ class Tableau:
 
     def _guess(self, basic: int) -> Rows | None:
         """Mostly HiGHS's multipliers are short fractions, for the rows as they were given."""
-        if self._inverse is None or (given := self._inverse.given_row(basic)) is None:
+        if self.inverse is None or (given := self.inverse.given_row(basic)) is None:
             return None
         given = given / np.abs(given).max()
         used = np.flatnonzero(np.abs(given) > ACCURACY)

@@ -55,6 +55,10 @@ class Extension:
             point = np.where(point <= self.float_lower + noise, self.float_lower, point)
             return np.where(point >= self.float_upper - noise, self.float_upper, point)
 
+    def imbalance(self, moves: Floats) -> Floats:
+        """By how much each row exceeds its activity, after moves of all variables."""
+        return self._by_row(self.entry_values * moves[self.entry_columns]) - moves[self.size :]
+
     @cached_property
     def sources(self) -> NDArray[Any]:
         """The model's rows by their numbers, and the cuts."""

@@ -8,7 +8,7 @@ from gmpy2 import mpq
 from knapcut._core.cut import Cut
 from knapcut._core.numbers import Integers, Rationals
 from knapcut._core.origins import Derivation, RowOrigin, Terms
-from knapcut._kernels.core.budget import Deadline
+from knapcut._kernels.core.budget import Budget, Deadline
 from knapcut._kernels.model.rows import Variables
 from knapcut._kernels.sets.engine import Engine
 from knapcut._kernels.sets.knapsack_row import KnapsackRow
@@ -123,7 +123,7 @@ class FormulationRows:
         return False
 
     def at_exact_point(
-        self, point: Rationals
+        self, point: Rationals, budget: Budget
     ) -> Iterator[tuple[SourceRow, KnapsackRow, Rationals]]:
         for number in self.engine.with_fractions(point):
             row, places = self.engine.knapsack(number)

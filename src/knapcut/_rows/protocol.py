@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 from knapcut._core.cut import Cut
 from knapcut._core.numbers import Floats, Rationals
 from knapcut._core.origins import Terms
-from knapcut._kernels.core.budget import Deadline
+from knapcut._kernels.core.budget import Budget, Deadline
 from knapcut._kernels.sets.knapsack_row import KnapsackRow
 from knapcut._lp import Relaxation
 from knapcut._sets.engine import Effort
@@ -100,7 +100,7 @@ class RowSet(Protocol):
         ...
 
     def at_exact_point(
-        self, point: Rationals
+        self, point: Rationals, budget: Budget
     ) -> Iterable[tuple[SourceRow, KnapsackRow, Rationals]]:
         """Every row whose hull a point of the relaxation may lie outside: as a source, for the
         kernels, and with the point in its variables.

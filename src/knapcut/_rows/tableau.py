@@ -7,7 +7,7 @@ import numpy as np
 
 from knapcut._core.cut import Cut
 from knapcut._core.errors import Limit, LimitReached
-from knapcut._core.numbers import Floats, Rationals
+from knapcut._core.numbers import Floats, Mask, Rationals
 from knapcut._kernels.core.budget import Budget, Deadline
 from knapcut._kernels.sets.engine import Engine
 from knapcut._kernels.sets.knapsack_row import KnapsackRow
@@ -24,6 +24,11 @@ FRACTIONAL = 1e-7
 """Slacks of scaled rows carry more noise than the LP solver's tolerance."""
 LOOSER_TOLERANCE = 10
 """Substituting slacks magnifies errors, so shallower cuts would not move the LP solution."""
+TRIES = 16
+LARGEST_MOVE = 1e4
+"""With larger ones, rounding errors could pass for responses."""
+WORK_PER_VARIABLE = 20
+"""Of working out one row."""
 MOST_BYTES = 3 * 2**30
 BYTES_PER_ENTRY = 300  # with all that the families keep, beside the digits
 
@@ -70,20 +75,47 @@ class _Block:
             np.abs(np.concatenate([[], *(row.for_rounding(False).float_row[0] for row in rows)])),
         )
 
-    def screen(self, x: Floats) -> tuple[Floats, list[CombinedRow]]:
-        """The point with its activities, and the rows that may cut it off. It is inside both hulls
-        if continuous variables can absorb any rounding of it.
+    def _locate(self, x: Floats) -> tuple[Floats, Mask, Floats]:
+        """The point with its activities, which are fractional, and how far each continuous
+        variable can move both ways.
         """
-        extension, rows = self.extension, []
+        extension = self.extension
         point = extension.extend(x)
         if self.equations and not np.isfinite(point).all():
             raise LimitReached(Limit.TABLEAU_NUMBERS)
         with np.errstate(invalid="ignore"):
             fractional = extension.integer & (np.abs(point - np.rint(point)) > FRACTIONAL)
             room = np.minimum(point - extension.float_lower, extension.float_upper - point)
+        return point, fractional, np.where(extension.integer, 0.0, np.minimum(room, 1e100))
+
+    def may_cut(self, x: Floats, deadline: Deadline) -> Mask:
+        """`screen` for the rows of all basic variables, from columns of the tableau. Random signs
+        can only underestimate what continuous variables absorb.
+        """
+        inverse, basic = self.tableau.inverse, self.tableau.basic
+        _, fractional, room = self._locate(x)
+        if inverse is None or not basic[inverse.basics].all():
+            return basic
+        heaviest, absorbed = fractional[inverse.basics] * 1.0, np.zeros(len(inverse.basics))
+        with np.errstate(all="ignore"):
+            for j in np.flatnonzero(fractional & ~basic):
+                deadline.check()
+                column = self.extension.imbalance(1.0 * (np.arange(len(basic)) == j))
+                heaviest = np.maximum(heaviest, inverse.responses(column))
+            for signs in np.random.default_rng(0).choice([-1, 1], (TRIES, len(basic))):
+                moves = signs * np.minimum(room, LARGEST_MOVE) * ~basic
+                absorbed = np.maximum(absorbed, inverse.responses(self.extension.imbalance(moves)))
+        chosen = np.zeros_like(basic)
+        chosen[inverse.basics] = ~(heaviest <= absorbed + room[inverse.basics])
+        return chosen
+
+    def screen(self, x: Floats) -> tuple[Floats, list[CombinedRow]]:
+        """The point with its activities, and the rows that may cut it off. It is inside both hulls
+        if continuous variables can absorb any rounding of it.
+        """
+        (point, fractional, room), rows, self.last_point = self._locate(x), [], x
         if not self.equations:
             return point, []
-        room = np.where(extension.integer, 0.0, np.minimum(room, 1e100))
         starts, positions, sizes = self._entries
         heaviest = np.maximum.reduceat(sizes * fractional[positions], starts)
         for k in np.flatnonzero(heaviest > np.add.reduceat(sizes * room[positions], starts)):
@@ -121,7 +153,7 @@ class TableauRows:
     """The first tableau; with a rank, also the fractional rows of each later one.
 
     The rows of fractional variables come first. The others cannot cut off the first solution, and
-    are worked out only when those are exhausted.
+    are worked out only when those are exhausted, and if they may cut then.
     """
 
     is_dense = True
@@ -158,15 +190,21 @@ class TableauRows:
     def widen(self, deadline: Deadline) -> bool:
         if not (self._first and self._held_back):
             return False
-        self._first.add(self._held_back, deadline)
-        self._held_back = []
-        return True
+        chosen = self._first.may_cut(self._first.last_point, deadline)
+        return self._release(self._first, [b for b in self._held_back if chosen[b]], deadline)
+
+    def _release(self, block: _Block, basics: list[int], deadline: Deadline) -> bool:
+        block.add(basics, deadline)
+        self._held_back = sorted(set(self._held_back).difference(basics))
+        return bool(basics)
 
     def at_exact_point(
-        self, point: Rationals
+        self, point: Rationals, budget: Budget
     ) -> Iterator[tuple[SourceRow, KnapsackRow, Rationals]]:
         if self._first is None:
             return
+        budget.require(WORK_PER_VARIABLE * len(self._held_back) * len(self._first.tableau.basic))
+        self._release(self._first, self._held_back, budget.deadline)
         extended = Rationals.joined([point, self._first.tableau.program.rows.times(point)])
         for equation in self._first.equations:
             for row in (equation.row, equation.mirror):
