@@ -28,7 +28,15 @@ from bench.harness import (
 from bench.knapsack_files import problems
 from bench.recorded import knapsack_arguments, recorded
 
-PARTS = ("maximize", "classes", "pricing", "separate", "float-separator", "formulation", "assignment")
+PARTS = (
+    "maximize",
+    "classes",
+    "pricing",
+    "separate",
+    "float-separator",
+    "formulation",
+    "assignment",
+)
 REPEAT_SECONDS = 0.005
 LIMIT = 2
 LENGTHS = (10, 30, 100, 300, 1000)

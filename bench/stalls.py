@@ -1,6 +1,6 @@
 """Small rows that are hard for their size: python -m bench.stalls KIND
 
-Each seeded row is maximized, and separated from three points. The certificate checker confirms the
+Each seeded row is maximized, and separated from a few points. The certificate checker confirms the
 maximum and every cut. The table has the slowest call of each sort.
 """
 
@@ -86,20 +86,28 @@ KINDS: dict[str, Callable[[Random], Row]] = {
 
 
 def points_on_row(knapsack: kc.Knapsack, random: Random) -> list[list[Fraction]]:
-    """Like the solutions of LPs: with one, three and up to eight variables between their bounds."""
+    """Like the solutions of LPs: with one, three and up to eight variables between their bounds.
+    A subset sum also has all of them there.
+    """
     points, weights = [], knapsack.weights
     reach = abs(knapsack.capacity) / max(map(abs, weights)) / len(weights) + 1
     lower = [-math.ceil(reach) if low == -math.inf else low for low in knapsack.lower]
     for moving in (1, 3, 8) * 200:
         upper = [min(high, math.ceil(reach)) for high in knapsack.upper]
-        x = [random.choice((low, high if high <= 1 else low)) for low, high in zip(lower, upper, strict=True)]
+        x = [
+            random.choice((low, high if high <= 1 else low))
+            for low, high in zip(lower, upper, strict=True)
+        ]
         *others, last = random.sample(range(len(x)), min(moving, len(x)))
         for j in others:
             x[j] = lower[j] + (upper[j] - lower[j]) * Fraction(random.randint(1, 999), 1000)
         x[last] += (knapsack.capacity - sum(map(Fraction.__mul__, weights, x))) / weights[last]
         if knapsack.lower[last] <= x[last] <= knapsack.upper[last]:
             points.append((moving, x))
-    return list(dict(points).values())
+    centre = (
+        knapsack.capacity / sum(weights) if set(knapsack.upper) == {1} and min(weights) > 0 else 0
+    )
+    return [*dict(points).values(), *[[centre] * len(weights)] * (0 < centre < 1)]
 
 
 def checker_confirms(knapsack: kc.Knapsack, profits: Any, most: Any, limit: float) -> bool | None:

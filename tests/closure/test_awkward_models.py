@@ -104,7 +104,9 @@ def test_each_search_of_the_checker_matches_enumeration(search, monkeypatch):
     winner = {"lattice": "reaches", "halves": "halves_reach"}.get(search)
 
     def choose(shares):
-        return race({next((each for each in shares if each.__name__ == winner), [*shares][0]): 1})
+        return race(
+            {next((each for each in shares if each.__name__ == winner), next(iter(shares))): 1}
+        )
 
     monkeypatch.setattr(knapsack, "_race", choose)
     monkeypatch.setattr(halves, "MOST_PIECES_IN_HALF", 3)

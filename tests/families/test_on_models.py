@@ -177,3 +177,12 @@ def test_counterexamples_match_enumeration():
         else:
             assert instance.contains(point)
             assert cut.violation(point) > 0
+
+
+def test_guessed_and_screened_tableau_rows_change_no_bound(monkeypatch):
+    random = Random("screening")
+    models = [random_model(random, 7, 5, continuous=0.4) for _ in range(60)]
+    bounds = [kc.closure(model, "tableau", prove=False).bound for model in models]
+    monkeypatch.setattr(Relaxation, "inverse", lambda *_, **__: None)
+    for model, bound in zip(models, bounds, strict=True):
+        assert kc.closure(model, "tableau", prove=False).bound == pytest.approx(bound, abs=1e-5)

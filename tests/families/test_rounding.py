@@ -132,7 +132,9 @@ def test_shortened_cuts_follow_from_the_long_ones():
         instance = random_instance(random, "huge", infinite=0.3)
         rhs, terms = int(instance.capacity), Rationals(instance.weights).terms()
         size, variables = len(instance.weights), instance.knapsack()._row.variables
-        row, divisor = substitute(Rows.single(size, terms, terms.values(), rhs), Rows(size), variables, 8)
+        row, divisor = substitute(
+            Rows.single(size, terms, terms.values(), rhs), Rows(size), variables, 8
+        )
         cut, factor = kc.Cut._from_row(row), Fraction(1, divisor)
         errors = [
             short - factor * long

@@ -6,7 +6,7 @@ import knapcut as kc
 from knapcut._core.numbers import to_vector
 from knapcut._kernels.core.budget import Budget
 from knapcut._kernels.sets import workspace
-from knapcut._sets.standard_form import Face, StandardForm
+from knapcut._sets.standard_form import Face
 from tests.enumeration import check_valid, random_instance, random_tight_point
 from tests.sets.test_exact_lp import is_in_standard_relaxation
 from tests.sets.test_maximize import table_optimum
@@ -59,7 +59,7 @@ def test_any_proposal_lifts_to_a_valid_cut():
         instance = random_instance(random, size=4, infinite=0.2)
         row, point = instance.knapsack()._row, to_vector(random_tight_point(random, instance), "x")
         if is_in_standard_relaxation(row, point):
-            face = Face(StandardForm(row), point, Budget())
+            face = Face(workspace.face_of(row, point, Budget()))
             coefficients = [random.randint(0, 9) for _ in face.moving]
             if cut := face.moving and workspace.lift(
                 row, face.places, coefficients, None, Budget()

@@ -56,7 +56,9 @@ cdef long long reduce_rows(double* rows, Py_ssize_t size, Py_ssize_t width) noex
     return steps
 
 
-cdef inline void subtract(double* row, const double* other, double times, Py_ssize_t count) noexcept:
+cdef inline void subtract(
+    double* row, const double* other, double times, Py_ssize_t count
+) noexcept:
     cdef Py_ssize_t j
     for j in range(count):
         row[j] -= times * other[j]

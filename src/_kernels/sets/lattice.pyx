@@ -14,7 +14,9 @@ from knapcut._kernels.core.budget cimport Budget
 from knapcut._kernels.core.buffers cimport Doubles
 from knapcut._kernels.sets.dense_simplex cimport dot
 
-from math import isqrt
+from math import isqrt, prod
+
+from gmpy2 import mpz
 
 from knapcut._core.errors import LimitReached
 
@@ -22,7 +24,7 @@ include "basis_reduction.pxi"
 include "polytope.pxi"
 
 cdef int FEW_SLICES = 3  # trying these costs less than looking for a flatter direction
-cdef int MOST_REDUCTIONS = 20  # of one basis; each gains up to 22 bits
+cdef int MOST_FAILURES = 3  # of reductions; each still adds vertices, which guide the next
 
 
 @cython.final
@@ -31,16 +33,16 @@ cdef class LatticeSearch:
     are whole; the others have the weight 1, so that their best values are whole by themselves.
     """
 
-    cdef list weights, profits, directions
+    cdef list profits, directions
     cdef Polytope relaxation
     cdef Budget budget
     cdef object steps, target
     cdef readonly object ceiling  # on the profit
 
     def __init__(self, list weights, list profits, list spans, Py_ssize_t rigid, capacity, ceiling):
-        self.weights, self.profits, self.ceiling = weights, profits, ceiling
-        self.relaxation = Polytope.box(spans).within(weights, 0, capacity)
-        self.directions = [[int(i == j) for j in range(rigid)] for i in range(rigid)]
+        self.profits, self.ceiling = list(map(mpz, profits)), ceiling
+        self.relaxation = Polytope.box(list(map(mpz, spans))).within(weights, 0, capacity)
+        self.directions = [[mpz(i == j) for j in range(rigid)] for i in range(rigid)]
 
     def run(self, target, Budget budget, long long turn):
         """Works for about a turn, and may lower the ceiling. Returns the whole counts of a point
@@ -63,7 +65,7 @@ cdef class LatticeSearch:
         is first bisected on a logarithmic scale.
         """
         vertex = self.relaxation.maximize(self.profits, self.budget)
-        bound = whole_dot(self.profits, vertex) // self.relaxation.divisor
+        bound = int(whole_dot(self.profits, vertex) // self.relaxation.divisor)
         self.ceiling, found = min(self.ceiling, bound), None
         while True:
             yield found
@@ -84,12 +86,10 @@ cdef class LatticeSearch:
         yield
         if not directions:
             vertex = region.maximize(self.profits, self.budget)
-            counts = [vertex[k] // region.divisor for k in range(len(self.directions))]
+            counts = [int(vertex[k] // region.divisor) for k in range(len(self.directions))]
             return counts, whole_dot(self.profits, vertex) // region.divisor
         direction = directions[0]
-        low, high = self.extremes(region, direction)
-        first = -(-whole_dot(direction, low[0]) // low[1])
-        last = whole_dot(direction, high[0]) // high[1]
+        first, last = slices(direction, self.extremes(region, direction))
         tried = 0
         while tried <= last - first:
             if tried == FEW_SLICES and last - first >= 2 * FEW_SLICES and not is_flattened:
@@ -109,21 +109,40 @@ cdef class LatticeSearch:
         ]
 
     cdef list flattened(self, Polytope region, list directions):
-        """Another basis of the directions, with those first along which the region is flat."""
-        cdef list vertices = [], change
-        cdef Py_ssize_t size = len(directions)
-        for _ in range(MOST_REDUCTIONS if size > 1 else 0):
-            del vertices[: -2 * size]
-            for direction in directions:
-                vertices += self.extremes(region, direction)
-            before = spreads(directions, vertices)
-            change = reducing_change(before, self.budget)
+        """Another basis of the directions, with those first along which the region is flat.
+
+        Each reduction gains up to 22 bits. They go on while the box around the region shrinks.
+        """
+        cdef list vertices = [], best = directions, counts, change
+        cdef Py_ssize_t size = len(directions), failures = 0, k
+        least_volume = None
+        while size > 1:
+            vertices, counts = vertices[max(len(vertices) - 4 * size, 0) :], []
+            for k in range(size):
+                vertices += (ends := self.extremes(region, directions[k]))
+                first, last = slices(directions[k], ends)
+                if first > last:
+                    return [directions[k], *directions[:k], *directions[k + 1 :]]
+                counts.append(last - first + 1)
+            failures += least_volume is not None and 2 * prod(counts) > least_volume
+            if least_volume is None or prod(counts) < least_volume:
+                least_volume = prod(counts)
+                best = [directions[k] for _, k in sorted(zip(counts, range(size)))]
+            if failures == MOST_FAILURES:
+                break
+            change = reducing_change(spreads(directions, vertices), self.budget)
             columns = [list(column) for column in zip(*directions)]
             directions = [[whole_dot(row, column) for column in columns] for row in change]
             self.budget.require(WORK_PER_PRODUCT * 6 * size * size * len(columns))
-            if max([max(map(abs, row)) for row in change]) <= 4:
-                break
-        return directions
+            if max([max(map(abs, row)) for row in change]) <= 2:
+                return directions
+        return best
+
+
+cdef tuple slices(list direction, list extremes):
+    """The first and the last whole value of a direction, from its lowest and highest vertex."""
+    (low, low_divisor), (high, high_divisor) = extremes
+    return -(-whole_dot(direction, low) // low_divisor), whole_dot(direction, high) // high_divisor
 
 
 cdef list spreads(list directions, list vertices):
@@ -134,4 +153,4 @@ cdef list spreads(list directions, list vertices):
         mean = sum(row) // len(row)
         rows.append([value - mean for value in row])
     scale = 1 << max(16, max([max(map(abs, row)) for row in rows]).bit_length() - 400)
-    return [[value / scale for value in row] for row in rows]
+    return [[int(value) / scale for value in row] for row in rows]

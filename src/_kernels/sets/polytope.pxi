@@ -18,7 +18,7 @@ cdef class Polytope:
     @staticmethod
     cdef Polytope box(list upper):
         cdef Polytope box = Polytope()
-        box.rows, box.basic, box.nonbasic, box.divisor = [], [], list(range(len(upper))), 1
+        box.rows, box.basic, box.nonbasic, box.divisor = [], [], list(range(len(upper))), mpz(1)
         box.lower, box.upper, box.resting = [0] * len(upper), upper, [0] * len(upper)
         return box
 
@@ -32,11 +32,12 @@ cdef class Polytope:
         return part
 
     cdef list express(self, list form):
-        cdef Py_ssize_t size = len(form)
+        cdef Py_ssize_t size = len(form), k
         cdef list total = [form[j] * self.divisor if j < size else 0 for j in self.nonbasic]
         for j, row in zip(self.basic, self.rows):
             if j < size and form[j]:
-                total = combination(total, 1, row, form[j], 1)
+                factor = form[j]
+                total = [total[k] + factor * (<list> row)[k] for k in range(len(total))]
         return total
 
     cdef list maximize(self, list form, Budget budget):
@@ -47,9 +48,9 @@ cdef class Polytope:
         for k in range(len(costs)):
             if costs[k]:
                 self.resting[k] = (self.upper if costs[k] > 0 else self.lower)[self.nonbasic[k]]
+        values = [whole_dot(row, self.resting) for row in self.rows]
         while True:
             budget.require(4 * WORK_PER_PRODUCT * len(costs) * (len(self.rows) + 1))
-            values = [whole_dot(row, self.resting) for row in self.rows]
             leaving = self.choose_leaving(values, pivots >= PIVOTS_BEFORE_BLAND)
             if leaving < 0:
                 break
@@ -57,8 +58,9 @@ cdef class Polytope:
             direction = 1 if values[leaving] < self.lower[j] * self.divisor else -1
             if (entering := self.choose_entering(self.rows[leaving], costs, direction)) < 0:
                 return None
-            costs = self.pivot(leaving, entering, costs)
-            self.resting[entering] = (self.lower if direction > 0 else self.upper)[j]
+            end = (self.lower if direction > 0 else self.upper)[j]
+            values = self.values_after(values, leaving, entering, end)
+            costs, self.resting[entering] = self.pivot(leaving, entering, costs), end
             pivots += 1
         vertex = dict(zip(self.basic, values))
         for k in range(len(costs)):
@@ -86,12 +88,22 @@ cdef class Polytope:
             j = self.nonbasic[k]
             if not row[k]:
                 continue
-            if self.resting[k] == (self.upper if (row[k] > 0) == (direction > 0) else self.lower)[j]:
+            ends = self.upper if (row[k] > 0) == (direction > 0) else self.lower
+            if self.resting[k] == ends[j]:
                 continue
             lead = 1 if best < 0 else abs(costs[best] * row[k]) - abs(costs[k] * row[best])
             if lead > 0 or (lead == 0 and j < self.nonbasic[best]):
                 best = k
         return best
+
+    cdef list values_after(self, list values, Py_ssize_t leaving, Py_ssize_t entering, end):
+        """Of the basic variables, times the next divisor, once the leaving one is at an end."""
+        cdef list column = [row[entering] for row in self.rows]
+        size, change = abs(column[leaving]), end * self.divisor - values[leaving]
+        change = change if column[leaving] > 0 else -change
+        values = combination(values, size, column, change, self.divisor)
+        values[leaving] = self.resting[entering] * size + change
+        return values
 
     cdef list pivot(self, Py_ssize_t leaving, Py_ssize_t entering, list costs):
         """Returns the new costs."""

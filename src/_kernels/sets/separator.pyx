@@ -16,7 +16,7 @@ cdef class Tuning:
         self.first_turn = 2000
         self.searches = EVERY_SEARCH
         self.least_to_reduce = 24  # variables; fewer are sorted as quickly
-        # These two searches are slow to start, and the second holds the GIL.
+        # The halves and the beam are slow to start. So is the lattice search, which holds the GIL.
         self.work_before_halves, self.work_before_lattice = 200_000, 300_000
         self.long_span = 8  # without one, the lattice search is no match for the lists
         self.memory = 1LL << 31  # in bytes, for one search

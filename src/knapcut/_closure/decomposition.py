@@ -128,7 +128,7 @@ class Decomposition:
             self._has_ended = True
 
     def _try(self, prices: Prices, inner: InnerLP) -> Mask:
-        """Keeps prices if they are the best. Returns the columns that they draw off their bounds."""
+        """Keeps prices if they are the best. Returns the columns that they draw off a bound."""
         hulls, reference = self._hulls, inner.reference
         prices = hulls.settled(prices, ~inner.core)
         is_heavy = (reference > hulls.lower)[hulls.columns] == (hulls.weights > 0)
@@ -137,7 +137,9 @@ class Decomposition:
         if bound > self._bound:
             self._bound, self._best, self._last_progress = bound, prices, self._budget.spent
         costs = hulls.reduced_costs(prices)
-        moves = ((costs < 0) & (reference < hulls.upper)) | ((costs > 0) & (reference > hulls.lower))
+        moves = ((costs < 0) & (reference < hulls.upper)) | (
+            (costs > 0) & (reference > hulls.lower)
+        )
         is_outside = ~inner.core[hulls.columns]
         for _ in range(MOST_STEPS_BACK):
             is_drawn = is_outside & (best != reference[hulls.columns]) & (prices.profits != 0)

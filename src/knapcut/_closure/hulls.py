@@ -34,7 +34,7 @@ class Prices(NamedTuple):
 
 def whole_profits(profits: Floats) -> Integers:
     largest = np.abs(profits).max(initial=0)
-    return np.rint(profits / (largest or 1) * 2**PROFIT_BITS).astype(np.intp)
+    return np.asarray(np.rint(profits / (largest or 1) * 2**PROFIT_BITS), np.intp)
 
 
 def best_vector(row: KnapsackRow, profits: Floats, budget: Budget) -> tuple[Floats, bool] | None:
@@ -71,7 +71,7 @@ class Hulls:
     def prices_of(self, relaxation: Relaxation) -> Prices:
         """Those that the LP's duals stand for: a knapsack's profits are the sum of its cuts."""
         multipliers, profits = relaxation.multipliers(), np.zeros(len(self.columns))
-        numbers = {self._engine.source(k): k for k in range(self._engine.count)}
+        numbers: dict[object, int] = {self._engine.source(k): k for k in range(self._engine.count)}
         for cut, multiplier in zip(relaxation.cuts, multipliers[self.model.height :], strict=True):
             if multiplier and isinstance(cut._origin, RowOrigin) and cut._origin.multipliers:
                 [(row, factor)] = cut._origin.multipliers

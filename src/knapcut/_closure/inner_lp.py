@@ -19,8 +19,9 @@ from knapcut._kernels.sets.knapsack_row import KnapsackRow
 from knapcut._lp.highs import Highs
 from knapcut._lp.scaling import Matrix
 
-FIRST_PENALTY = 100.0
-"""Per unit of the largest cost, for missing link rows. It keeps the first duals moderate."""
+FIRST_PENALTY, LAST_PENALTY = 100.0, 1e7
+"""Per unit of the largest cost, for missing link rows. The first keeps the duals moderate. If
+the last does not suffice, the closure is probably empty."""
 LEAST_GAIN = 1e-8
 """Of a new point: ten times the LP solver's tolerance."""
 SMOOTHING = (0.8, 0.5, 0.0)
@@ -100,7 +101,10 @@ class InnerLP:
 
     def _column_of(self, j: int) -> Column:
         hulls = self._hulls
-        in_rows, links = np.flatnonzero(hulls.entry_columns == j), np.flatnonzero(hulls.columns == j)
+        in_rows, links = (
+            np.flatnonzero(hulls.entry_columns == j),
+            np.flatnonzero(hulls.columns == j),
+        )
         rows, links = hulls.entry_rows[in_rows], links[self._link_row[links] >= 0]
         values = hulls.entry_values[in_rows] / self._row_units[rows], np.sign(hulls.weights[links])
         return np.concatenate([rows, self._link_row[links]]), np.concatenate(values)
@@ -112,7 +116,9 @@ class InnerLP:
             self._blocks[k] = _Block(int(self._add_rows(1, 1, 1)[0]))
         block, row, columns = self._blocks[k], hulls.rows[k], hulls.columns[span]
         moves, variables = self.core[columns], row.variables
-        ends = variables.upper.where(self.reference[columns] > hulls.lower[columns], variables.lower)
+        ends = variables.upper.where(
+            self.reference[columns] > hulls.lower[columns], variables.lower
+        )
         room = row.capacity - dot(row.weights, Rationals.full(len(row), 0).where(moves, ends))
         free = Variables(variables.lower[moves], variables.upper[moves], variables.integer[moves])
         block.face = KnapsackRow(row.weights[moves], room, free)
@@ -140,7 +146,7 @@ class InnerLP:
             budget.deadline.check()
             raise LimitReached(Limit.LP_FAILURE)
         self._highs.expect_new_columns()
-        self._solution, columns = self._highs.solution(), []
+        self._solution, columns = self._highs.solution(), list[Column]()
         budget.require(self._highs.work())
         duals = self._solution.duals
         earlier = self._smoothed if len(self._smoothed) else duals
@@ -158,6 +164,8 @@ class InnerLP:
         return bool(columns)
 
     def raise_penalty(self) -> None:
+        if self._penalty >= LAST_PENALTY:
+            raise LimitReached(Limit.LP_FAILURE)
         self._penalty *= 10
         self._costs[self._penalized] = self._penalty
         self._highs.set_costs(self._costs)

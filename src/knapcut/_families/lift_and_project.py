@@ -135,5 +135,9 @@ class _Membership:
             return None
         exponent = MULTIPLIER_BITS + math.frexp(self.sizes[used].max())[1]
         scaled = np.ldexp(duals[used] / self.sizes[used], exponent)
-        factors = {i: int(f) for i, f in zip(self.rows[used].tolist(), scaled, strict=True) if int(f)}
-        return extension.combine(Rows.single(extension.program.height, factors, factors.values(), 0))
+        factors = {
+            i: int(f) for i, f in zip(self.rows[used].tolist(), scaled, strict=True) if int(f)
+        }
+        return extension.combine(
+            Rows.single(extension.program.height, factors, factors.values(), 0)
+        )

@@ -344,7 +344,7 @@ class Highs:
         if not (self._last and self._width and self._height and self._highs.getNumNz()):
             return None
         members = self._highs.getBasicVariables()[1]
-        return np.where(members < 0, self._width - 1 - members, members)
+        return np.asarray(np.where(members < 0, self._width - 1 - members, members))
 
     def inverse_row(self, place: int) -> Floats:
         return np.asarray(self._highs.getBasisInverseRow(place)[1])

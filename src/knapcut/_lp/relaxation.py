@@ -111,7 +111,9 @@ class Relaxation:
             return verdict
         budget = Budget(deadline, CHEAP_WORK if self._is_solved else THOROUGH_WORK)
         exact = self.decide(budget)
-        self._confirming_work += self.work() // 4 - budget.spent if exact else -self._confirming_work
+        self._confirming_work += (
+            self.work() // 4 - budget.spent if exact else -self._confirming_work
+        )
         if exact:
             self.adopt(exact)
         return exact.status if exact else verdict

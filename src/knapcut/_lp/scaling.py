@@ -47,7 +47,9 @@ class Matrix(NamedTuple):
 
     @classmethod
     def empty(cls, lower: Floats, upper: Floats) -> "Matrix":
-        return cls(np.zeros(len(lower) + 1, np.intp), np.zeros(0, np.intp), np.zeros(0), lower, upper)
+        return cls(
+            np.zeros(len(lower) + 1, np.intp), np.zeros(0, np.intp), np.zeros(0), lower, upper
+        )
 
 
 def shift(values: Floats, exponents: Integers | int) -> Floats:

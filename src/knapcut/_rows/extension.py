@@ -153,6 +153,8 @@ class CombinedRow:
         extension = self.extension
         cut = local.renumbered(len(extension.variables), self.positions)
         bits = math.inf if exact else extension.cut_bits
-        short, divisor = workspace.substitute(cut, extension.program.rows, extension.variables, bits)
+        short, divisor = workspace.substitute(
+            cut, extension.program.rows, extension.variables, bits
+        )
         activities = extension.terms(cut.columns, cut.values, mpq(1, divisor))
         return Cut._from_row(short, family, origin._replace(activities=activities, rank=self.rank))

@@ -64,7 +64,9 @@ class _Block:
             deadline.check()
             row = extension.row_of(self.tableau.row(basic, budget)).with_pivot(basic)
             if movable[row.positions].any() and (rank is None or row.rank <= rank):
-                self._bytes += len(row.weights) * (BYTES_PER_ENTRY + row.weights[0].bit_length() // 3)
+                self._bytes += len(row.weights) * (
+                    BYTES_PER_ENTRY + row.weights[0].bit_length() // 3
+                )
                 if self._bytes > MOST_BYTES:
                     raise LimitReached(Limit.TABLEAU_MEMORY)
                 self.equations.append(_Equation(row))

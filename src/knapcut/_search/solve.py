@@ -10,7 +10,7 @@ import numpy as np
 
 from knapcut._closure import closure
 from knapcut._closure.registry import listed
-from knapcut._core.cut import CutoffCut
+from knapcut._core.cut import Cut, CutoffCut
 from knapcut._core.errors import InputError, LimitReached, limit_of
 from knapcut._core.numbers import (
     Number,
@@ -22,8 +22,6 @@ from knapcut._core.numbers import (
     to_fraction,
     to_rational,
 )
-from knapcut._core.cut import Cut
-from knapcut._sets.rounding import shortened
 from knapcut._families.user import Separator
 from knapcut._kernels.core.budget import Budget, Deadline
 from knapcut._kernels.search.neighbourhood import COUNTED, FIXED
@@ -39,6 +37,7 @@ from knapcut._search.neighbourhood import Searcher
 from knapcut._search.remainder import Remainder, Separate
 from knapcut._search.result import Answer, Status
 from knapcut._search.search_and_cut import recursive, search_and_cut
+from knapcut._sets.rounding import shortened
 
 Method: TypeAlias = Literal[
     "search-and-cut", "recursive", "optimized-cardinality", "aggregated-cardinality"

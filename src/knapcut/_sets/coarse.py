@@ -11,10 +11,12 @@ RESOLUTION_BITS = 32
 """Far finer than the tolerance on tableau rows, and short enough for 128-bit products."""
 SIGNIFICANT_BITS = 48
 """Of the weight of a continuous variable, which only sets the unit that it is measured in."""
+FAR = 2**60
+"""In units of weight. A bound beyond that is dropped, as it would need wider numbers."""
 
 
 def coarsened(knapsack: Parts, pivot: int) -> Parts | None:
-    """A superset in which weights are rounded to 2^-32 of the pivot's, if they are finer and can be.
+    """A superset in which weights are rounded to 2^-32 of the pivot's, if that is of use.
 
     The knapsack has whole weights. Its cuts change little, provided that a continuous variable can
     make up for an excess of weight at some price.
@@ -30,6 +32,11 @@ def coarsened(knapsack: Parts, pivot: int) -> Parts | None:
     for j, (weight, low, high) in enumerate(zip(weights, lower, upper, strict=True)):
         exact = weight * scale
         step = 1 if integer[j] else mpq(2) ** (_exponent(exact) - SIGNIFICANT_BITS)
+        if type(low) is not float and type(high) is not float:
+            is_far = [abs(end * exact) > FAR for end in (low, high)]
+            if is_far[0] != is_far[1]:
+                low = lower[j] = -math.inf if is_far[0] else low
+                high = upper[j] = math.inf if is_far[1] else high
         has_lower, has_upper = type(low) is not float, type(high) is not float
         short = (math.floor if has_lower else math.ceil)(exact / step) * step
         if short != exact:

@@ -52,7 +52,7 @@ def round_dependently(
     if (1 - sum(shares.values())) * max(excesses) > slack:
         return None
     signs = [*form.rates, *[1] * len(form.idle)]
-    vector, terms, earlier = list(x), [], mpq(0)
+    vector, terms, earlier = list(x), list[Term](), mpq(0)
     for k, value in start.items():
         vector[columns[k]] += (value - z[k]) * signs[k]
     for moment, k, step in events:

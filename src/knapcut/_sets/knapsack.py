@@ -46,6 +46,7 @@ _SEARCHES: dict[Method, int] = {
     ),
 }
 _DOMINATION, _REDUCED_COSTS = int(Search.DOMINATION), int(Search.REDUCED_COSTS)
+_AUTO, _EVERY_SEARCH = "auto", int(Search.EVERY_SEARCH)
 _DERIVED = {"_row", "_bounds", "weights", "lower", "upper", "integer", "_plain", "_form", "_shape"}
 """Attributes that follow from the data. The last three occur in pickles of version 1."""
 
@@ -175,13 +176,15 @@ class Knapsack:
     ) -> Maximum:
         """The greatest `profits · x` over the set, exactly.
 
-        By default branch and bound and the dynamic program take turns. The two switches apply to
-        branch and bound; no choice changes the optimal value.
+        By default branch and bound, dynamic programs and a lattice search take turns. The two
+        switches apply to branch and bound; no choice changes the optimal value.
         """
         budget = Budget(to_deadline(time_limit))
-        searches = _SEARCHES[to_choice(method, "method", _SEARCHES)]
-        searches += _DOMINATION * to_flag(domination, "domination")
-        searches += _REDUCED_COSTS * to_flag(reduced_cost_bounds, "reduced_cost_bounds")
+        searches = _EVERY_SEARCH
+        if not (method is _AUTO and domination is reduced_cost_bounds is True):
+            searches = _SEARCHES[to_choice(method, "method", _SEARCHES)]
+            searches += _DOMINATION * to_flag(domination, "domination")
+            searches += _REDUCED_COSTS * to_flag(reduced_cost_bounds, "reduced_cost_bounds")
         exact = to_vector(profits, "profits", len(self._row))
         try:
             status, x, ray, profit, gap, nodes = workspace.maximize(

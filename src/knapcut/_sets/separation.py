@@ -18,6 +18,7 @@ from knapcut._sets.combination import expand_terms
 from knapcut._sets.dependent_rounding import round_dependently
 from knapcut._sets.exact_lp import Column, Inequality, SeparationLP, Term
 from knapcut._sets.standard_form import Face, StandardForm
+from knapcut._sets.tight_row import is_tight_subset_sum, slack_cut
 
 MOST_ROWS_TO_INVERT = 12
 """For a larger basis, it pays to check the proposal before the exact LP works out an inverse."""
@@ -40,6 +41,8 @@ class Inside:
 
 def separate(row: KnapsackRow, point: Rationals, budget: Budget) -> Rows | Inside:
     """A valid cut that the point violates, if there is one."""
+    if is_tight_subset_sum(row, point) and (cut := slack_cut(row, point, budget)):
+        return cut
     found = workspace.decide(row, point, budget)
     if isinstance(found, Rows):
         return found
@@ -47,7 +50,7 @@ def separate(row: KnapsackRow, point: Rationals, budget: Budget) -> Rows | Insid
         raise budget.limit()
     if found == Outcome.INSIDE:
         return Inside(lambda: _terms_of(row, point))
-    return separate_exactly(row, point, budget)
+    return separate_exactly(row, point, budget, Face(found) if isinstance(found, tuple) else None)
 
 
 def _terms_of(row: KnapsackRow, point: Rationals) -> list[Term]:
@@ -56,13 +59,15 @@ def _terms_of(row: KnapsackRow, point: Rationals) -> list[Term]:
     return inside.terms
 
 
-def separate_exactly(row: KnapsackRow, point: Rationals, budget: Budget) -> Rows | Inside:
+def separate_exactly(
+    row: KnapsackRow, point: Rationals, budget: Budget, face: Face | None = None
+) -> Rows | Inside:
     """For a point that meets the bounds and the standard row."""
     form, x = StandardForm(row), point.tolist()
     z = form.to_standard(x)
     if terms := round_dependently(form, x, z, form.capacity - dot(form.weights, z), budget):
         return Inside.of(terms)
-    face = Face(form, point, budget)
+    face = face or Face(workspace.face_of(row, point, budget))
     found = _generate_rows(form, face, budget) if face.moving else [Term(mpq(1), (), True)]
     if not isinstance(found, Inequality):
         return Inside(partial(expand_terms, form, face, found, x, z, Budget()))

@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from functools import cached_property
 
-from knapcut._core.numbers import Exact, Rationals
-from knapcut._kernels.core.budget import Budget
+from knapcut._core.numbers import Exact
 from knapcut._kernels.sets import workspace
 from knapcut._kernels.sets.knapsack_row import KnapsackRow
 from knapcut._kernels.sets.separator import Role
@@ -49,10 +48,8 @@ class Face:
     Its lists hold standard variables; `src/_kernels/sets/generic/face.pxi.in` explains them.
     """
 
-    def __init__(self, form: StandardForm, point: Rationals, budget: Budget) -> None:
-        self.places, roles, sink, self.capacity, self.target, self.proposed_basis = (
-            workspace.face_of(form.row, point, budget)
-        )
+    def __init__(self, described: "workspace.DescribedFace") -> None:
+        self.places, roles, sink, self.capacity, self.target, self.proposed_basis = described
         self.sink = None if sink < 0 else sink
         self.moving, self.full, self.followers, self.slacks = (
             [k for k, role in enumerate(roles) if role == wanted]

@@ -202,4 +202,6 @@ def _whole_ranges(
         else Range(int(rate * profit_scale), 1, int(length * scale), False)
         for item, rate, length in zip(items, rates, lengths, strict=True)
     ]
-    return ranges, int(capacity * scale), scale, math.floor(limit * profit_scale)
+    room = int(capacity * scale)
+    ranges = [each._replace(span=min(each.span, max(room // each.weight, 1))) for each in ranges]
+    return ranges, room, scale, math.floor(limit * profit_scale)
