@@ -52,6 +52,7 @@ def optimum(name: str) -> str:
         return next(row["best_chu_beasley"] for row in rows if (row["file"], row["index"]) == key)
     tables = {
         "miplib/optima.csv": "objective",
+        "miplib2017/optima.csv": "objective",
         "gap/optima.csv": "best_known",
         "mkp/mknap12_optima.csv": "optimum",
         "tsp/optima.csv": "optimum",

@@ -52,3 +52,20 @@ def test_no_cut_removes_a_solution(eager):
         model = random_model(random)
         check_result(model, kc.closure(model, prove=False), list(solutions(model)))
     assert any(answers)
+
+
+def test_fractional_bounds_and_huge_ones(eager):
+    fractional = kc.Model(
+        [-7, 3, -1, 8, 3, -2, 5],
+        [[10, 0, -1, 0, 0, 9, 0], [9, 14, -7, 13, 14, -1, 3]],
+        [37, 26],
+        [42, 26],
+        [-math.inf, 0, -1, -1, 0, -1, -math.inf],
+        [3, "10/3", 1, 0, 2, math.inf, 1],
+        [True, True, False, False, True, True, False],
+    )
+    huge = kc.Model([-1, 0], [[2, -3], [1, 1]], row_upper=[0, 4], upper=10**16, integer=True)
+    expected = [kc.closure(model, prove=True).bound for model in (fractional, huge)]
+    eager()
+    bounds = [kc.closure(model, prove=False).bound for model in (fractional, huge)]
+    assert bounds == pytest.approx(expected)

@@ -143,3 +143,12 @@ def test_a_fluid_absorbs_the_rounding_of_many_variables(is_integer):
     assert all(x in knapsack for x in inside.points)
     assert sum(inside.weights) == 1
     assert [dot(inside.weights, column) for column in zip(*inside.points, strict=True)] == point
+
+
+def test_an_easy_cut_goes_before_that_of_a_tight_subset_sum():
+    random = Random(1)
+    weights = [random.getrandbits(54) for _ in range(48)]
+    weights[0] = weights[1] = sum(weights[2:]) * 6 // 10
+    point = [Fraction(3, 5)] * 2 + [Fraction(1, 4)] * 46
+    cut = kc.Knapsack(weights, -(-dot(weights, point) // 1)).separate(point).cut
+    assert cut == kc.Cut([1, 1] + [0] * 46, 1)

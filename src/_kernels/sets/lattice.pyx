@@ -7,20 +7,16 @@ affect only the speed.
 """
 
 cimport cython
-from libc.math cimport fabs, floor, sqrt
-from libc.string cimport memcpy, memset
 
 from knapcut._kernels.core.budget cimport Budget
-from knapcut._kernels.core.buffers cimport Doubles
-from knapcut._kernels.sets.dense_simplex cimport dot
 
 from math import isqrt, prod
 
 from gmpy2 import mpz
 
 from knapcut._core.errors import LimitReached
+from knapcut._kernels.sets.basis_reduction import reducing_change
 
-include "basis_reduction.pxi"
 include "polytope.pxi"
 
 cdef int FEW_SLICES = 3  # trying these costs less than looking for a flatter direction

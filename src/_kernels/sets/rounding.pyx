@@ -31,83 +31,85 @@ cdef int LARGEST_FACTOR = 8  # by which a divisor is divided
 cdef class RoundingSearch:
     """A row and a point. Only the variables that are away from their anchors affect a violation."""
 
-    cdef const double[::1] weights, point, lower, upper
-    cdef const unsigned char[::1] integer
-    cdef unsigned char[::1] at_upper, best_at_upper
-    cdef int function
-    cdef bint raises_fraction
-    cdef double side  # the capacity left with all variables at their anchors
-    cdef double bought  # the capacity that continuous variables add
-    cdef double excess  # of the integer variables' weight over the side
-    cdef Indices moving  # integer variables
-    cdef Py_ssize_t count
-    cdef Doubles tried
-    cdef Py_ssize_t tried_count
-    cdef double best_depth
-    cdef Py_ssize_t best_divisor
-    cdef int best_factor
-
-    def __init__(self, weights, capacity, point, lower, upper, integer, function, raises_fraction):
+    def __init__(self, int function, bint raises_fraction):
         """With `raises_fraction`, a row with f(a_0) < 1/2 is first multiplied to reach 1/2."""
-        self.weights, self.point, self.lower, self.upper = weights, point, lower, upper
-        self.integer, self.side = integer, capacity
-        if not len(weights) == len(point) == len(lower) == len(upper) == len(integer):
-            raise ValueError("the arrays differ in length")
         self.function, self.raises_fraction = function, raises_fraction
-        self.at_upper = np.zeros(len(weights), dtype=np.uint8)
-        self.best_at_upper = np.zeros(len(weights), dtype=np.uint8)
-        self.moving, self.tried, self.best_divisor = Indices(), Doubles(), -1
-        self.moving.reserve(len(weights) + 1)
+        self.at_upper, self.best_at_upper = Indices(), Indices()
+        self.moving, self.tried = Indices(), Doubles()
         self.tried.reserve(2 * MOST_DIVISORS)
 
-    def run(self, Py_ssize_t pivot, bint thorough, double least_depth):
+    def run(
+        self, const double[::1] weights, double capacity, const double[::1] point,
+        const double[::1] lower, const double[::1] upper, const unsigned char[::1] integer,
+        Py_ssize_t pivot, int thoroughness, double least_depth,
+    ):
         """The deepest rounding found, of the row times `factor / abs(weights[divisor])`, as
-        `(depth, divisor, factor, at_upper)`; or None.
-
-        The divisor is the pivot, or if that is -1 any fractional variable. Only a thorough search
-        tries other divisors, factors and anchors.
+        `(divisor, factor, at_upper)`; or None. The pivot may be -1.
         """
-        self.best_depth = least_depth
-        with nogil:
-            self.anchor()
-            if pivot >= 0:
-                self.try_divisor(pivot, False, False)
-            if pivot < 0 or thorough:
-                self.try_divisors(True, thorough, False)
-            if thorough and self.best_divisor < 0:
-                self.tried_count = 0
-                self.try_divisors(True, True, True)
-                self.try_divisors(False, True, True)
-            elif thorough:
-                self.flip_anchors(self.best_divisor, self.best_factor)
-        if self.best_divisor < 0:
+        cdef Py_ssize_t length = weights.shape[0], j
+        if not pivot < length == len(point) == len(lower) == len(upper) == len(integer):
+            raise ValueError("the arrays differ in length")
+        if length == 0 or not self.search(
+            FloatRow(length, &weights[0], capacity, &point[0], &lower[0], &upper[0], &integer[0]),
+            pivot, thoroughness, least_depth,
+        ):
             return None
-        return self.best_depth, self.best_divisor, self.best_factor, np.asarray(self.best_at_upper)
+        cdef unsigned char[::1] at_upper = np.empty(length, np.uint8)
+        for j in range(length):
+            at_upper[j] = self.best_at_upper.at[j]
+        return self.best_divisor, self.best_factor, np.asarray(at_upper).view(bool)
+
+    cdef int search(
+        self, FloatRow row, Py_ssize_t pivot, int thoroughness, double least_depth
+    ) except -1 nogil:
+        self.row, self.best_depth, self.best_divisor = row, least_depth, -1
+        self.at_upper.reserve(row.length)
+        self.best_at_upper.reserve(row.length)
+        self.moving.reserve(row.length)
+        self.anchor()
+        if pivot >= 0:
+            self.try_divisor(pivot, False, False)
+        if pivot < 0 or thoroughness == THOROUGH:
+            self.try_divisors(True, thoroughness == THOROUGH, False)
+        if thoroughness == QUICK and self.best_divisor >= 0:
+            self.try_divisor(self.best_divisor, True, False)
+        if thoroughness != AS_GIVEN and self.best_divisor >= 0:
+            self.flip_anchors(self.best_divisor, self.best_factor)
+        elif thoroughness == THOROUGH:
+            self.tried_count = 0
+            self.try_divisors(True, True, True)
+            self.try_divisors(False, True, True)
+        return self.best_divisor >= 0
 
     cdef void anchor(self) noexcept nogil:
+        """At the nearest bounds. But only MIR can use a continuous variable at its heavy bound."""
         cdef Py_ssize_t j
-        for j in range(self.weights.shape[0]):
-            self.at_upper[j] = self.upper[j] - self.point[j] < self.point[j] - self.lower[j]
-            self.best_at_upper[j] = self.at_upper[j]
-            self.side -= self.weights[j] * self.anchor_of(j)
-            if not self.integer[j]:
-                if (self.weights[j] > 0) == self.at_upper[j]:
-                    self.bought -= self.weights[j] * (self.point[j] - self.anchor_of(j))
-            elif fabs(self.point[j] - self.anchor_of(j)) > WHOLE:
+        self.side, self.bought, self.excess = self.row.capacity, 0, 0
+        self.count, self.tried_count, self.work = 0, 0, 10 * self.row.length
+        for j in range(self.row.length):
+            self.at_upper.at[j] = self.row.upper[j] - self.row.point[j] < self.row.point[j] - self.row.lower[j]
+            if not (self.row.integer[j] or self.function == MIR):
+                self.at_upper.at[j] = self.row.weights[j] < 0
+            self.best_at_upper.at[j] = self.at_upper.at[j]
+            self.side -= self.row.weights[j] * self.anchor_of(j)
+            if not self.row.integer[j]:
+                if (self.row.weights[j] > 0) == self.at_upper.at[j]:
+                    self.bought -= self.row.weights[j] * (self.row.point[j] - self.anchor_of(j))
+            elif fabs(self.row.point[j] - self.anchor_of(j)) > WHOLE:
                 self.moving.at[self.count] = j
                 self.count += 1
-                self.excess += self.weights[j] * (self.point[j] - self.anchor_of(j))
+                self.excess += self.row.weights[j] * (self.row.point[j] - self.anchor_of(j))
         self.excess -= self.side
 
-    cdef inline double anchor_of(self, Py_ssize_t j) noexcept nogil:
-        cdef double bound = self.upper[j] if self.at_upper[j] else self.lower[j]
+    cdef double anchor_of(self, Py_ssize_t j) noexcept nogil:
+        cdef double bound = self.row.upper[j] if self.at_upper.at[j] else self.row.lower[j]
         return bound if fabs(bound) < INFINITY else 0
 
     cdef void try_divisors(self, bint moving, bint factors, bint flips) noexcept nogil:
         cdef Py_ssize_t limit = self.tried_count + MOST_DIVISORS, j, k
-        for k in range(self.count if moving else self.weights.shape[0]):
+        for k in range(self.count if moving else self.row.length):
             j = self.moving.at[k] if moving else k
-            if self.tried_count < limit and self.integer[j] and self.is_new(fabs(self.weights[j])):
+            if self.tried_count < limit and self.row.integer[j] and self.is_new(fabs(self.row.weights[j])):
                 self.try_divisor(j, factors, flips)
 
     cdef bint is_new(self, double size) noexcept nogil:
@@ -133,7 +135,7 @@ cdef class RoundingSearch:
         cdef Py_ssize_t count = min(self.count, MOST_FLIPS), j, k
         for k in range(count):
             j = self.moving.at[k]
-            if self.upper[j] - self.lower[j] < LARGEST_SIDE:
+            if self.row.upper[j] - self.row.lower[j] < LARGEST_SIDE:
                 self.flip(j)
                 flipped = self.depth(divisor, factor)
                 if flipped > current:
@@ -144,14 +146,14 @@ cdef class RoundingSearch:
             if kept >> k & 1:
                 self.flip(self.moving.at[k])
 
-    cdef inline void flip(self, Py_ssize_t j) noexcept nogil:
-        self.side += self.weights[j] * self.anchor_of(j)
-        self.at_upper[j] = not self.at_upper[j]
-        self.side -= self.weights[j] * self.anchor_of(j)
+    cdef void flip(self, Py_ssize_t j) noexcept nogil:
+        self.side += self.row.weights[j] * self.anchor_of(j)
+        self.at_upper.at[j] = not self.at_upper.at[j]
+        self.side -= self.row.weights[j] * self.anchor_of(j)
 
     cdef double depth(self, Py_ssize_t divisor, int factor) noexcept nogil:
         """The violation per unit of the moving coefficients. Keeps the choice if it is the best."""
-        cdef double scale = factor / fabs(self.weights[divisor]), size = 0, sign, coefficient
+        cdef double scale = factor / fabs(self.row.weights[divisor]), size = 0, sign, coefficient
         cdef double fraction = self.side * scale - floor(self.side * scale), violation
         cdef Py_ssize_t j, k
         if not (LEAST_FRACTION < fraction < 1 - LEAST_FRACTION):
@@ -165,22 +167,23 @@ cdef class RoundingSearch:
             self.excess - self.bought / (1 - fraction)
         ) <= 0:  # no coefficient is rounded up, so this bounds the violation
             return -INFINITY
+        self.work += 12 * self.count
         violation = -floor(self.side * scale) - self.bought * scale / (1 - fraction)
         for k in range(self.count):
             j = self.moving.at[k]
-            sign = -1 if self.at_upper[j] else 1
-            coefficient = sign * self.weights[j] * scale
-            if self.upper[j] == INFINITY and self.lower[j] == -INFINITY:
+            sign = -1 if self.at_upper.at[j] else 1
+            coefficient = sign * self.row.weights[j] * scale
+            if self.row.upper[j] == INFINITY and self.row.lower[j] == -INFINITY:
                 if fabs(coefficient - floor(coefficient + 0.5)) > WHOLE:
                     return -INFINITY
             coefficient = rounded(self.function, coefficient, fraction)
-            violation += coefficient * sign * (self.point[j] - self.anchor_of(j))
+            violation += coefficient * sign * (self.row.point[j] - self.anchor_of(j))
             size += coefficient * coefficient
         violation /= sqrt(max(size, 1))
         if violation > self.best_depth:
             self.best_depth, self.best_divisor, self.best_factor = violation, divisor, factor
             for k in range(self.count):
-                self.best_at_upper[self.moving.at[k]] = self.at_upper[self.moving.at[k]]
+                self.best_at_upper.at[self.moving.at[k]] = self.at_upper.at[self.moving.at[k]]
         return violation
 
 

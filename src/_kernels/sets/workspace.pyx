@@ -94,6 +94,13 @@ def identity(Rows multipliers not None, Rows rows not None):
     return run_narrowest("identity", (multipliers, rows), Budget())
 
 
+def eliminate(list steps not None, Rows rows not None):
+    """The identity of a first row, in which each of some rows has eliminated a column. The steps
+    are the first row, and then each row with its column.
+    """
+    return run_narrowest("eliminate", (steps, rows), Budget())
+
+
 def substitute(Rows cut not None, Rows rows not None, Variables variables not None, double bits):
     """Puts the rows in the place of their activities. Returns coprime integers of about this many
     bits, and by what the cut was divided. The bounds pay for the rounding.
@@ -104,7 +111,9 @@ def substitute(Rows cut not None, Rows rows not None, Variables variables not No
 
 
 def round_row(KnapsackRow row not None, at_upper, multiplier, int function):
-    """Rounds a positive multiple of a row with whole weights."""
+    """Rounds a positive multiple of a row with whole weights. Returns the cut, and by what the
+    rounded row was multiplied to make it whole; or None.
+    """
     if len(flags := bytes(at_upper)) != row.side.length:
         raise ValueError("the anchors do not match the knapsack")
     return run_narrowest("round_row", (row, flags, multiplier, function), Budget())

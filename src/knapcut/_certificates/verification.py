@@ -57,9 +57,9 @@ def _load(path: PathLike) -> dict[str, Any]:
             raise InputError("is no certificate: a number or a nesting is too large") from None
         if not isinstance(document, dict) or document.get("format") != FORMAT:
             raise InputError("is no knapcut certificate")
-        if document.get("version") != VERSION:
+        if type(document.get("version")) is not int or not 1 <= document["version"] <= VERSION:
             version = repr(document.get("version"))[:20]
-            raise InputError(f"has format version {version}, and this release reads {VERSION}")
+            raise InputError(f"has format version {version}, and this release reads up to {VERSION}")
     return document
 
 
@@ -79,4 +79,6 @@ def _statement(model: Model, document: Any, claim: Claim, bound: Fraction | None
                 f"the value {value}; the claim covers the hull of no row"
             )
         return f"the knapsack closure of {' and '.join(rows)} is exactly {value}"
-    return f"no solution has an objective {'below' if model.sense == 'min' else 'above'} {value}"
+    means = ", by split cuts of rank 1" * (document.get("rank") == 1)
+    side = "below" if model.sense == "min" else "above"
+    return f"no solution has an objective {side} {value}{means}"

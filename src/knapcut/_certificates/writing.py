@@ -13,8 +13,16 @@ from knapcut._closure.evidence import Evidence, Hull, Witness
 from knapcut._core.cut import Cut, SparseInequality
 from knapcut._core.errors import InputError
 from knapcut._core.numbers import Exact
-from knapcut._core.origins import CardinalityOrigin, EnumerationOrigin, RowOrigin, Source
+from knapcut._core.origins import (
+    CardinalityOrigin,
+    CliqueOrigin,
+    EnumerationOrigin,
+    ProbingOrigin,
+    RowOrigin,
+    Source,
+)
 from knapcut._core.version import __version__
+from knapcut._families.integer_bounds import IntegerBounds
 from knapcut._model.formats.output import write_whole
 from knapcut._model.formats.source import PathLike
 
@@ -73,10 +81,23 @@ class _Writer:
             "claim": claim,
             "bound": None if claim == "infeasible" else _text(result.bound),
             "cutoff": _text(result.cutoff) if has_cutoff else None,
+            "rank": 1 if self.has_rank_one() and claim == "bound" and not has_cutoff else None,
             "cuts": [self.cut(cut) for cut in self.cuts],
             "multipliers": self.terms((key, self.sign * value) for key, value in proof.multipliers),
         }
         return document | ({"witness": self.witness(witness)} if witness else {})
+
+    def has_rank_one(self) -> bool:
+        """Whether every cut is a split cut of the model itself."""
+        origins = [cut._origin for cut in self.cuts if cut.family != IntegerBounds.name]
+        return bool(origins and not self.evidence.fixings) and all(
+            isinstance(origin, RowOrigin)
+            and origin.scale is not None
+            and origin.rank == 1
+            and origin.derivation
+            and origin.derivation.function != "strong"
+            for origin in origins
+        )
 
     def name(self, source: Source) -> str:
         if isinstance(source, Cut):
@@ -112,8 +133,15 @@ class _Writer:
                 "otherwise": self.terms(origin.otherwise),
                 "price": _text(origin.price),
             }
+        if isinstance(origin, ProbingOrigin | CliqueOrigin):
+            cases = [[(f"r{i}", *step) for i, *step in steps] for steps in origin.cases]
+            if isinstance(origin, CliqueOrigin):
+                return {"kind": "clique", "cases": cases}
+            return {"kind": "probing", "variable": origin.variable, "cases": cases}
         assert isinstance(origin, RowOrigin)
         written: dict[str, object] = {"kind": "row", "multipliers": self.terms(origin.multipliers)}
+        if origin.scale is not None:
+            written["scale"] = _text(origin.scale)
         if origin.activities:
             written["activities"] = self.terms(origin.activities)
         if derivation := origin.derivation:

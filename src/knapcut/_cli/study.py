@@ -38,7 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--rows",
         default="formulation",
         metavar="A,B",
-        help="row sets, each run alone: formulation (the default), tableau, both",
+        help="row sets, each run alone: formulation (the default), tableau, both, aggregated",
     )
     add(
         "--cuts",

@@ -35,8 +35,8 @@ def closure(
 ) -> Closure:
     """Adds cuts to the model's LP relaxation until none is violated, and bounds its optimum.
 
-    `rows` is "formulation", "tableau" or "both"; by default the formulation, and the tableau for
-    the families that are meant for it. `rank` takes fresh tableau rows for cuts up to that rank.
+    `rows` is "formulation", "tableau", "both" or "aggregated"; by default the formulation, and the
+    tableau for the families that are meant for it. `rank` takes fresh tableau rows for cuts up to that rank.
     With a `cutoff`, only solutions at least as good are kept. `check_cuts` checks each cut of your
     own separators exactly. `prove=True` insists on the status "proved", and False does not try.
     `threads` never change the result. `progress` is called after every LP solve.
@@ -55,7 +55,7 @@ def closure(
     names = {entry for entry in entries if isinstance(entry, str)}
     unchecked = [f.name for f in families if isinstance(f, UserFamily) and not check_cuts]
     fixes = cutoff is not None or bool(names & {"enumeration", "all"})
-    reaches_hulls = "knapsack" in names and names <= WITHIN_HULLS
+    reaches_hulls = "knapsack" in names and names <= WITHIN_HULLS and "aggregated" not in row_names
     if not is_scalar(prove) or prove not in (None, True, False):
         raise InputError(f"prove: expected True, False or None, got {brief(prove)}")
     if progress is not None and not callable(progress):

@@ -52,20 +52,33 @@ class Decomposition:
         self._bound = self._offered = -np.inf
         self._attained = np.inf
         self._creeping = Stalling(*CREEPING)
-        self._rounds = self._loop_work = self._allowance = self._last_progress = 0
+        self._rounds = self._loop_work = self._allowance = self._last_progress = self._spent_before = 0
+
+    @property
+    def _spent(self) -> int:
+        return self._spent_before + self._budget.spent
+
+    def _is_within_bounds(self) -> bool:
+        """The LP may not yet have the rounded bounds of integer variables."""
+        variables, x = self._relaxation.model._arrays.variables, self._points[-1]
+        misses = np.maximum(variables.lower.floats() - x, x - variables.upper.floats())
+        return bool(misses.max() <= 10 * AT_BOUND)
 
     def _observe(self, loop_work: int) -> None:
         self._points = [*self._points[1 - RECENT_ROUNDS :], self._relaxation.point]
         self._rounds += 1
         loop_work += WORK_PER_ROUND * self._rounds
         if self._creeping.has_stalled(self._relaxation.value) and loop_work > PATIENCE:
-            share = SHARES[self._budget.spent > 2 * self._last_progress + PATIENCE]
+            share = SHARES[self._spent > 2 * self._last_progress + PATIENCE]
             self._allowance += int(share * (loop_work - self._loop_work))
         self._loop_work = loop_work
 
     def confirms(self) -> bool:
         """Whether a point of the closure attains the value of the relaxation."""
-        return self._inner is not None and _reaches(self._outer_value(), self._attained, 10)
+        if self._inner is None:
+            return False
+        outer = self._outer_value()
+        return _reaches(outer, self._attained, 10) and _reaches(self._attained, outer, 100)
 
     def _outer_value(self) -> float:
         return float(self._hulls.costs @ self._relaxation.point)
@@ -73,30 +86,32 @@ class Decomposition:
     def advance(self, loop_work: int, family: str) -> list[Cut]:
         """Call after each solve, with the loop's work so far. Returns cuts for a better bound."""
         self._observe(loop_work)
-        if self._has_ended or self._budget.spent >= self._allowance:
+        if self._has_ended or self._spent >= self._allowance or not self._is_within_bounds():
             return []
+        self._spent_before, most_work = self._spent, 2 * self._allowance + PATIENCE
+        self._budget = Budget(self._budget.deadline, most_work)  # one hard knapsack ends it
         try:
             inner = self._inner or self._begin()
             self._bound = max(self._bound, outer := self._outer_value())
-            while self._budget.spent < self._allowance and not self._has_ended:
+            while self._spent < self._allowance and not self._has_ended:
                 if not inner.improve(self._budget):
                     self._widen(inner)
                 self._has_ended |= _reaches(self._bound, self._attained)
+            if _reaches(max(outer, self._offered), self._bound):
+                return []
+            self._offered = self._bound
+            return self._hulls.cuts(self._best, family, self._budget)
         except LimitReached:
             self._has_ended = True
             self._budget.deadline.check()
             return []
-        if _reaches(max(outer, self._offered), self._bound):
-            return []
-        self._offered = self._bound
-        return self._hulls.cuts(self._best, family, self._budget)
 
     def _begin(self) -> InnerLP:
         self._hulls = hulls = Hulls(self._relaxation, self._engine)
         points, x = np.array(self._points), self._points[-1]
         is_low, is_high = x <= hulls.lower + AT_BOUND, x >= hulls.upper - AT_BOUND
         core = (np.ptp(points, axis=0) > AT_BOUND) | ~(is_low | is_high)
-        if not (core.any() and hulls.fit_doubles() and np.abs(x).max() < 1e15):
+        if not (core.any() and hulls.are_well_scaled() and np.abs(x).max() < 1e15):
             raise LimitReached(Limit.LP_FAILURE)
         self._best = hulls.prices_of(self._relaxation)
         inner = InnerLP(hulls, np.where(is_low, hulls.lower, np.where(is_high, hulls.upper, x)))
@@ -109,7 +124,7 @@ class Decomposition:
         knapsacks = inner.unlinked(self._engine.near(inner.point))
         if inner.is_inside and not knapsacks:
             if not _reaches(inner.value, self._attained):
-                self._last_progress = self._budget.spent
+                self._last_progress = self._spent
             self._attained = min(self._attained, inner.value)
         elif not knapsacks and _reaches(self._bound, inner.value):
             inner.raise_penalty()
@@ -135,7 +150,7 @@ class Decomposition:
         prices.profits[:] *= 1 + TIE * np.where(is_heavy, 1, -1) * ~inner.core[hulls.columns]
         bound, best = hulls.bound(prices, self._budget)
         if bound > self._bound:
-            self._bound, self._best, self._last_progress = bound, prices, self._budget.spent
+            self._bound, self._best, self._last_progress = bound, prices, self._spent
         costs = hulls.reduced_costs(prices)
         moves = ((costs < 0) & (reference < hulls.upper)) | (
             (costs > 0) & (reference > hulls.lower)

@@ -4,10 +4,11 @@ Both are one rule, which the kernel `tighten` applies. Under a cutoff, the reduc
 more inequality.
 """
 
+import numpy as np
 from gmpy2 import mpq
 
 from knapcut._core.cut import Cut
-from knapcut._core.numbers import Exact
+from knapcut._core.numbers import Exact, Rationals
 from knapcut._core.origins import RowOrigin, Source
 from knapcut._kernels.closure.tightening import tighten
 from knapcut._kernels.core.budget import Deadline
@@ -51,6 +52,24 @@ class Fixer:
             self._is_settled = not self._apply(None)
         self._is_settled = True
         return len(self.fixings) > known
+
+    def adopt(self, cuts: list[Cut]) -> bool:
+        """Takes cuts on single variables as bounds. Returns whether there were any."""
+        if not cuts:
+            return False
+        relaxation, ends = self._relaxation, (dict[int, mpq](), dict[int, mpq]())
+        bounds = relaxation.lower, relaxation.upper
+        for cut in cuts:
+            [j], [value] = cut.indices, cut.values
+            tighter, known = (min, ends[1]) if value > 0 else (max, ends[0])
+            known[j] = tighter(known.get(j, bounds[value > 0][j]), mpq(cut.rhs, value))
+        lower, upper = (
+            old.replaced(np.array(list(new), np.intp), Rationals(new.values()))
+            for old, new in zip(bounds, ends, strict=True)
+        )
+        relaxation.set_bounds(lower, upper)
+        self.fixings += cuts
+        return True
 
     def _apply(self, inequality: Cut | None) -> bool:
         relaxation, rows = self._relaxation, inequality._row if inequality else self._model.rows

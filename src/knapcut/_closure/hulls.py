@@ -17,6 +17,7 @@ from knapcut._lp import Relaxation
 
 PROFIT_BITS = 36
 """HiGHS could not tell longer coefficients apart."""
+WIDEST_ROW = 1e7
 WORK_PER_CALL = 30_000
 NOISE = 1e-9
 """Of the largest cost."""
@@ -65,8 +66,13 @@ class Hulls:
         self.lower, self.upper = variables.lower.floats(), variables.upper.floats()
         self.noise = NOISE * float(np.abs(self.costs).max(initial=0) or 1)
 
-    def fit_doubles(self) -> bool:
-        return bool(np.abs(np.r_[self.entry_values, self.costs]).max() < 1e100)
+    def are_well_scaled(self) -> bool:
+        """Whether a tolerance on a row's largest entry still sees its smallest."""
+        sizes, starts = np.abs(self.entry_values), np.unique(self.entry_rows, return_index=True)[1]
+        if not np.abs(np.r_[sizes, self.costs]).max() < 1e100:
+            return False
+        smallest = np.minimum.reduceat(sizes, starts)
+        return bool((np.maximum.reduceat(sizes, starts) <= WIDEST_ROW * smallest).all())
 
     def prices_of(self, relaxation: Relaxation) -> Prices:
         """Those that the LP's duals stand for: a knapsack's profits are the sum of its cuts."""

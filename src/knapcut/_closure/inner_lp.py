@@ -24,6 +24,8 @@ FIRST_PENALTY, LAST_PENALTY = 100.0, 1e7
 the last does not suffice, the closure is probably empty."""
 LEAST_GAIN = 1e-8
 """Of a new point: ten times the LP solver's tolerance."""
+LARGEST_COORDINATE = 1e9
+"""Of a point. Beyond that, the LP solver's tolerance on its weight would be too coarse."""
 SMOOTHING = (0.8, 0.5, 0.0)
 """Shares of the earlier duals at which points are sought. Duals swing; their means do better."""
 
@@ -132,7 +134,7 @@ class InnerLP:
         """For gains by unit of weight's direction, which are not negative."""
         signs = np.sign(self._hulls.weights[block.entries])
         found = best_vector(block.face, signs * gains, budget)
-        if found is None:
+        if found is None or not np.abs(found[0]).max() < LARGEST_COORDINATE:
             raise LimitReached(Limit.LP_FAILURE)
         vector, is_point = found
         change = vector - is_point * self.reference[self._hulls.columns[block.entries]]

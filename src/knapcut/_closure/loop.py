@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from enum import Enum, auto
 
+from knapcut._closure.fixing import Fixer
 from knapcut._closure.pool import Pool
 from knapcut._core.cut import Cut
 from knapcut._core.errors import Limit, LimitReached
@@ -21,6 +22,8 @@ TOLERANCE = 1e-7
 """A hundred times the LP solver's, so that each cut moves its solution."""
 FIRST_WORK = 5_000_000
 """For one row. A row that needs more waits for a later round, and so never blocks the others."""
+SKIPPED = "; skipped "
+"""Marks the note of a family that found no cut, and did not apply to some rows."""
 
 
 class Step(Enum):
@@ -44,10 +47,8 @@ class Tally:
             if findings.has_stalled:
                 notes.append(f"{name} stopped when the bound no longer moved")
             elif not self.found[name] and is_complete:
-                reasons = [
-                    f"skipped {count} rows where {why}" for why, count in findings.skipped.items()
-                ]
-                notes.append("; ".join([f"{name} found no violated cut", *reasons]))
+                reasons = [f"{SKIPPED}{n} rows where {why}" for why, n in findings.skipped.items()]
+                notes.append("".join([f"{name} found no violated cut", *reasons]))
         return notes
 
 
@@ -64,7 +65,7 @@ class CuttingLoop:
     ) -> None:
         """Unless it `keeps_cuts`, those that stay slack leave the LP."""
         self.relaxation, self.pool, self.tally = relaxation, Pool(relaxation), Tally()
-        self._families, self.row_sets = families, row_sets
+        self.fixer, self._families, self.row_sets = Fixer(relaxation), families, row_sets
         self._add = self.pool.keep if keeps_cuts else self.pool.add
         self._effort = Effort(TOLERANCE, FIRST_WORK, deadline, threads)
         self.implied: list[Cut] = []
@@ -92,7 +93,7 @@ class CuttingLoop:
             findings = self._separate()
             if findings.cuts:
                 self.pool.purge()
-            added = self._add(findings.cuts)
+            added = self._add(findings.cuts) + self.fixer.adopt(findings.bounds)
             if not added and any(rows.widen(self._effort.deadline) for rows in self.row_sets):
                 continue
             if findings.unfinished > added:
@@ -110,7 +111,7 @@ class CuttingLoop:
         total = Findings()
         for family in self._families:
             findings = self.tally.last[family.name] = family.separate(round)
-            self.tally.found[family.name] += len(findings.cuts)
+            self.tally.found[family.name] += len(findings.cuts) + len(findings.bounds)
             total.include(findings)
         self.work += total.work
         self._effort.deadline.check()

@@ -8,6 +8,7 @@ from knapcut._core.errors import InputError
 from knapcut._core.numbers import is_scalar, to_choice
 from knapcut._core.showing import brief
 from knapcut._families.cardinality import CardinalityFamily
+from knapcut._families.cliques import CliqueFamily
 from knapcut._families.cover import CoverFamily
 from knapcut._families.enumeration import EnumerationFamily
 from knapcut._families.knapsack import KnapsackFamily
@@ -15,8 +16,10 @@ from knapcut._families.lift_and_project import LiftAndProjectFamily
 from knapcut._families.portfolio import Portfolio
 from knapcut._families.protocol import Family
 from knapcut._families.rounding import METHODS, MIXED, RoundingFamily
+from knapcut._families.splits import SplitFamily
 from knapcut._families.user import Separator, UserFamily
 from knapcut._model import Model
+from knapcut._rows.aggregation import AggregatedRows
 from knapcut._rows.formulation import FormulationRows
 from knapcut._rows.protocol import RowSet
 from knapcut._rows.tableau import TableauRows
@@ -34,10 +37,13 @@ FAMILIES: dict[str, Callable[[int], Family]] = {
     "enumeration": EnumerationFamily,
     "cardinality": lambda _: CardinalityFamily(),
     "lift-and-project": lambda _: LiftAndProjectFamily(),
+    "split": lambda _: SplitFamily(),
+    "clique": lambda _: CliqueFamily(),
     "all": Portfolio,
 }
 """Each is made from the limit on point lists."""
-ROW_SETS = ("formulation", "tableau")
+BOTH = ("formulation", "tableau")
+ROW_SETS = (*BOTH, "aggregated")
 FROM_TABLEAU = ("gmi", "gomory", "strong-fractional")
 
 
@@ -72,18 +78,20 @@ def row_set_names(rows: object, cuts: Iterable[object], rank: int | None) -> lis
     if rows is None:
         from_tableau = [isinstance(entry, str) and entry in FROM_TABLEAU for entry in cuts]
         uses = not from_tableau or not all(from_tableau), any(from_tableau) or rank is not None
-        return [name for name, used in zip(ROW_SETS, uses, strict=True) if used]
+        return [name for name, used in zip(BOTH, uses, strict=True) if used]
     given = [to_choice(name, "rows", (*ROW_SETS, "both")) for name in listed(rows, "rows")]
-    names = ROW_SETS if "both" in given else given
+    names = [*given, *BOTH] if "both" in given else given
     if not names:
-        raise InputError(f"rows: expected 'formulation', 'tableau' or 'both', got {brief(rows)}")
+        raise InputError(f"rows: expected 'formulation', 'tableau', 'aggregated' or 'both', got {brief(rows)}")
     if rank is not None and "tableau" not in names:
         raise InputError("rank: it applies to tableau rows, which `rows` leaves out")
     return [name for name in ROW_SETS if name in names]
 
 
 def make_row_sets(model: Model, names: list[str], rank: int | None) -> list[RowSet]:
-    return [
-        FormulationRows(model._arrays) if name == "formulation" else TableauRows(rank)
-        for name in names
-    ]
+    makers: dict[str, Callable[[], RowSet]] = {
+        "formulation": lambda: FormulationRows(model._arrays),
+        "tableau": lambda: TableauRows(rank),
+        "aggregated": AggregatedRows,
+    }
+    return [makers[name]() for name in names]

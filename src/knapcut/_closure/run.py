@@ -10,7 +10,7 @@ from gmpy2 import mpq
 
 from knapcut._closure.decomposition import Decomposition
 from knapcut._closure.evidence import Evidence, Witness
-from knapcut._closure.fixing import Fixer, reduced_cost_cut
+from knapcut._closure.fixing import reduced_cost_cut
 from knapcut._closure.loop import TOLERANCE, CuttingLoop, Step
 from knapcut._closure.proving import separate_exactly
 from knapcut._closure.result import Closure, Progress, Status
@@ -91,7 +91,7 @@ class ClosureRun:
         self.loop = CuttingLoop(
             self.relaxation, families, settings.row_sets, settings.deadline, settings.threads
         )
-        self.fixer = Fixer(self.relaxation)
+        self.fixer = self.loop.fixer
         self.decomposition: Decomposition | None = None
         if settings.hulls == ("formulation",):
             [rows] = settings.row_sets

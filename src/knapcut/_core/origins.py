@@ -69,6 +69,29 @@ class RowOrigin(NamedTuple):
     """The terms that the cut had on activities, before these were substituted."""
     derivation: Derivation | None = None
     rank: int = 1
+    scale: Exact | None = None
+    """If given, the cut follows from the bounds and from this multiple of the rounding."""
+
+
+Step: TypeAlias = tuple[int, int, tuple[int, ...]]
+"""A row, the sign of its side, and the columns whose bounds follow from it."""
+
+
+class ProbingOrigin(NamedTuple):
+    """The cut holds within the bounds that follow from each value of a 0-1 variable. Without a
+    variable, there is one case.
+    """
+
+    variable: int | None
+    cases: tuple[Iterable[Step], ...]
+
+
+class CliqueOrigin(NamedTuple):
+    """For each variable of the cut, the steps from its heavy value. Of any two, one excludes the
+    other.
+    """
+
+    cases: tuple[Iterable[Step], ...]
 
 
 class EnumerationOrigin(NamedTuple):
@@ -122,12 +145,14 @@ def with_premises(cuts: Iterable[SparseInequality]) -> list[SparseInequality]:
     return ordered
 
 
-_KINDS = {kind.__name__: kind for kind in (RowOrigin, EnumerationOrigin, CardinalityOrigin)}
+_KINDS = {kind.__name__: kind for kind in (RowOrigin, ProbingOrigin, CliqueOrigin, EnumerationOrigin, CardinalityOrigin)}
 
 
 def to_plain(origin: object) -> tuple[object, ...]:
     """For pickles, which name no private class."""
     assert isinstance(origin, tuple)
+    if isinstance(origin, ProbingOrigin | CliqueOrigin):
+        origin = origin._replace(cases=tuple(map(tuple, origin.cases)))
     return type(origin).__name__, *map(_unpacked, origin)
 
 

@@ -1,68 +1,142 @@
-"""The preset `all`: knapsack cuts first, then lift-and-project and enumeration cuts beside them.
+"""The preset `all`: every strong family, with work shared by how much each moves the bound.
 
-Lift-and-project cuts start at a low rank, where they are sparse and stable, and go up one rank
-whenever the bound stalls. Enumeration gets a share of the work, less while it finds nothing.
+Cheap families start, and dearer ones join when the bound stalls. After each solve, a family gains
+the duals of its new cuts times their violations. Work is counted, so the result is reproducible.
 """
 
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
 from knapcut._core.cut import Cut
+from knapcut._core.numbers import to_float
 from knapcut._core.origins import rank_of
 from knapcut._core.stalling import Stalling
+from knapcut._families.cliques import CliqueFamily
 from knapcut._families.enumeration import EnumerationFamily
 from knapcut._families.knapsack import KnapsackFamily
-from knapcut._families.lift_and_project import LiftAndProjectFamily
 from knapcut._families.protocol import Round
+from knapcut._families.quick_rounding import AggregatedRounding, TableauRounding
+from knapcut._families.selection import select
+from knapcut._families.splits import SplitFamily
+from knapcut._rows.aggregation import AggregatedRows
 from knapcut._rows.protocol import Findings
 
-RANK_STALL = 0.08
-"""Of all gain so far, in four rounds. Less exhausts a rank; more brings dense cuts sooner."""
-FINAL_STALL = 1e-4
-"""The same, in thirty rounds: then the preset ends."""
-ENUMERATION_SHARE = 0.3
-"""Of the other work, while enumeration finds cuts."""
+STAGE_STALL = 3, 0.05
+"""The next stage begins when this many rounds have brought no more than this share of all gain."""
+FINAL_STALL = 30, 1e-4
+"""The same: then enumeration takes longer lists, or the preset ends."""
+MEMORY = 0.7
+"""The weight of a family's record, beside its last turn."""
+LEAST_SHARE = 0.04
+"""Of the best family's work, for one that gains nothing."""
+LEAST_WORK = 2_000_000
+"""The allowance for one task, unless a tenth of the last LP solve is more."""
+WORK_PER_ENTRY = 2000
+"""What a cut costs in later solves."""
+GMI_STAGE = 0
+SPLIT_STAGE = 1
+AK_STAGE = 2
+ENUM_STAGE = 2
+GMI_RANK = 10**6
+
+
+@dataclass
+class _Member:
+    separate: Callable[[Round], Findings]
+    stage: int
+    credit: float = 0
+    gain: float = 0
+    work: float = 0
+    last_cuts: list[tuple[Cut, float]] = field(default_factory=list)
+    """With their violations."""
+
+    @property
+    def efficiency(self) -> float:
+        return self.gain / (self.work or 1)
 
 
 class Portfolio:
     name = "all"
 
     def __init__(self, point_limit: int) -> None:
-        self.knapsack, self.enumeration = KnapsackFamily(), EnumerationFamily(point_limit)
-        self.splits = LiftAndProjectFamily(self._is_below_rank)
-        self.rank = 1
-        """Of the lift-and-project cuts; they start once it is 2."""
-        self.at_rank, self.overall = Stalling(4, RANK_STALL), Stalling(30, FINAL_STALL)
-        self.credit, self.share = 0.0, ENUMERATION_SHARE
+        self._enumeration, self._aggregated = EnumerationFamily(point_limit), AggregatedRows()
+        self._splits = SplitFamily(self._is_below_rank)
+        self._members = [
+            _Member(KnapsackFamily().separate, 0),
+            _Member(CliqueFamily().separate, 0),
+            _Member(AggregatedRounding("mir").separate, 0),
+            _Member(TableauRounding().separate, GMI_STAGE),
+            _Member(lambda round: self._splits.search(round, 3), SPLIT_STAGE),
+            _Member(self._separate_aggregated, AK_STAGE),
+            _Member(self._enumerate, ENUM_STAGE),
+        ]
+        self._stage = self._effort = 0
+        self._at_stage, self._overall = Stalling(*STAGE_STALL), Stalling(*FINAL_STALL)
 
     def _is_below_rank(self, cut: Cut) -> bool:
-        return cut.family != self.splits.name or rank_of(cut) < self.rank
+        """Cuts of a low rank are sparse and stable, so splits go up one rank in each stage."""
+        return rank_of(cut) <= self._stage
+
+    def _separate_aggregated(self, round: Round) -> Findings:
+        return self._aggregated.separate(round.relaxation, round.effort, KnapsackFamily.name)
+
+    def _enumerate(self, round: Round) -> Findings:
+        findings = self._enumeration.separate_at_limit(round)
+        if not findings.cuts:
+            self._enumeration.raise_limit()
+        return findings
 
     def separate(self, round: Round) -> Findings:
-        relaxation, findings = round.relaxation, self.knapsack.separate(round)
-        if self.at_rank.has_stalled(relaxation.value) or (self.rank == 1 and not findings.cuts):
-            self.rank += 1
-            self.at_rank.restart()
-        if self.rank == 1:
-            return findings
-        if self.overall.has_stalled(relaxation.value):
-            if not self.enumeration.raise_limit():
-                findings.has_stalled = True
-                return findings
-            self.overall.restart()
-        splits = self.splits.separate(round)
-        if not splits.cuts and self.rank <= (top := max(map(rank_of, relaxation.cuts), default=0)):
-            self.rank = top + 1
-            splits = self.splits.separate(round)
-        findings.include(splits)
-        self.credit += self.share * (findings.work + relaxation.work())
-        if not findings.cuts:
-            findings.include(self.enumeration.separate(round))
-        elif self.credit > 0:
-            findings.include(self._enumerate_once(round))
+        value = round.relaxation.value
+        if self._overall.has_stalled(value):
+            if not self._enumeration.raise_limit():
+                return Findings(has_stalled=True)
+            self._overall.restart()
+        if self._at_stage.has_stalled(value):
+            self._stage += 1
+            self._at_stage.restart()
+        self._learn(round)
+        findings = self._take_turns(round, every=False)
+        while not (findings.cuts or findings.bounds or round.effort.deadline.expired()):
+            if self._effort >= MOST_EFFORT and not self._enumeration.raise_limit():
+                break
+            top = max(map(rank_of, round.relaxation.cuts), default=0)
+            self._stage, self._effort = max(self._stage + 1, top * (self._effort > 1)), self._effort + 1
+            findings.include(self._take_turns(round, every=True))
         return findings
 
-    def _enumerate_once(self, round: Round) -> Findings:
-        findings = self.enumeration.separate_at_limit(round)
-        self.credit -= findings.work
-        self.share = ENUMERATION_SHARE if findings.cuts else self.share / 2
-        if not findings.cuts:
-            self.enumeration.raise_limit()
-        return findings
+    def _learn(self, round: Round) -> None:
+        relaxation = round.relaxation
+        multipliers = relaxation.multipliers()[relaxation.model._arrays.height :].tolist()
+        duals = dict(zip(map(id, relaxation.cuts), multipliers, strict=True))
+        for member in self._members:
+            member.gain += sum(abs(duals.get(id(cut), 0)) * by for cut, by in member.last_cuts)
+            member.last_cuts = []
+
+    def _take_turns(self, round: Round, *, every: bool) -> Findings:
+        lp_work = round.relaxation.work()
+        work = max(LEAST_WORK << min(self._effort, MOST_EFFORT), lp_work // 10)
+        turn = replace(round, effort=round.effort._replace(work=work))
+        members = [member for member in self._members if member.stage <= self._stage]
+        total, owners = Findings(), dict[int, _Member]()
+        for member in members:
+            if (every or member.credit >= 0) and not round.effort.deadline.expired():
+                findings = member.separate(turn)
+                member.credit = min(member.credit, 0) - findings.work
+                member.gain, member.work = MEMORY * member.gain, MEMORY * member.work + findings.work
+                owners |= dict.fromkeys(map(id, findings.cuts), member)
+                total.include(Findings(findings.cuts, work=findings.work, bounds=findings.bounds))
+        total.cuts = select(total.cuts, round)
+        for cut in total.cuts:
+            size = to_float(max(map(abs, cut._row.values.floats()), default=0))
+            owners[id(cut)].last_cuts.append((cut, cut._depth(round.point) * size))
+            owners[id(cut)].work += WORK_PER_ENTRY * len(cut._row.values)
+        best = max(member.efficiency for member in members)
+        leader = max(members, key=lambda member: member.efficiency)
+        pace = max(lp_work, (1 - MEMORY) * leader.work, LEAST_WORK)
+        for member in members:
+            member.credit += pace * max(LEAST_SHARE, (member.efficiency / best) ** 0.5 if best else 1)
+        return total
+
+
+MOST_EFFORT = 4

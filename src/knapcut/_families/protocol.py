@@ -11,8 +11,10 @@ from knapcut._core.numbers import Floats
 from knapcut._core.threads import in_parallel
 from knapcut._kernels.core.budget import Budget
 from knapcut._lp import Relaxation
+from knapcut._rows.aggregation import CUT_BITS
+from knapcut._rows.combined_knapsacks import is_deep_enough
+from knapcut._rows.extension import CombinedRow, Extension
 from knapcut._rows.protocol import Findings, RowPoint, RowSet
-from knapcut._rows.tableau import is_deep_enough
 from knapcut._sets.engine import Effort
 
 WORK_PER_ROW = 100_000
@@ -35,6 +37,11 @@ class Round:
     @cached_property
     def point(self) -> Floats:
         return self.relaxation.point
+
+    @cached_property
+    def extension(self) -> Extension:
+        """Of the LP with its cuts."""
+        return Extension(self.relaxation.program(), CUT_BITS)
 
     @cached_property
     def rows(self) -> list[RowPoint]:
@@ -74,7 +81,7 @@ def separate_rows(
             return limit_of(error), budget.spent
         except NotApplicable as reason:
             return str(reason), budget.spent
-        if candidate.row.pivot >= 0:
+        if isinstance(candidate.row, CombinedRow):
             return [c for c in cuts if is_deep_enough(c, round.point, round.effort)], budget.spent
         return [cut for cut in cuts if cut._depth(round.point) > 0], budget.spent
 

@@ -3,14 +3,15 @@
 from knapcut._core.cut import Cut
 from knapcut._families.protocol import NotApplicable, Round, separate_rows
 from knapcut._kernels.core.budget import Budget
+from knapcut._kernels.sets.rounding import Thoroughness
 from knapcut._rows.protocol import Findings, RowPoint
 from knapcut._sets.rounding import Method
 
 METHODS = {
     "mir": Method("mir"),
-    "gmi": Method("mir", thorough=False),
-    "gomory": Method("floor", raises_fraction=True, thorough=False),
-    "strong-fractional": Method("strong", thorough=False),
+    "gmi": Method("mir", thoroughness=Thoroughness.AS_GIVEN),
+    "gomory": Method("floor", raises_fraction=True, thoroughness=Thoroughness.AS_GIVEN),
+    "strong-fractional": Method("strong", thoroughness=Thoroughness.AS_GIVEN),
     "cg": Method("floor"),
     "burdet-johnson": Method("mir"),
     "strong-cg": Method("strong"),
@@ -29,15 +30,15 @@ class RoundingFamily:
 
     def separate_row(self, candidate: RowPoint, budget: Budget) -> list[Cut]:
         source, point = candidate
-        method = self.method
+        method, is_thorough = self.method, self.method.thoroughness == Thoroughness.THOROUGH
         # Both inequalities of an equation have the same mixed-integer roundings.
-        if source.is_mirror and (method.function == "mir" or not method.thorough):
+        if source.is_mirror and (method.function == "mir" or not is_thorough):
             return []
         row = source.for_rounding(self.is_pure)
         if obstacle := row.obstacle("floor" if self.is_pure else "mir"):
             raise NotApplicable(obstacle)
         has_pivot = source.pivot >= 0 and row.integer[source.pivot]
-        if source.pivot >= 0 and not (has_pivot or method.thorough):
+        if source.pivot >= 0 and not (has_pivot or is_thorough):
             raise NotApplicable("the basic variable is continuous")
         rounding = row.choose(point, method, source.pivot if has_pivot else -1)
         cut = rounding and source.rounded(row, rounding, self.name)

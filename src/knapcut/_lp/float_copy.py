@@ -36,6 +36,11 @@ class Inverse:
         """How far each of the `basics` moves, to make up for changes of the whole rows."""
         return np.abs(self._highs.solve_with_basis(changes * self.row_factors)) * self._units
 
+    def whole_row(self, basic: int) -> Floats:
+        """Multipliers of the whole rows that give a basic variable the weight 1 or -1."""
+        place = int(self._places[basic])
+        return np.asarray(self._highs.inverse_row(place) * self.row_factors * self._units[place])
+
     def given_row(self, basic: int) -> Floats | None:
         """Multipliers of the rows as they were given. Less their activities, they add up to a
         positive multiple of the tableau's row. None if the variable is not basic, or on overflow.

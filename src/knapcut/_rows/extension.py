@@ -9,8 +9,10 @@ from gmpy2 import mpq
 from numpy.typing import NDArray
 
 from knapcut._core.cut import Cut
-from knapcut._core.numbers import Exact, Floats, Integers, Mask, Rationals
+from knapcut._core.numbers import Exact, Floats, Integers, Mask, Rationals, clear_denominators
 from knapcut._core.origins import Derivation, Packed, RowOrigin, rank_of
+from knapcut._kernels.core.conversion import simple_fractions
+from knapcut._kernels.model.float_matrix import FloatMatrix
 from knapcut._kernels.model.rows import Rows, Variables
 from knapcut._kernels.sets import workspace
 from knapcut._kernels.sets.knapsack_row import KnapsackRow
@@ -20,6 +22,12 @@ from knapcut._sets.rounding import Rounding, RoundingRow
 
 AT_SIDE = 1e-9
 """The LP solver's tolerance."""
+NEGLIGIBLE = 1e-11
+"""Of the largest multiplier: noise, which would only make a sum denser."""
+LARGEST_DENOMINATOR = 1e5
+"""Up to this, fractions can be told from chance."""
+MULTIPLIER_BITS = 44
+"""What rounding the multipliers leaves of a column is then far below a cut's resolution."""
 
 
 class Extension:
@@ -55,6 +63,23 @@ class Extension:
             point = np.where(point <= self.float_lower + noise, self.float_lower, point)
             return np.where(point >= self.float_upper - noise, self.float_upper, point)
 
+    @cached_property
+    def fits_doubles(self) -> bool:
+        """With room for products."""
+        return bool(np.abs(self.entry_values).max(initial=0) < 1e100)
+
+    @cached_property
+    def matrix(self) -> FloatMatrix:
+        return FloatMatrix(self.program.rows)
+
+    @cached_property
+    def _lengths(self) -> Integers:
+        return np.concatenate([np.zeros(self.size, np.intp), np.diff(self.program.rows.starts)])
+
+    def entries_in(self, row: "CombinedRow") -> int:
+        """Of the rows that it is the sum of."""
+        return int(self._lengths[row.positions].sum())
+
     def imbalance(self, moves: Floats) -> Floats:
         """By how much each row exceeds its activity, after moves of all variables."""
         return self._by_row(self.entry_values * moves[self.entry_columns]) - moves[self.size :]
@@ -78,9 +103,28 @@ class Extension:
         rows = variables[places] - self.size
         return Packed(self.sources[rows], values[places] * self.program.row_scales[rows], factor)
 
-    def combine(self, multipliers: Rows) -> "CombinedRow":
-        """From one row of whole multipliers."""
-        return self.row_of(workspace.identity(multipliers, self.program.rows))
+    @cached_property
+    def _float_scales(self) -> Floats:
+        return self.program.row_scales.floats()
+
+    def sum_near(self, multipliers: Floats) -> "tuple[CombinedRow, mpq] | None":
+        """An exact sum of the whole rows, and by about what its multipliers exceed these.
+
+        Short fractions are recognized, so that what should cancel does.
+        """
+        sizes = np.abs(multipliers) * self.row_sizes
+        if not 1e-100 < (largest := sizes.max(initial=0)) < 1e100:
+            return None
+        used = np.flatnonzero(sizes > NEGLIGIBLE * largest)
+        given = multipliers[used] * self._float_scales[used]
+        short = simple_fractions(given, NEGLIGIBLE, LARGEST_DENOMINATOR)
+        if short is not None and short.signs().all():
+            whole, scale = clear_denominators(short / self.program.row_scales[used])
+        if short is None or not short.signs().all() or scale >> MULTIPLIER_BITS > self.row_sizes[used].max():
+            bits = MULTIPLIER_BITS + math.frexp(self.row_sizes[used].max() / largest)[1]
+            whole, scale = list(map(int, np.rint(np.ldexp(multipliers[used], bits)).tolist())), mpq(2) ** bits
+        factors = Rows.single(self.program.height, used.tolist(), whole, 0)
+        return self.row_of(workspace.identity(factors, self.program.rows)), mpq(scale)
 
     def row_of(self, identity: Rows) -> "CombinedRow":
         return CombinedRow(self, identity.columns, identity.values)
@@ -135,10 +179,13 @@ class CombinedRow:
         return 1 + int(self.extension.ranks[rows].max(initial=0))
 
     def to_model(self, cut: Cut, family: str, *, exact: bool = False) -> Cut:
-        return self._substitute(cut._row, family, RowOrigin(self.multipliers), exact)
+        cut_in_model, local, divisor = self._substitute(cut._row, exact)
+        activities = self.extension.terms(local.columns, local.values, mpq(1, divisor))
+        origin = RowOrigin(self.multipliers, activities, None, self.rank)
+        return Cut._from_row(cut_in_model, family, origin)
 
     def rounded(self, row: RoundingRow, rounding: Rounding, family: str) -> Cut | None:
-        if (cut := row.round(rounding)) is None:
+        if (rounded := row.round(rounding)) is None:
             return None
         extension, at_upper = self.extension, rounding.at_upper
         is_column = self.positions < extension.size
@@ -147,14 +194,14 @@ class CombinedRow:
             rounding.function, self.positions[is_column], at_upper, row.anchors(rounding), at_lower
         )
         multipliers = extension.terms(self.positions, self.weights, -rounding.multiplier)
-        return self._substitute(cut, family, RowOrigin(multipliers, (), derivation))
+        cut, _, divisor = self._substitute(rounded[0], False)
+        origin = RowOrigin(multipliers, (), derivation, self.rank, mpq(rounded[1], divisor))
+        return Cut._from_row(cut, family, origin)
 
-    def _substitute(self, local: Rows, family: str, origin: RowOrigin, exact: bool = False) -> Cut:
+    def _substitute(self, local: Rows, exact: bool) -> tuple[Rows, Rows, int]:
+        """A cut in the columns; the same in all variables, as it was given; and their ratio."""
         extension = self.extension
         cut = local.renumbered(len(extension.variables), self.positions)
         bits = math.inf if exact else extension.cut_bits
-        short, divisor = workspace.substitute(
-            cut, extension.program.rows, extension.variables, bits
-        )
-        activities = extension.terms(cut.columns, cut.values, mpq(1, divisor))
-        return Cut._from_row(short, family, origin._replace(activities=activities, rank=self.rank))
+        short, divisor = workspace.substitute(cut, extension.program.rows, extension.variables, bits)
+        return short, cut, divisor

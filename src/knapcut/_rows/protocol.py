@@ -32,9 +32,12 @@ class Findings:
     """How many rows the family did not apply to, by reason."""
     has_stalled: bool = False
     """Whether the family has stopped looking, because the bound no longer moves."""
+    bounds: list[Cut] = field(default_factory=list)
+    """Cuts on single variables that are to tighten the LP's bounds. Each may rest on those before."""
 
     def include(self, other: "Findings") -> None:
         self.cuts += other.cuts
+        self.bounds += other.bounds
         self.unfinished += other.unfinished
         self.abandoned += other.abandoned
         self.work += other.work

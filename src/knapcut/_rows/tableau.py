@@ -5,25 +5,20 @@ from functools import cached_property
 
 import numpy as np
 
-from knapcut._core.cut import Cut
 from knapcut._core.errors import Limit, LimitReached
 from knapcut._core.numbers import Floats, Mask, Rationals
 from knapcut._kernels.core.budget import Budget, Deadline
-from knapcut._kernels.sets.engine import Engine
 from knapcut._kernels.sets.knapsack_row import KnapsackRow
 from knapcut._lp import Relaxation, Tableau
+from knapcut._rows.combined_knapsacks import CombinedKnapsacks
 from knapcut._rows.extension import CombinedRow, Extension
 from knapcut._rows.protocol import Findings, RowPoint, SourceRow
-from knapcut._sets.coarse import coarsened
-from knapcut._sets.engine import Effort, Knapsacks
-from knapcut._sets.knapsack import Knapsack
+from knapcut._sets.engine import Effort
 
 CUT_BITS = 36
 """Longer coefficients slow the exact LP, and HiGHS could not tell them apart."""
 FRACTIONAL = 1e-7
 """Slacks of scaled rows carry more noise than the LP solver's tolerance."""
-LOOSER_TOLERANCE = 10
-"""Substituting slacks magnifies errors, so shallower cuts would not move the LP solution."""
 TRIES = 16
 LARGEST_MOVE = 1e4
 """With larger ones, rounding errors could pass for responses."""
@@ -53,8 +48,7 @@ class _Block:
         self.extension = Extension(self.tableau.program, CUT_BITS)
         self.fractional = self.tableau.fractional(integer)
         self.equations: list[_Equation] = []
-        self._knapsacks = Knapsacks(Engine(len(self.extension.variables)))
-        self._numbers: dict[CombinedRow, int] = {}
+        self._knapsacks = CombinedKnapsacks(self.extension)
         self._bytes = 0
 
     def add(self, basics: list[int], deadline: Deadline, rank: int | None = None) -> None:
@@ -125,30 +119,7 @@ class _Block:
         return point, rows
 
     def separate(self, relaxation: Relaxation, effort: Effort, family: str) -> Findings:
-        point, rows = self.screen(relaxation.point)
-        for row in rows:
-            if row not in self._numbers:
-                effort.deadline.check()
-                coarse = coarsened(row.knapsack._parts(), row.pivot)
-                working = row.knapsack if coarse is None else Knapsack._of(coarse)
-                blur = 0 if coarse is None else 1
-                self._numbers[row] = self._knapsacks.engine.add(working._row, row.positions, blur)
-        by_number = {self._numbers[row]: row for row in rows}
-        costs = np.append(relaxation.reduced_costs, np.zeros(len(point) - self.extension.size))
-        looser = effort._replace(tolerance=LOOSER_TOLERANCE * effort.tolerance)
-        found = self._knapsacks.separate(point, costs, looser, list(by_number))
-        findings = Findings([], *found[1:])
-        for number, local in found.cuts:
-            if effort.deadline.expired():
-                break
-            cut = by_number[number].to_model(Cut._from_row(local), family)
-            findings.cuts += [cut] * is_deep_enough(cut, relaxation.point, effort)
-        return findings
-
-
-def is_deep_enough(cut: Cut, point: Floats, effort: Effort) -> bool:
-    """Substituting slacks can leave a cut with less violation than the LP solver sees."""
-    return cut._depth(point) > effort.tolerance / LOOSER_TOLERANCE
+        return self._knapsacks.separate(self.screen(relaxation.point)[1], relaxation, effort, family)
 
 
 class TableauRows:

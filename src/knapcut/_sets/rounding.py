@@ -14,7 +14,7 @@ from knapcut._kernels.core.products import dot
 from knapcut._kernels.model.rows import Rows, Variables
 from knapcut._kernels.sets import workspace
 from knapcut._kernels.sets.knapsack_row import KnapsackRow
-from knapcut._kernels.sets.rounding import RoundingSearch
+from knapcut._kernels.sets.rounding import RoundingSearch, Thoroughness
 from knapcut._kernels.sets.separator import RoundingFunction
 
 FUNCTIONS: dict[Function, int] = {
@@ -32,8 +32,7 @@ class Method(NamedTuple):
     function: Function
     raises_fraction: bool = False
     """Whether to multiply by Gomory's t, which lifts the right-hand side's fraction to 1/2."""
-    thorough: bool = True
-    """Whether to search for scalings and complementings, or take the row as a tableau has it."""
+    thoroughness: int = Thoroughness.THOROUGH
 
 
 class Rounding(NamedTuple):
@@ -84,8 +83,8 @@ class RoundingRow:
         """Why the function does not apply to this row, if it does not."""
         (weights, _), (lower, upper) = self.float_row, self.float_bounds
         continuous = ~self.integer & (weights != 0) & (lower != upper)
-        if function != "mir" and continuous.any():
-            return "a variable or a slack is continuous"
+        if function != "mir" and (continuous & np.isinf(np.where(weights > 0, lower, upper))).any():
+            return "a continuous variable or slack has no bound to be relaxed to"
         if (continuous & np.isinf(lower) & np.isinf(upper)).any():
             return "a continuous variable is free"
         return None
@@ -94,14 +93,14 @@ class RoundingRow:
         """A rounding whose cut the point seems to violate."""
         (weights, capacity), (lower, upper) = self.float_row, self.float_bounds
         function, flags = FUNCTIONS[method.function], self.integer.view(np.uint8)
-        found = RoundingSearch(
-            weights, capacity, point, lower, upper, flags, function, method.raises_fraction
-        ).run(pivot, method.thorough, LEAST_DEPTH)
+        found = RoundingSearch(function, method.raises_fraction).run(
+            weights, capacity, point, lower, upper, flags, pivot, method.thoroughness, LEAST_DEPTH
+        )
         if found is None:
             return None
-        _, divisor, factor, at_upper = found
+        divisor, factor, at_upper = found
         multiplier = mpq(factor * self.scale, abs(self.weights[divisor]))
-        rounding = Rounding(method.function, multiplier, at_upper.view(bool))
+        rounding = Rounding(method.function, multiplier, at_upper)
         if method.raises_fraction:
             return rounding._replace(multiplier=multiplier * gomory_factor(self.side(rounding)))
         return rounding
@@ -115,9 +114,9 @@ class RoundingRow:
         left = self.row.capacity - dot(self.weights, self.anchors(rounding))
         return left * rounding.multiplier / self.scale
 
-    def round(self, rounding: Rounding) -> Rows | None:
-        """The cut, in whole numbers. None if a variable without a bound to measure it from would
-        have to be rounded, or a continuous one with any function but MIR.
+    def round(self, rounding: Rounding) -> tuple[Rows, int] | None:
+        """The cut, and the factor that made it whole. None if a variable without a bound to measure
+        it from would have to be rounded, or a continuous one with any function but MIR.
         """
         function, multiplier, at_upper = rounding
         flags = at_upper.view(np.uint8)
@@ -126,7 +125,7 @@ class RoundingRow:
     def cut(self, rounding: Rounding) -> Cut | None:
         if (rounded := self.round(rounding)) is None:
             return None
-        return Cut._from_row(shortened(rounded, self.variables, math.inf))
+        return Cut._from_row(shortened(rounded[0], self.variables, math.inf))
 
 
 def shortened(cut: Rows, variables: Variables, bits: float) -> Rows:

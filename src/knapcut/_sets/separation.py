@@ -20,6 +20,7 @@ from knapcut._sets.exact_lp import Column, Inequality, SeparationLP, Term
 from knapcut._sets.standard_form import Face, StandardForm
 from knapcut._sets.tight_row import is_tight_subset_sum, slack_cut
 
+TRIAL_WORK = 50_000_000
 MOST_ROWS_TO_INVERT = 12
 """For a larger basis, it pays to check the proposal before the exact LP works out an inverse."""
 
@@ -41,7 +42,7 @@ class Inside:
 
 def separate(row: KnapsackRow, point: Rationals, budget: Budget) -> Rows | Inside:
     """A valid cut that the point violates, if there is one."""
-    if is_tight_subset_sum(row, point) and (cut := slack_cut(row, point, budget)):
+    if is_tight_subset_sum(row, point) and (cut := _decide_subset_sum(row, point, budget)):
         return cut
     found = workspace.decide(row, point, budget)
     if isinstance(found, Rows):
@@ -51,6 +52,13 @@ def separate(row: KnapsackRow, point: Rationals, budget: Budget) -> Rows | Insid
     if found == Outcome.INSIDE:
         return Inside(lambda: _terms_of(row, point))
     return separate_exactly(row, point, budget, Face(found) if isinstance(found, tuple) else None)
+
+
+def _decide_subset_sum(row: KnapsackRow, point: Rationals, budget: Budget) -> Rows | None:
+    """Row generation has a first try, since its cuts are far deeper where it succeeds."""
+    found = workspace.decide(row, point, trial := Budget(budget.deadline, TRIAL_WORK))
+    budget.require(trial.spent)
+    return found if isinstance(found, Rows) else slack_cut(row, point, budget)
 
 
 def _terms_of(row: KnapsackRow, point: Rationals) -> list[Term]:

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any, Literal, TypeAlias
 
-from knapcut._certificates.checker import cuts, witness
+from knapcut._certificates.checker import cuts, probing, witness
 from knapcut._certificates.checker.problem import (
     Clock,
     Form,
@@ -22,6 +22,8 @@ Claim: TypeAlias = Literal["bound", "closure", "optimum", "infeasible"]
 
 CUT_RULES = {
     "row": cuts.check_row_cut,
+    "probing": probing.check_probing_cut,
+    "clique": probing.check_clique_cut,
     "enumeration": cuts.check_enumeration_cut,
     "cardinality": cuts.check_cardinality_cut,
 }
@@ -59,13 +61,16 @@ def check(model: Any, certificate: Any, seconds: float) -> tuple[Claim, Number |
             require(bound is not None and bound <= cutoff, "the bound must not pass it")
             require(claim != "closure", "a closure has none")
             problem.variables["objective"] = Variable(None, cutoff - problem.offset, False)
+    with _step("the rank"):
+        rank = certificate.get("rank")
+        require(rank is None or (rank == 1 and certificate.get("cutoff") is None), "it is unknown")
     hulls = None
     if claim in ("closure", "optimum"):
         with _step("the point"):
             hulls = _check_witness(problem, certificate["witness"], claim, bound)
     for place, entry in enumerate(entries):
         with _step(f"cut c{place}"):
-            _check_cut(problem, f"c{place}", entry, hulls)
+            _check_cut(problem, f"c{place}", entry, hulls, rank == 1)
     with _step("the bound"):
         _check_bound(problem, certificate, bound)
     return claim, None if bound is None else problem.sign * bound
@@ -93,7 +98,7 @@ def _check_witness(
     return hulls
 
 
-def _check_cut(problem: Problem, name: str, entry: Any, hulls: set[Any] | None) -> None:
+def _check_cut(problem: Problem, name: str, entry: Any, hulls: set[Any] | None, is_split: bool) -> None:
     cut, rhs, origin = problem.form(entry["terms"], int), number(entry["rhs"]), entry["origin"]
     require(
         all(value and type(value) is int for value in cut.values()), "a coefficient is not whole"
@@ -106,12 +111,23 @@ def _check_cut(problem: Problem, name: str, entry: Any, hulls: set[Any] | None) 
             multipliers is not None and _is_of_hull(multipliers, origin, hulls),
             "it is not from one of the closure's rows",
         )
+    require(not is_split or _is_split_of_model(origin), "it is no split cut of the model")
     CUT_RULES[origin["kind"]](problem, cut, rhs, origin)
     problem.add(name, cut, None, rhs)
-    if hulls is None and len(cut) == 1:
+    if hulls is None and not is_split and len(cut) == 1:
         [(column, value)] = cut.items()
         end = Fraction(rhs, value)
         problem.tighten(column, *((None, end) if value > 0 else (end, None)))
+
+
+def _is_split_of_model(origin: Any) -> bool:
+    """Or it follows from the bounds alone."""
+    if origin["kind"] != "row" or origin.get("activities"):
+        return False
+    if not origin["multipliers"]:
+        return True
+    is_split = "scale" in origin and origin["rounding"]["function"] in ("floor", "mir")
+    return is_split and all(str(key).startswith("r") for key, _ in origin["multipliers"])
 
 
 def _is_of_hull(multipliers: Form, origin: Any, hulls: set[Any]) -> bool:

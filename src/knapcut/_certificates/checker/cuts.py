@@ -20,19 +20,41 @@ from knapcut._certificates.checker.problem import (
 
 
 def check_row_cut(problem: Problem, cut: Form, rhs: Number, origin: Any) -> None:
-    weights = problem.identity(problem.form(origin["multipliers"], str))
-    capacity: Number = 0
+    multipliers = problem.form(origin["multipliers"], str)
+    divisor = math.lcm(*(value.denominator for value in multipliers.values()))
+    whole: Form = {key: value.numerator * (divisor // value.denominator) for key, value in multipliers.items()}
+    weights, capacity = problem.identity(whole), 0
     if "rounding" in origin:
-        weights, capacity = _rounded(problem, weights, origin["rounding"])
+        weights, capacity, unit = _rounded(problem, weights, divisor, origin["rounding"])
+        if "scale" in origin:
+            scale = Fraction(number(origin["scale"]), unit)
+            return require(_is_multiple(problem, cut, rhs, weights, capacity, scale), "it does not follow")
     profits = dict(cut)
     for key, value in problem.identity(problem.form(origin.get("activities", []), str)).items():
         profits[key] = profits.get(key, 0) - value
     follows = holds(profits, rhs, weights, capacity, problem.variables, problem.clock)
-    require(follows, "it does not follow")
+    return require(follows, "it does not follow")
 
 
-def _rounded(problem: Problem, weights: Form, rounding: Any) -> tuple[Form, Number]:
-    """Rounds `weights · x <= 0`, with each variable measured from an anchor beyond its bound."""
+def _is_multiple(
+    problem: Problem, cut: Form, rhs: Number, weights: Form, capacity: Number, scale: Fraction
+) -> bool:
+    """Whether the bounds make up for all that the cut lacks to be a multiple of an inequality."""
+    rest = problem.identity({key: value for key, value in weights.items() if isinstance(key, str)})
+    for key, value in weights.items():
+        rest[key] = rest.get(key, 0) + value
+    rest = {key: value * scale.numerator for key, value in rest.items()}
+    for key, value in cut.items():
+        rest[key] = rest.get(key, 0) - value * scale.denominator
+    least = problem.least(rest)
+    most = None if least is None else capacity * scale.numerator - least
+    return scale >= 0 and most is not None and most <= rhs * scale.denominator
+
+
+def _rounded(problem: Problem, weights: Form, divisor: int, rounding: Any) -> tuple[Form, Number, int]:
+    """Rounds `weights · x / divisor <= 0`, with each variable measured from an anchor beyond its
+    bound. Returns the result times a unit that makes its coefficients whole, and that unit.
+    """
     function = rounding["function"]
     require(function in ("floor", "mir", "strong"), "its rounding function is unknown")
     lower, upper = problem.form(rounding["lower"], int), problem.form(rounding["upper"], int)
@@ -47,30 +69,27 @@ def _rounded(problem: Problem, weights: Form, rounding: Any) -> tuple[Form, Numb
         else:
             signs[key], anchors[key] = (-1, upper[key]) if key in upper else (1, lower.get(key, 0))
     side = -dot(weights, anchors)
+    factor, side, divisor = side.denominator, side.numerator, divisor * side.denominator
+    fraction = side % divisor
+    classes = -(-divisor // fraction) - 1 if function == "strong" and fraction else 0
+    unit = divisor - fraction if function == "mir" else classes + 1
     rounded: Form = {}
     for key, weight in weights.items():
         sign, anchor, variable = signs[key], anchors[key], problem.variables[key]
-        end, value = variable[sign < 0], sign * weight
+        end, value = variable[sign < 0], sign * weight * factor
         is_integer = variable.integer and anchor.denominator == 1
         if variable.lower == variable.upper == anchor:
             continue
-        is_exact = is_integer and value.denominator == 1
-        require(
-            is_exact or (end is not None and sign * (end - anchor) >= 0), "an anchor is no bound"
-        )
+        whole, rest = divmod(value, divisor)
+        is_bound = end is not None and sign * (end - anchor) >= 0
+        require(is_bound or (is_integer and not rest), "an anchor is no bound")
         require(is_integer or value > 0 or function == "mir", "it rounds a continuous variable")
-        rounded[key] = sign * _apply(function, value, side % 1, is_integer)
-    return rounded, math.floor(side) + dot(rounded, anchors)
-
-
-def _apply(function: str, value: Number, fraction: Number, is_integer: bool) -> Number:
-    if not is_integer:
-        return Fraction(min(value, 0), 1 - fraction)
-    excess = Fraction(max(value % 1 - fraction, 0), 1 - fraction)
-    if function == "mir":
-        return math.floor(value) + excess
-    classes = math.ceil(Fraction(1, fraction)) - 1 if function == "strong" and fraction else 0
-    return math.floor(value) + Fraction(math.ceil(classes * excess), classes + 1)
+        excess = max(rest - fraction, 0)
+        if function != "mir":
+            excess = -(-classes * excess // (divisor - fraction))
+        if coefficient := unit * whole + excess if is_integer else min(value, 0):
+            rounded[key] = sign * coefficient
+    return rounded, unit * (side // divisor) + dot(rounded, anchors), unit
 
 
 def check_cardinality_cut(problem: Problem, cut: Form, rhs: Number, origin: Any) -> None:

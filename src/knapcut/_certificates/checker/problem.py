@@ -13,7 +13,7 @@ Key: TypeAlias = int | str
 """A column, or the activity of a row ("r3"), of a cut ("c7") or of the "objective"."""
 Form: TypeAlias = dict[Key, Number]
 
-FORMAT, VERSION = "knapcut certificate", 1
+FORMAT, VERSION = "knapcut certificate", 2
 MAX_NUMBER_LENGTH = 1_000_000
 _NUMBER = re.compile(r"(-?[0-9]+)(?:/([1-9][0-9]*))?")
 
@@ -58,6 +58,8 @@ def number(text: Any) -> Number:
     match = type(text) is str and len(text) <= MAX_NUMBER_LENGTH and _NUMBER.fullmatch(text)
     if not match:
         raise Rejected(f"{str(text)[:40]!r} is not a number in the form p or p/q")
+    if not match[2] and len(text) < 100:
+        return int(text)
     # Decimal has no limit on digits, where int has one.
     return plain(Fraction(int(Decimal(match[1])), int(Decimal(match[2] or 1))))
 
@@ -82,6 +84,8 @@ class Problem:
 
     def __init__(self, model: Any, clock: Clock | None = None) -> None:
         self.clock = clock or Clock()
+        self.kept: dict[object, Any] = {}
+        """What a rule has worked out, for later cuts."""
         self.sign = 1 if model.sense == "min" else -1
         self.size, self.offset = len(model.objective), self.sign * plain(model.offset)
         self.rows = [f"r{i}" for i in range(len(model.rows))]

@@ -1,5 +1,15 @@
-# Lattice basis reduction in doubles (Lenstra, Lenstra and Lovász). Whatever the rounding errors,
-# the change of basis is unimodular, since its entries stay far below 2^53.
+"""Lattice basis reduction in doubles (Lenstra, Lenstra and Lovász).
+
+Whatever the rounding errors, the change of basis is unimodular, since its entries stay far below
+2^53.
+"""
+
+from libc.math cimport fabs, floor, sqrt
+from libc.string cimport memcpy, memset
+
+from knapcut._kernels.core.budget cimport Budget
+from knapcut._kernels.core.buffers cimport Doubles
+from knapcut._kernels.sets.dense_simplex cimport dot
 
 cdef double LOVASZ = 0.9
 cdef double LARGEST_ENTRY = 2.0 ** 44
@@ -7,7 +17,7 @@ cdef double RESOLUTION = 2.0 ** -22  # of a vector's length: what one call can c
 cdef double SHORT_ENOUGH = 2.0 ** -10  # a shorter vector is no better
 
 
-cdef list reducing_change(list vectors, Budget budget):
+def reducing_change(list vectors not None, Budget budget not None):
     """Rows of whole multipliers that give short sums of the vectors, about the shortest first."""
     cdef Py_ssize_t size = len(vectors), length = len(vectors[0]), i, j
     cdef Py_ssize_t width = length + size, stride = width + size

@@ -1,0 +1,128 @@
+"""Proves the cuts of probing, by following the listed steps from a variable's value to bounds."""
+
+import math
+from collections import ChainMap
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any, NamedTuple, TypeAlias
+
+from knapcut._certificates.checker.problem import Form, Key, Number, Problem, Variable, require
+
+Bounds: TypeAlias = dict[Key, Variable]
+"""Those that are tighter than the problem's."""
+
+
+class _Least(NamedTuple):
+    """The least value of each term of a row's side, or None; and their sum and gaps."""
+
+    terms: dict[Key, Number | None]
+    total: Number
+    missing: int
+
+
+def _least_term(weight: Number, variable: Variable) -> Number | None:
+    end = variable[weight < 0]
+    return None if end is None else weight * end
+
+
+def _least(problem: Problem, name: str, sign: int) -> _Least:
+    """It is kept. Bounds only get tighter, so what was kept stays true."""
+    if (name, sign) not in problem.kept:
+        form = problem.forms[name]
+        terms = {j: _least_term(sign * value, problem.variables[j]) for j, value in form.items()}
+        values = list(terms.values())
+        problem.kept[name, sign] = _Least(terms, sum(filter(None, values)), values.count(None))
+    least: _Least = problem.kept[name, sign]
+    return least
+
+
+def _follow(problem: Problem, bounds: Bounds, steps: Any) -> Bounds | None:
+    """None if a side cannot be met."""
+    for name, sign, columns in steps:
+        problem.clock.check()
+        require(sign in (1, -1) and problem.key(name, str), "a step has no sign")
+        form, side = problem.forms[name], problem.variables[name][sign > 0]
+        require(side is not None, f"{name} has no such side")
+        terms, total, missing = _least(problem, name, sign)
+        changed = {}
+        for j in bounds.keys() & form.keys():
+            changed[j] = new = _least_term(sign * form[j], bounds[j])
+            total += (new or 0) - (terms[j] or 0)
+            missing += (new is None) - (terms[j] is None)
+        slack = sign * (side or 0) - total
+        if slack < 0 and not missing:
+            return None
+        for j in columns:
+            require(type(j) is int and j in form, f"a column is not in {name}")
+            if missing == ((own := changed.get(j, terms[j])) is None):
+                weight, old = sign * form[j], bounds.get(j) or problem.variables[j]
+                bounds[j] = _tightened(old, slack + (own or 0), weight)
+    return bounds
+
+
+def _tightened(variable: Variable, room: Number, weight: Number) -> Variable:
+    """By `weight * x <= room`."""
+    lower, upper, integer = variable
+    end = room // abs(weight) if integer else Fraction(room, abs(weight))
+    if weight > 0:
+        return Variable(lower, end if upper is None else min(end, upper), integer)
+    return Variable(-end if lower is None else max(-end, lower), upper, integer)
+
+
+def _at_value(problem: Problem, column: Any, value: int, steps: Any) -> Bounds | None:
+    lower, upper, integer = problem.variables[problem.key(column, int)]
+    is_binary = integer and lower is not None and upper is not None and lower >= 0 and upper <= 1
+    require(is_binary, f"column {column} is not 0-1")
+    if not (lower or 0) <= value <= (upper or 0):
+        return None
+    return _follow(problem, {column: Variable(value, value, True)}, steps)
+
+
+def _with_fresh_rows(problem: Problem, follows: Callable[[], bool], cases: Any) -> None:
+    if not follows():
+        for name, sign, _ in (step for steps in cases for step in steps):
+            problem.kept.pop((name, sign), None)
+        require(follows(), "it does not follow")
+
+
+def check_probing_cut(problem: Problem, cut: Form, rhs: Number, origin: Any) -> None:
+    """The cut holds within the bounds that each value of a variable implies, or that hold anyway."""
+    column, cases = origin["variable"], origin["cases"]
+    require(len(cases) == (1 if column is None else 2), "it lacks a case")
+
+    def holds_within(bounds: Bounds | None) -> bool:
+        if bounds is None or any(variable.is_empty() for variable in bounds.values()):
+            return True
+        variables = ChainMap(bounds, problem.variables)
+        terms = [_least_term(-value, variables[j]) for j, value in cut.items()]
+        return None not in terms and -sum(filter(None, terms)) <= rhs
+
+    def follows() -> bool:
+        if column is None:
+            return holds_within(_follow(problem, {}, cases[0]))
+        return all(holds_within(_at_value(problem, column, v, cases[v])) for v in (0, 1))
+
+    _with_fresh_rows(problem, follows, cases)
+
+
+def check_clique_cut(problem: Problem, cut: Form, rhs: Number, origin: Any) -> None:
+    """At most one of some 0-1 variables has its heavy value, since of any two one excludes the other."""
+    heavy, cases = {j: int(value > 0) for j, value in cut.items()}, origin["cases"]
+    is_clique = set(cut.values()) <= {1, -1} and rhs >= 1 + sum(heavy.values()) - len(heavy)
+    require(is_clique and len(cases) == len(cut), "it is no clique")
+
+    def follows() -> bool:
+        allowed = {}
+        for (j, value), steps in zip(heavy.items(), cases, strict=True):
+            bounds = _at_value(problem, j, value, steps)
+            allowed[j] = set() if bounds is None else {
+                k for k in heavy if k != j and _allows(bounds.get(k) or problem.variables[k], heavy[k])
+            }
+        return not any(j in allowed[k] for j in heavy for k in allowed[j])
+
+    _with_fresh_rows(problem, follows, cases)
+
+
+def _allows(variable: Variable, value: int) -> bool:
+    lower, upper, _ = variable
+    return (-math.inf if lower is None else lower) <= value <= (math.inf if upper is None else upper)

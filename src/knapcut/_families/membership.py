@@ -1,0 +1,72 @@
+"""Bonami's membership LP, which finds the cut of a split.
+
+Let a whole form of the integer variables have the fractional part f. The LP looks for y = f x1,
+where x1 is on the upper branch of that form and (x* - y) / (1 - f) on the lower. It has the rows of
+the model and other bounds. If there is no such y, its duals add up to a row whose mixed-integer
+rounding cuts off x*. The duals are only proposals: the row and its rounding are exact.
+"""
+
+import numpy as np
+
+from knapcut._core.cut import Cut
+from knapcut._core.numbers import Floats, to_float
+from knapcut._families.quick_rounding import work_of
+from knapcut._kernels.core.budget import Deadline
+from knapcut._lp.highs import Highs
+from knapcut._lp.scaling import LARGEST_BOUND, SMALLEST_ENTRY, Matrix
+from knapcut._rows.extension import Extension
+from knapcut._sets.rounding import Rounding
+
+LEAST_SHORTFALL = 2e-5  # with less, the LP's tolerance decides
+
+
+class Membership:
+    """The LP on the `columns` that are between their bounds: the others cannot move in it."""
+
+    def __init__(self, extension: Extension, x: Floats) -> None:
+        self.extension, size = extension, extension.size
+        self.point = point = extension.extend(x)
+        self.below, self.above = point - extension.float_lower, extension.float_upper - point
+        is_moving = (self.below[:size] > 0) & (self.above[:size] > 0)
+        used = is_moving[extension.entry_columns]
+        self.columns = np.flatnonzero(is_moving)
+        self.rows, lengths = np.unique(extension.entry_rows[used], return_counts=True)
+        self.sizes = extension.row_sizes[self.rows]
+        values = extension.entry_values[used] / np.repeat(self.sizes, lengths)
+        values[np.abs(values) < SMALLEST_ENTRY] = 0
+        places = np.searchsorted(self.columns, extension.entry_columns[used])
+        zeros = np.zeros(len(self.columns)), np.zeros(len(self.rows))
+        self.matrix = Matrix(np.append(0, np.cumsum(lengths)), places, values, zeros[1], zeros[1])
+        self.highs = Highs()
+        self.highs.load(zeros[0], zeros[0], self.matrix, False)
+        self.work = 300 * len(extension.entry_values)
+
+    def cut(self, form: Floats, family: str, deadline: Deadline) -> Cut | None:
+        """For a form on the `columns`. The LP is stated in d = y - f x*, so that 0 is feasible."""
+        fraction, extension = form @ self.point[self.columns] % 1, self.extension
+        if (needed := fraction * (1 - fraction)) < LEAST_SHORTFALL:
+            return None
+        with np.errstate(invalid="ignore"):
+            down = np.minimum(fraction * self.below, (1 - fraction) * self.above)
+            up = np.minimum(fraction * self.above, (1 - fraction) * self.below)
+        highs, columns, activities = self.highs, self.columns, self.rows + extension.size
+        highs.set_bounds(np.arange(len(columns)), -down[columns], up[columns])
+        highs.set_sides(-down[activities] / self.sizes, up[activities] / self.sizes)
+        highs.set_costs(-form)
+        verdict = highs.solve(deadline)
+        self.work += highs.work()
+        if verdict != "optimal" or needed + highs.objective_value() < LEAST_SHORTFALL:
+            return None
+        duals, multipliers = -highs.solution().duals, np.zeros(extension.program.height)
+        multipliers[self.rows] = duals / self.sizes
+        if np.abs(duals).max(initial=0) > LARGEST_BOUND or not (found := extension.sum_near(multipliers)):
+            return None
+        row, unit = found
+        self.work += work_of(row) + 20 * extension.entries_in(row)
+        # Each variable is measured from the bound that limits it in the LP.
+        whole = np.zeros(len(self.point))
+        whole[columns] = form
+        rest = row.weights.floats() / to_float(unit) - whole[row.positions]
+        share = np.where(rest > 0, fraction, 1 - fraction)
+        at_upper = share * self.below[row.positions] > (1 - share) * self.above[row.positions]
+        return row.rounded(row.for_rounding(True), Rounding("mir", 1 / unit, at_upper), family)

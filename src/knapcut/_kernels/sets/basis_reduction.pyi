@@ -1,0 +1,3 @@
+from knapcut._kernels.core.budget import Budget
+
+def reducing_change(vectors: list[list[float]], budget: Budget) -> list[list[int]]: ...
