@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-from bench import closures, solving
+from bench import closures, solving, stalls, strength
 from bench.data import require_data
 from bench.harness import RESULTS
 from bench.knapsack_files import LIBRARIES
@@ -23,6 +23,8 @@ COMMANDS = [
         )
     ),
     *(["closures", part] for part in closures.PARTS),
+    *(["stalls", kind] for kind in stalls.KINDS),
+    *(["strength", part] for part in strength.PARTS),
     *(["solving", part] for part in solving.PARTS),
     *(
         ["plugins", f"{host}-{group}"]

@@ -187,27 +187,6 @@ def enumeration(options: argparse.Namespace) -> None:
     print_table("model|paper, cutoff|KE Cut, cutoff|s|KE Cut|s|all, cutoff|s|all|s", rows)
 
 
-def preset(options: argparse.Namespace) -> None:
-    records = sweep(published("formulation_closure"), options, 60, cuts="all")
-    scip, rows = scip_roots(records, options), []
-    for name, ours in records.items():
-        gap = float(models.optimum(name)) - ours["lp_bound"]
-        scip[name]["closed"] = 100 * (scip[name]["bound"] - ours["lp_bound"]) / gap
-        rows.append(
-            [
-                name,
-                ours["status"],
-                *(
-                    side[key]
-                    for side in (ours, scip[name])
-                    for key in ("bound", "closed", "seconds")
-                ),
-            ]
-        )
-    print_table("model|status|bound|gap closed|seconds|SCIP root bound|gap closed|seconds", rows)
-    print(f"mean gap closed: {mean(records):.2f}, SCIP {mean(scip):.2f}")
-
-
 def proofs(options: argparse.Namespace) -> None:
     names = [*published("formulation_closure"), *published("assignment_closure")]
     records = sweep(names, options, verify=True, prove=True)
@@ -222,7 +201,6 @@ PARTS = {
     "library-formulation": whole_library,
     "library-tableau": whole_library,
     "enumeration": enumeration,
-    "all": preset,
     "proofs": proofs,
 }
 

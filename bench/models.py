@@ -14,6 +14,11 @@ def library(*sets: str) -> list[str]:
     return [name for name, row in table.items() if row["set"] in sets]
 
 
+def small_models_of_2017() -> list[str]:
+    table = read_table(require_data() / "miplib2017" / "optima.csv")
+    return [name for name, row in table.items() if row["size"] == "small"]
+
+
 def load(name: str) -> kc.Model:
     """A MIPLIB or assignment name, "weing1", "mknapcb1_15", or "25x1000" for a random knapsack."""
     data = require_data()

@@ -66,6 +66,11 @@ def _feasible(knapsack: kc.Knapsack, x: Any) -> list[float]:
     return list(np.clip(np.where(whole, np.rint(x), rounded), *bounds).tolist())
 
 
+def _is_fractional(engine: Any, number: int, x: Any) -> bool:
+    row, places = engine.knapsack(number)
+    return bool((np.abs(x[places] - np.rint(x[places])) > 1e-6)[row.variables.integer].any())
+
+
 def record(name: str, rows: str, limit: float) -> Record:
     """To maximize a lifted cut over its row is the last problem that lifting poses."""
     separations, objectives, separate = [], [], Knapsacks.separate
@@ -87,6 +92,7 @@ def record(name: str, rows: str, limit: float) -> Record:
         kc.closure(models.load(name), rows, time_limit=limit, prove=False)
     works = [(_plain_work(each), each) for each in objectives[-MOST_TRIED:]]
     hardest = sorted(works, key=lambda pair: -pair[0])[:ORACLES_PER_MODEL]
+    separations = [each for each in separations if _is_fractional(*each)]
     count = min(len(separations), SEPARATIONS_PER_MODEL) * (rows == "formulation")
     sample = [(*e.knapsack(number), x) for e, number, x in Random(name).sample(separations, count)]
     return {

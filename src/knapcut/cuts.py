@@ -183,9 +183,11 @@ def _from_lower_bounds(row: RoundingRow, function: Function) -> Rounding:
 
 
 def _round(row: RoundingRow, function: Function) -> Cut:
+    is_mixed = function != "mir" and (~row.integer & (row.weights.signs() != 0)).any()
     cut = None if row.obstacle(function) else row.cut(_from_lower_bounds(row, function))
     if cut is None:
-        cause = row.obstacle(function) or "a free variable has a fractional coefficient"
+        cause = "a free variable has a fractional coefficient"
+        cause = "a variable is continuous" if is_mixed else row.obstacle(function) or cause
         raise InputError(f"rows: their sum cannot be rounded, as {cause}")
     return cut
 

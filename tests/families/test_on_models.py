@@ -92,7 +92,9 @@ def test_a_tableau_past_the_memory_budget_is_a_limit(monkeypatch):
 
 
 def test_the_report_says_why_nothing_was_found():
-    model = kc.Model([1, -5], [[2, -1]], row_upper=3, upper=9, integer=[True, False], sense="max")
+    model = kc.Model(
+        [1, -5], [[2, -1]], row_upper=3, upper=[9, "inf"], integer=[True, False], sense="max"
+    )
     notes = kc.closure(model, cuts="cg,gomory,cover").notes
     assert [note.split()[0] for note in notes] == ["cg", "gomory", "cover"]
     assert all("continuous" in note for note in notes[:2])
@@ -186,3 +188,10 @@ def test_guessed_and_screened_tableau_rows_change_no_bound(monkeypatch):
     monkeypatch.setattr(Relaxation, "inverse", lambda *_, **__: None)
     for model, bound in zip(models, bounds, strict=True):
         assert kc.closure(model, "tableau", prove=False).bound == pytest.approx(bound, abs=1e-5)
+
+
+@pytest.mark.parametrize("family", ["cg", "cover"])
+def test_other_variables_are_relaxed_to_their_bounds(family):
+    integer = [True, True, False]
+    model = kc.Model([1, 1, -1], [[4, 4, 1]], row_upper=6, upper=1, integer=integer, sense="max")
+    assert kc.closure(model, cuts=family).cuts == (kc.Cut([1, 1, 0], 1),)

@@ -142,7 +142,8 @@ cdef class Rationals:
         if bottom < SHORT and -SHORT < top < SHORT:
             return self.copy(k, Ratio(<long long> top, <long long> bottom))
         with gil:
-            return self.set(k, mpq(wide_to_int(top), wide_to_int(bottom)))
+            whole = wide_to_int(top)
+            return self.set(k, whole if bottom == 1 else mpq(whole, wide_to_int(bottom)))
 
     @staticmethod
     def full(Py_ssize_t size, value):

@@ -59,7 +59,9 @@ def _load(path: PathLike) -> dict[str, Any]:
             raise InputError("is no knapcut certificate")
         if type(document.get("version")) is not int or not 1 <= document["version"] <= VERSION:
             version = repr(document.get("version"))[:20]
-            raise InputError(f"has format version {version}, and this release reads up to {VERSION}")
+            raise InputError(
+                f"has format version {version}, and this release reads up to {VERSION}"
+            )
     return document
 
 

@@ -150,6 +150,7 @@ class _Writer:
                 "lower": _pairs(derivation.lower),
                 "upper": _pairs(derivation.upper),
                 "at_lower": [self.name(source) for source in derivation.at_lower],
+                "whole_activities": derivation.whole_activities,
             }
         return written
 

@@ -36,7 +36,8 @@ def closure(
     """Adds cuts to the model's LP relaxation until none is violated, and bounds its optimum.
 
     `rows` is "formulation", "tableau", "both" or "aggregated"; by default the formulation, and the
-    tableau for the families that are meant for it. `rank` takes fresh tableau rows for cuts up to that rank.
+    tableau for the families that are meant for it. `rank` takes fresh tableau rows for cuts up to
+    that rank.
     With a `cutoff`, only solutions at least as good are kept. `check_cuts` checks each cut of your
     own separators exactly. `prove=True` insists on the status "proved", and False does not try.
     `threads` never change the result. `progress` is called after every LP solve.

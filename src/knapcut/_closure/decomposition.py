@@ -52,7 +52,9 @@ class Decomposition:
         self._bound = self._offered = -np.inf
         self._attained = np.inf
         self._creeping = Stalling(*CREEPING)
-        self._rounds = self._loop_work = self._allowance = self._last_progress = self._spent_before = 0
+        self._rounds = self._loop_work = self._allowance = self._last_progress = (
+            self._spent_before
+        ) = 0
 
     @property
     def _spent(self) -> int:

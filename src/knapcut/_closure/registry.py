@@ -82,7 +82,9 @@ def row_set_names(rows: object, cuts: Iterable[object], rank: int | None) -> lis
     given = [to_choice(name, "rows", (*ROW_SETS, "both")) for name in listed(rows, "rows")]
     names = [*given, *BOTH] if "both" in given else given
     if not names:
-        raise InputError(f"rows: expected 'formulation', 'tableau', 'aggregated' or 'both', got {brief(rows)}")
+        raise InputError(
+            f"rows: expected 'formulation', 'tableau', 'aggregated' or 'both', got {brief(rows)}"
+        )
     if rank is not None and "tableau" not in names:
         raise InputError("rank: it applies to tableau rows, which `rows` leaves out")
     return [name for name in ROW_SETS if name in names]

@@ -42,6 +42,8 @@ class Derivation(NamedTuple):
     """Columns that are measured downwards, and from which value."""
     at_lower: tuple[Source, ...]
     """Activities are measured from their upper side, but for these."""
+    whole_activities: bool = True
+    """Whether an activity counts as an integer where its row has only integer columns."""
 
     @classmethod
     def of(
@@ -145,7 +147,10 @@ def with_premises(cuts: Iterable[SparseInequality]) -> list[SparseInequality]:
     return ordered
 
 
-_KINDS = {kind.__name__: kind for kind in (RowOrigin, ProbingOrigin, CliqueOrigin, EnumerationOrigin, CardinalityOrigin)}
+_KINDS = {
+    kind.__name__: kind
+    for kind in (RowOrigin, ProbingOrigin, CliqueOrigin, EnumerationOrigin, CardinalityOrigin)
+}
 
 
 def to_plain(origin: object) -> tuple[object, ...]:

@@ -71,8 +71,10 @@ class CliqueFamily:
             implied = sorted(implied_bounds(prober, x, search).items(), key=lambda it: -it[1][0])
             cliques = CliqueSearch(prober, x, search).run(MOST_CUTS)
             findings.cuts += [self._clique(prober, literals) for literals in cliques]
-            implied = [it for it in implied if not FRACTIONAL < away[it[0] // 2] or not cliques]
-            findings.cuts += [self._implied(prober, end, *it[1:]) for end, it in implied[:MOST_CUTS]]
+            implied = [it for it in implied if not away[it[0] // 2] > FRACTIONAL or not cliques]
+            findings.cuts += [
+                self._implied(prober, end, *it[1:]) for end, it in implied[:MOST_CUTS]
+            ]
         findings.unfinished = int(is_unfinished or self._next < model.width or search.exhausted)
         findings.work = budget.spent + sweep.spent + search.spent + 20 * model.width
         findings.work += WORK_PER_CUT * (len(findings.cuts) + len(findings.bounds))

@@ -29,7 +29,9 @@ class CoverFamily:
         if row not in self._forms:
             self._forms[row] = _binary_part(row.knapsack._row)
         if (form := self._forms[row]) is None:
-            raise NotApplicable("a variable or a slack is not 0-1 and has no bound to be relaxed to")
+            raise NotApplicable(
+                "a variable or a slack is not 0-1 and has no bound to be relaxed to"
+            )
         cut = lifted_cover(form, point, budget)
         return [row.to_model(cut, self.name)] if cut else []
 

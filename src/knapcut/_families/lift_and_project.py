@@ -39,7 +39,7 @@ class LiftAndProjectFamily:
 
     def variables(self, membership: Membership, round: Round) -> Iterator[Floats]:
         """The fractional ones as forms, first those that have waited longest."""
-        columns, x = membership.columns, membership.point
+        columns, x = membership.columns.tolist(), membership.point
         away = (np.abs(x - np.rint(x)) * membership.extension.integer)[columns]
         places = np.flatnonzero(away > AWAY).tolist()
         for k in sorted(places, key=lambda k: (self.next_turn.get(columns[k], -1), -away[k])):

@@ -59,7 +59,9 @@ class Membership:
             return None
         duals, multipliers = -highs.solution().duals, np.zeros(extension.program.height)
         multipliers[self.rows] = duals / self.sizes
-        if np.abs(duals).max(initial=0) > LARGEST_BOUND or not (found := extension.sum_near(multipliers)):
+        if np.abs(duals).max(initial=0) > LARGEST_BOUND or not (
+            found := extension.sum_near(multipliers)
+        ):
             return None
         row, unit = found
         self.work += work_of(row) + 20 * extension.entries_in(row)

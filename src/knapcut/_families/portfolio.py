@@ -6,6 +6,7 @@ the duals of its new cuts times their violations. Work is counted, so the result
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 from knapcut._core.cut import Cut
 from knapcut._core.numbers import to_float
@@ -33,11 +34,9 @@ LEAST_WORK = 2_000_000
 """The allowance for one task, unless a tenth of the last LP solve is more."""
 WORK_PER_ENTRY = 2000
 """What a cut costs in later solves."""
-GMI_STAGE = 0
-SPLIT_STAGE = 1
-AK_STAGE = 2
-ENUM_STAGE = 2
-GMI_RANK = 10**6
+MOST_EFFORT = 4
+"""Rounds without a cut double the allowance this many times, before the preset ends."""
+STAGES = 0, 0, 0, 0, 1, 2, 2
 
 
 @dataclass
@@ -61,15 +60,16 @@ class Portfolio:
     def __init__(self, point_limit: int) -> None:
         self._enumeration, self._aggregated = EnumerationFamily(point_limit), AggregatedRows()
         self._splits = SplitFamily(self._is_below_rank)
-        self._members = [
-            _Member(KnapsackFamily().separate, 0),
-            _Member(CliqueFamily().separate, 0),
-            _Member(AggregatedRounding("mir").separate, 0),
-            _Member(TableauRounding().separate, GMI_STAGE),
-            _Member(lambda round: self._splits.search(round, 3), SPLIT_STAGE),
-            _Member(self._separate_aggregated, AK_STAGE),
-            _Member(self._enumerate, ENUM_STAGE),
-        ]
+        families: tuple[Callable[[Round], Findings], ...] = (
+            KnapsackFamily().separate,
+            CliqueFamily().separate,
+            AggregatedRounding("mir").separate,
+            TableauRounding().separate,
+            partial(self._splits.search, most_reductions=3),
+            self._separate_aggregated,
+            self._enumerate,
+        )
+        self._members = [_Member(*pair) for pair in zip(families, STAGES, strict=True)]
         self._stage = self._effort = 0
         self._at_stage, self._overall = Stalling(*STAGE_STALL), Stalling(*FINAL_STALL)
 
@@ -101,7 +101,10 @@ class Portfolio:
             if self._effort >= MOST_EFFORT and not self._enumeration.raise_limit():
                 break
             top = max(map(rank_of, round.relaxation.cuts), default=0)
-            self._stage, self._effort = max(self._stage + 1, top * (self._effort > 1)), self._effort + 1
+            self._stage, self._effort = (
+                max(self._stage + 1, top * (self._effort > 1)),
+                self._effort + 1,
+            )
             findings.include(self._take_turns(round, every=True))
         return findings
 
@@ -123,7 +126,10 @@ class Portfolio:
             if (every or member.credit >= 0) and not round.effort.deadline.expired():
                 findings = member.separate(turn)
                 member.credit = min(member.credit, 0) - findings.work
-                member.gain, member.work = MEMORY * member.gain, MEMORY * member.work + findings.work
+                member.gain, member.work = (
+                    MEMORY * member.gain,
+                    MEMORY * member.work + findings.work,
+                )
                 owners |= dict.fromkeys(map(id, findings.cuts), member)
                 total.include(Findings(findings.cuts, work=findings.work, bounds=findings.bounds))
         total.cuts = select(total.cuts, round)
@@ -135,8 +141,7 @@ class Portfolio:
         leader = max(members, key=lambda member: member.efficiency)
         pace = max(lp_work, (1 - MEMORY) * leader.work, LEAST_WORK)
         for member in members:
-            member.credit += pace * max(LEAST_SHARE, (member.efficiency / best) ** 0.5 if best else 1)
+            member.credit += pace * max(
+                LEAST_SHARE, (member.efficiency / best) ** 0.5 if best else 1
+            )
         return total
-
-
-MOST_EFFORT = 4

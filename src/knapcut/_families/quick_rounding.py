@@ -47,7 +47,9 @@ class AggregatedRounding:
         for steps in proposals.steps:
             if findings.work > allowance or round.effort.deadline.expired():
                 break
-            findings.cuts += round_row(row := sum_of(extension, steps), point, Thoroughness.QUICK, self.name)
+            findings.cuts += round_row(
+                row := sum_of(extension, steps), point, Thoroughness.QUICK, self.name
+            )
             findings.work += work_of(row)
         return findings
 

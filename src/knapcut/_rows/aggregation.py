@@ -81,7 +81,9 @@ class AggregatedRows:
         if self._rows is None:
             extension, rows, self._seed = self._follow(relaxation), [], self._seed + 1
             point = extension.extend(self._x)
-            for steps in propose(extension, point, self._seed, Budget(deadline), rounds=False).steps:
+            for steps in propose(
+                extension, point, self._seed, Budget(deadline), rounds=False
+            ).steps:
                 deadline.check()
                 if (key := frozenset([steps[0], *steps[1::2]])) not in self._kept:
                     row = sum_of(extension, steps)

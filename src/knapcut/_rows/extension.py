@@ -120,9 +120,16 @@ class Extension:
         short = simple_fractions(given, NEGLIGIBLE, LARGEST_DENOMINATOR)
         if short is not None and short.signs().all():
             whole, scale = clear_denominators(short / self.program.row_scales[used])
-        if short is None or not short.signs().all() or scale >> MULTIPLIER_BITS > self.row_sizes[used].max():
+        if (
+            short is None
+            or not short.signs().all()
+            or scale >> MULTIPLIER_BITS > self.row_sizes[used].max()
+        ):
             bits = MULTIPLIER_BITS + math.frexp(self.row_sizes[used].max() / largest)[1]
-            whole, scale = list(map(int, np.rint(np.ldexp(multipliers[used], bits)).tolist())), mpq(2) ** bits
+            whole, scale = (
+                list(map(int, np.rint(np.ldexp(multipliers[used], bits)).tolist())),
+                mpq(2) ** bits,
+            )
         factors = Rows.single(self.program.height, used.tolist(), whole, 0)
         return self.row_of(workspace.identity(factors, self.program.rows)), mpq(scale)
 
@@ -192,7 +199,7 @@ class CombinedRow:
         at_lower = extension.sources[self.positions[~(is_column | at_upper)] - extension.size]
         derivation = Derivation.of(
             rounding.function, self.positions[is_column], at_upper, row.anchors(rounding), at_lower
-        )
+        )._replace(whole_activities=row is self._for_rounding.get(True))
         multipliers = extension.terms(self.positions, self.weights, -rounding.multiplier)
         cut, _, divisor = self._substitute(rounded[0], False)
         origin = RowOrigin(multipliers, (), derivation, self.rank, mpq(rounded[1], divisor))
@@ -203,5 +210,7 @@ class CombinedRow:
         extension = self.extension
         cut = local.renumbered(len(extension.variables), self.positions)
         bits = math.inf if exact else extension.cut_bits
-        short, divisor = workspace.substitute(cut, extension.program.rows, extension.variables, bits)
+        short, divisor = workspace.substitute(
+            cut, extension.program.rows, extension.variables, bits
+        )
         return short, cut, divisor

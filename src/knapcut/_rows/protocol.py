@@ -33,7 +33,7 @@ class Findings:
     has_stalled: bool = False
     """Whether the family has stopped looking, because the bound no longer moves."""
     bounds: list[Cut] = field(default_factory=list)
-    """Cuts on single variables that are to tighten the LP's bounds. Each may rest on those before."""
+    """Cuts on single variables, to tighten the LP's bounds. Each may rest on those before."""
 
     def include(self, other: "Findings") -> None:
         self.cuts += other.cuts

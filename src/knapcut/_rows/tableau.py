@@ -119,7 +119,9 @@ class _Block:
         return point, rows
 
     def separate(self, relaxation: Relaxation, effort: Effort, family: str) -> Findings:
-        return self._knapsacks.separate(self.screen(relaxation.point)[1], relaxation, effort, family)
+        return self._knapsacks.separate(
+            self.screen(relaxation.point)[1], relaxation, effort, family
+        )
 
 
 class TableauRows:

@@ -29,7 +29,7 @@ class _FirstEvidence(Evidence):
     def __setstate__(self, state: tuple[dict[str, Any], list[Any]]) -> None:
         fields, cuts = state
         for cut, origin in cuts:
-            vars(cut)["_origin"] = origin
+            vars(cut)["_origin"] = origins.from_plain(origins.to_plain(origin))  # with new fields
         proof, witness = fields["proof"], fields["witness"]
         self.model, self.fixings = fields["model"], fields["fixings"]
         self.proof = proof and StoredProof((*proof.row_multipliers.items(), *proof.cut_multipliers))

@@ -98,7 +98,9 @@ def _check_witness(
     return hulls
 
 
-def _check_cut(problem: Problem, name: str, entry: Any, hulls: set[Any] | None, is_split: bool) -> None:
+def _check_cut(
+    problem: Problem, name: str, entry: Any, hulls: set[Any] | None, is_split: bool
+) -> None:
     cut, rhs, origin = problem.form(entry["terms"], int), number(entry["rhs"]), entry["origin"]
     require(
         all(value and type(value) is int for value in cut.values()), "a coefficient is not whole"

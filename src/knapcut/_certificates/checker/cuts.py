@@ -22,13 +22,18 @@ from knapcut._certificates.checker.problem import (
 def check_row_cut(problem: Problem, cut: Form, rhs: Number, origin: Any) -> None:
     multipliers = problem.form(origin["multipliers"], str)
     divisor = math.lcm(*(value.denominator for value in multipliers.values()))
-    whole: Form = {key: value.numerator * (divisor // value.denominator) for key, value in multipliers.items()}
-    weights, capacity = problem.identity(whole), 0
+    whole: Form = {
+        key: value.numerator * (divisor // value.denominator) for key, value in multipliers.items()
+    }
+    weights = problem.identity(whole)
+    capacity: Number = 0
     if "rounding" in origin:
         weights, capacity, unit = _rounded(problem, weights, divisor, origin["rounding"])
         if "scale" in origin:
             scale = Fraction(number(origin["scale"]), unit)
-            return require(_is_multiple(problem, cut, rhs, weights, capacity, scale), "it does not follow")
+            return require(
+                _is_multiple(problem, cut, rhs, weights, capacity, scale), "it does not follow"
+            )
     profits = dict(cut)
     for key, value in problem.identity(problem.form(origin.get("activities", []), str)).items():
         profits[key] = profits.get(key, 0) - value
@@ -51,7 +56,9 @@ def _is_multiple(
     return scale >= 0 and most is not None and most <= rhs * scale.denominator
 
 
-def _rounded(problem: Problem, weights: Form, divisor: int, rounding: Any) -> tuple[Form, Number, int]:
+def _rounded(
+    problem: Problem, weights: Form, divisor: int, rounding: Any
+) -> tuple[Form, Number, int]:
     """Rounds `weights · x / divisor <= 0`, with each variable measured from an anchor beyond its
     bound. Returns the result times a unit that makes its coefficients whole, and that unit.
     """
@@ -78,6 +85,7 @@ def _rounded(problem: Problem, weights: Form, divisor: int, rounding: Any) -> tu
         sign, anchor, variable = signs[key], anchors[key], problem.variables[key]
         end, value = variable[sign < 0], sign * weight * factor
         is_integer = variable.integer and anchor.denominator == 1
+        is_integer &= isinstance(key, int) or bool(rounding.get("whole_activities", True))
         if variable.lower == variable.upper == anchor:
             continue
         whole, rest = divmod(value, divisor)

@@ -63,7 +63,8 @@ def _follow(problem: Problem, bounds: Bounds, steps: Any) -> Bounds | None:
 def _tightened(variable: Variable, room: Number, weight: Number) -> Variable:
     """By `weight * x <= room`."""
     lower, upper, integer = variable
-    end = room // abs(weight) if integer else Fraction(room, abs(weight))
+    size = max(weight, -weight)
+    end = room // size if integer else Fraction(room, size)
     if weight > 0:
         return Variable(lower, end if upper is None else min(end, upper), integer)
     return Variable(-end if lower is None else max(-end, lower), upper, integer)
@@ -86,7 +87,7 @@ def _with_fresh_rows(problem: Problem, follows: Callable[[], bool], cases: Any) 
 
 
 def check_probing_cut(problem: Problem, cut: Form, rhs: Number, origin: Any) -> None:
-    """The cut holds within the bounds that each value of a variable implies, or that hold anyway."""
+    """The cut holds within the bounds that follow from each value of a variable, or from none."""
     column, cases = origin["variable"], origin["cases"]
     require(len(cases) == (1 if column is None else 2), "it lacks a case")
 
@@ -106,7 +107,7 @@ def check_probing_cut(problem: Problem, cut: Form, rhs: Number, origin: Any) -> 
 
 
 def check_clique_cut(problem: Problem, cut: Form, rhs: Number, origin: Any) -> None:
-    """At most one of some 0-1 variables has its heavy value, since of any two one excludes the other."""
+    """At most one 0-1 variable has its heavy value, since of any two one excludes the other."""
     heavy, cases = {j: int(value > 0) for j, value in cut.items()}, origin["cases"]
     is_clique = set(cut.values()) <= {1, -1} and rhs >= 1 + sum(heavy.values()) - len(heavy)
     require(is_clique and len(cases) == len(cut), "it is no clique")
@@ -115,9 +116,15 @@ def check_clique_cut(problem: Problem, cut: Form, rhs: Number, origin: Any) -> N
         allowed = {}
         for (j, value), steps in zip(heavy.items(), cases, strict=True):
             bounds = _at_value(problem, j, value, steps)
-            allowed[j] = set() if bounds is None else {
-                k for k in heavy if k != j and _allows(bounds.get(k) or problem.variables[k], heavy[k])
-            }
+            allowed[j] = (
+                set()
+                if bounds is None
+                else {
+                    k
+                    for k in heavy
+                    if k != j and _allows(bounds.get(k) or problem.variables[k], heavy[k])
+                }
+            )
         return not any(j in allowed[k] for j in heavy for k in allowed[j])
 
     _with_fresh_rows(problem, follows, cases)
@@ -125,4 +132,6 @@ def check_clique_cut(problem: Problem, cut: Form, rhs: Number, origin: Any) -> N
 
 def _allows(variable: Variable, value: int) -> bool:
     lower, upper, _ = variable
-    return (-math.inf if lower is None else lower) <= value <= (math.inf if upper is None else upper)
+    return (
+        (-math.inf if lower is None else lower) <= value <= (math.inf if upper is None else upper)
+    )

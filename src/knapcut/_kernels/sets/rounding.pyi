@@ -10,4 +10,15 @@ class Thoroughness(IntEnum):
 
 class RoundingSearch:
     def __init__(self, function: int, raises_fraction: bool) -> None: ...
-    def run(self, weights: NDArray[np.float64], capacity: float, point: NDArray[np.float64], lower: NDArray[np.float64], upper: NDArray[np.float64], integer: NDArray[np.uint8], pivot: int, thoroughness: int, least_depth: float) -> tuple[int, int, NDArray[np.bool_]] | None: ...
+    def run(
+        self,
+        weights: NDArray[np.float64],
+        capacity: float,
+        point: NDArray[np.float64],
+        lower: NDArray[np.float64],
+        upper: NDArray[np.float64],
+        integer: NDArray[np.uint8],
+        pivot: int,
+        thoroughness: int,
+        least_depth: float,
+    ) -> tuple[int, int, NDArray[np.bool_]] | None: ...
