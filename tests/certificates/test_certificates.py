@@ -265,3 +265,7 @@ def test_the_checker_imports_only_itself_and_the_standard_library():
 )
 def test_stored_certificates_still_verify(path):
     assert kc.verify(kc.read(STORED / "model.mps"), path)
+
+
+def test_a_stored_certificate_of_probing_still_verifies():
+    assert kc.verify(kc.read(STORED / "probing.mps"), STORED / "probing-certificate-2.json")
