@@ -14,6 +14,7 @@ from knapcut._lp.padic import PadicLU, Vector
 
 LEAST_PADIC_ENTRIES = 200  # in a smaller nucleus, fractions stay short enough
 MOST_PADIC_CELLS = 6_000_000  # its elimination stores the nucleus densely
+CHEAP_UPDATES = 10  # pivots with fewer are worth taking first, to save some of that memory
 
 
 def _no_nucleus(right_side: Vector, budget: Budget) -> tuple[Vector, int]:
@@ -49,7 +50,8 @@ class Factors:
             nucleus = {row: entries for row, entries in self._sparse.rows.items() if entries}
             if sum(map(len, nucleus.values())) <= LEAST_PADIC_ENTRIES:
                 return None
-            if len(nucleus) * len(set().union(*nucleus.values())) <= MOST_PADIC_CELLS:
+            most_cells = MOST_PADIC_CELLS // (3 if most_updates < CHEAP_UPDATES else 1)
+            if len(nucleus) * len(set().union(*nucleus.values())) <= most_cells:
                 factors = PadicLU(nucleus, budget)
                 # A rank that falls short modulo the prime may be higher in the rationals.
                 return factors if factors.has_full_rank else None
