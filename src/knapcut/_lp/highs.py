@@ -30,6 +30,8 @@ MOST_PAIRS = 10**9
 PIVOT_WORK = 3 * 10**10
 """A first solve that needs more, about ten seconds' worth, starts again with the interior-point
 method. Below that the simplex method nearly always wins."""
+USUAL_PIVOTS = 10_000, 3
+"""In all, and for each row. An LP that needs more has dense factors, and starts again too."""
 ITERATIONS_PER_VARIABLE = 200
 """After this many, HiGHS is taken to be cycling."""
 
@@ -235,7 +237,8 @@ class Highs:
             if not self._runs_out("off", TRIAL_WORK // size, deadline):
                 return self._last is not None
             self._highs.clearSolver()
-        if self._runs_out(presolve, PIVOT_WORK // size, deadline):
+        pivots = min(PIVOT_WORK // size, USUAL_PIVOTS[0] + USUAL_PIVOTS[1] * self._height)
+        if self._runs_out(presolve, pivots, deadline):
             self._highs.clearSolver()
             self._run_with({"presolve": presolve, "solver": "ipm"}, deadline)
             return False  # the simplex method finishes, which leaves a basis that is safe to read
