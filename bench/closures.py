@@ -43,6 +43,8 @@ def run(name: str, settings: dict[str, Any], verify: bool) -> Record:
             kc.write_certificate(result, path := Path(folder) / "certificate.json")
             verdict, record["verify_seconds"] = timed(lambda: kc.verify(model, path))
         require(verdict, f"{name}: {verdict.message}")
+        is_split = settings.get("cuts") == "split" and verdict.claim == "bound" and result.rounds
+        require(not is_split or verdict.message.endswith("rank 1"), f"the rank on {name}")
     return record
 
 

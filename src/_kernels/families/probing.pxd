@@ -4,8 +4,8 @@ from knapcut._kernels.core.budget cimport Budget
 from knapcut._kernels.core.buffers cimport Doubles, Indices
 from knapcut._kernels.model.float_matrix cimport FloatMatrix
 
-# An *end* is 2 j for the lower bound of column j, and 2 j + 1 for the upper. A *side* is 2 i for the
-# lower side of row i, and 2 i + 1 for the upper. The *literal* 2 j + v says that column j is v.
+# An *end* is 2 j for the lower bound of column j, and 2 j + 1 for the upper. A *side* is 2 i for
+# the lower side of row i, and 2 i + 1 for the upper. The *literal* 2 j + v says that column j is v.
 cdef struct Deduction:
     int end
     int side  # that implies it; -1 for the literal itself

@@ -81,7 +81,7 @@ cdef class Prober:
         self.settle(self.count, budget)
 
     def probe_columns(self, const Py_ssize_t[::1] columns, Budget budget not None):
-        """Tries both values of those that are 0-1, until the budget ends. Returns how far it got."""
+        """Tries both values of those that are 0-1, while the budget lasts. Returns its place."""
         cdef Py_ssize_t place, j
         for place in range(columns.shape[0]):
             if not 0 <= (j := columns[place]) < self.matrix.width:
@@ -170,7 +170,7 @@ cdef class Prober:
         cdef Py_ssize_t first = self.matrix.start.at[side // 2], endless = -1, j, k, heavy
         cdef Py_ssize_t last = self.matrix.start.at[side // 2 + 1]
         cdef double sign = 2 * (side % 2) - 1, slack = self.limit[side], size = fabs(slack)
-        cdef double weight, light, bound, width, error
+        cdef double weight, light, bound, width, error, gain
         cdef bint is_exact = slack == floor(slack)
         self.work += 20 + 8 * (last - first)
         for k in range(first, last):
@@ -200,9 +200,10 @@ cdef class Prober:
                 error = 0
             bound = bound - light + error
             bound = floor(bound) if self.integer[j] else short_above(bound)
+            gain = self.bound[heavy] - bound
             if fabs(bound) < LARGEST_BOUND and (
-                self.bound[heavy] - bound > LEAST_GAIN * (width if width < INFINITY else fabs(bound))
-                or (self.integer[j] and width < 1000 and bound < self.bound[heavy])
+                gain > LEAST_GAIN * (width if width < INFINITY else fabs(bound))
+                or (self.integer[j] and width < 1000 and gain > 0)
             ):
                 self.deduce(heavy, side, bound)
         return 1
@@ -276,8 +277,8 @@ cdef class Prober:
         return self.settle(first, budget) if self.count > first else 0
 
     def explain(self, Py_ssize_t literal, ends):
-        """The steps by which a literal implies its bounds at these ends, or a contradiction. Each is
-        a side, and the columns that it bounds.
+        """The steps by which a literal implies its bounds at these ends, or a contradiction. Each
+        is a side, and the columns that it bounds.
         """
         if not (0 <= literal < 2 * self.matrix.width and self.trails[literal].last):
             raise IndexError("the literal has not been probed")

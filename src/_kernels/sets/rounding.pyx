@@ -87,7 +87,9 @@ cdef class RoundingSearch:
         self.side, self.bought, self.excess = self.row.capacity, 0, 0
         self.count, self.tried_count, self.work = 0, 0, 10 * self.row.length
         for j in range(self.row.length):
-            self.at_upper.at[j] = self.row.upper[j] - self.row.point[j] < self.row.point[j] - self.row.lower[j]
+            self.at_upper.at[j] = (
+                self.row.upper[j] - self.row.point[j] < self.row.point[j] - self.row.lower[j]
+            )
             if not (self.row.integer[j] or self.function == MIR):
                 self.at_upper.at[j] = self.row.weights[j] < 0
             self.best_at_upper.at[j] = self.at_upper.at[j]
@@ -109,8 +111,9 @@ cdef class RoundingSearch:
         cdef Py_ssize_t limit = self.tried_count + MOST_DIVISORS, j, k
         for k in range(self.count if moving else self.row.length):
             j = self.moving.at[k] if moving else k
-            if self.tried_count < limit and self.row.integer[j] and self.is_new(fabs(self.row.weights[j])):
-                self.try_divisor(j, factors, flips)
+            if self.tried_count < limit and self.row.integer[j]:
+                if self.is_new(fabs(self.row.weights[j])):
+                    self.try_divisor(j, factors, flips)
 
     cdef bint is_new(self, double size) noexcept nogil:
         cdef Py_ssize_t k
