@@ -21,7 +21,7 @@ from tests.sets.test_maximize import table_optimum
         ({"memory": 1500}, {"optimal", "limit"}),
         ({"memory": 200}, {"optimal", "limit"}),
     ],
-    ids=str,
+    ids=lambda value: str(sorted(value)),
 )
 def test_short_turns_and_little_memory(options, expected, number_type, tune):
     tune(**options)
