@@ -113,7 +113,7 @@ def test_exact_basis_and_tableau(benchmark):
         tableau = Tableau(relaxation, Budget(), relaxation.decide(Budget(), with_basis=True).basis)
         return tableau.row(int(tableau.basic.argmax()), Budget())
 
-    assert benchmark(first_row)[1]
+    assert benchmark(first_row).height == 1
 
 
 def test_float_separator(benchmark):

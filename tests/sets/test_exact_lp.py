@@ -51,6 +51,10 @@ def test_it_proves_what_rounding_would(from_nothing, monkeypatch):
     check_random_separations("no rounding", 80, size=4, infinite=0.2)
 
 
+def is_decided(found):
+    return isinstance(found, Rows) or found == Outcome.INSIDE
+
+
 @pytest.mark.parametrize("kind", ["small", "fractions", "wide"])
 def test_it_agrees_with_the_kernels(kind, request):
     random, verdicts = Random(f"against {kind}"), []
@@ -60,7 +64,7 @@ def test_it_agrees_with_the_kernels(kind, request):
         if is_in_standard_relaxation(row, point):
             verdicts.append((row, point, workspace.decide(row, point, Budget())))
     request.getfixturevalue("from_nothing")
-    decided = [(row, x, found) for row, x, found in verdicts if found != Outcome.UNDECIDED]
+    decided = [(row, x, found) for row, x, found in verdicts if is_decided(found)]
     assert {isinstance(found, Rows) for _, _, found in decided} == {True, False}
     for row, point, found in decided:
         exact = separation.separate_exactly(row, point, Budget())
