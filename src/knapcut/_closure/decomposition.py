@@ -17,8 +17,8 @@ from knapcut._core.stalling import Stalling
 from knapcut._kernels.core.budget import Budget, Deadline
 from knapcut._kernels.sets.engine import Engine
 from knapcut._lp import Relaxation
+from knapcut._sets.engine import AT_BOUND
 
-AT_BOUND = 1e-9
 AGREEMENT = 1e-9
 """Of the inner LP's value with the bound, relatively."""
 TIE = 5e-10

@@ -8,7 +8,6 @@ from knapcut._core.cut import Cut
 from knapcut._core.numbers import Floats, Integers, Mask, to_vector
 from knapcut._core.origins import RowOrigin
 from knapcut._kernels.core.budget import Budget
-from knapcut._kernels.core.products import dot
 from knapcut._kernels.sets import workspace
 from knapcut._kernels.sets.engine import Engine
 from knapcut._kernels.sets.knapsack_row import KnapsackRow
@@ -129,12 +128,12 @@ class Hulls:
         cuts = []
         for k in np.unique(self.owners[prices.profits != 0]).tolist():
             profits = to_vector(whole_profits(prices.profits[self.spans[k]]), "profits")
-            status, x, *_ = workspace.maximize(
+            status, x, _, most, *_ = workspace.maximize(
                 self.rows[k], profits, None, Search.EVERY_SEARCH, budget
             )
             if status == "optimal" and x is not None:
                 terms = zip(self.columns[self.spans[k]].tolist(), profits, strict=True)
-                cut = Cut._from_terms(self.model.width, terms, dot(profits, x))
+                cut = Cut._from_terms(self.model.width, terms, most)
                 cuts.append(cut._labelled(family, RowOrigin((self._engine.source(k),))))
         return cuts
 

@@ -137,8 +137,8 @@ class Portfolio:
             size = to_float(max(map(abs, cut._row.values.floats()), default=0))
             owners[id(cut)].last_cuts.append((cut, cut._depth(round.point) * size))
             owners[id(cut)].work += WORK_PER_ENTRY * len(cut._row.values)
-        best = max(member.efficiency for member in members)
         leader = max(members, key=lambda member: member.efficiency)
+        best = leader.efficiency
         pace = max(lp_work, (1 - MEMORY) * leader.work, LEAST_WORK)
         for member in members:
             member.credit += pace * max(

@@ -17,15 +17,12 @@ from knapcut._kernels.model.rows import Rows, Variables
 from knapcut._kernels.sets import workspace
 from knapcut._kernels.sets.knapsack_row import KnapsackRow
 from knapcut._lp import Program
+from knapcut._lp.tableau import ACCURACY, LARGEST_DENOMINATOR
 from knapcut._sets.knapsack import Knapsack
 from knapcut._sets.rounding import Rounding, RoundingRow
 
 AT_SIDE = 1e-9
 """The LP solver's tolerance."""
-NEGLIGIBLE = 1e-11
-"""Of the largest multiplier: noise, which would only make a sum denser."""
-LARGEST_DENOMINATOR = 1e5
-"""Up to this, fractions can be told from chance."""
 MULTIPLIER_BITS = 44
 """What rounding the multipliers leaves of a column is then far below a cut's resolution."""
 
@@ -115,23 +112,23 @@ class Extension:
         sizes = np.abs(multipliers) * self.row_sizes
         if not 1e-100 < (largest := sizes.max(initial=0)) < 1e100:
             return None
-        used = np.flatnonzero(sizes > NEGLIGIBLE * largest)
-        given = multipliers[used] * self._float_scales[used]
-        short = simple_fractions(given, NEGLIGIBLE, LARGEST_DENOMINATOR)
-        if short is not None and short.signs().all():
-            whole, scale = clear_denominators(short / self.program.row_scales[used])
-        if (
-            short is None
-            or not short.signs().all()
-            or scale >> MULTIPLIER_BITS > self.row_sizes[used].max()
-        ):
-            bits = MULTIPLIER_BITS + math.frexp(self.row_sizes[used].max() / largest)[1]
-            whole, scale = (
-                list(map(int, np.rint(np.ldexp(multipliers[used], bits)).tolist())),
-                mpq(2) ** bits,
-            )
+        used = np.flatnonzero(sizes > ACCURACY * largest)  # the rest is noise
+        whole, scale = self._made_whole(multipliers[used], used, largest)
         factors = Rows.single(self.program.height, used.tolist(), whole, 0)
-        return self.row_of(workspace.identity(factors, self.program.rows)), mpq(scale)
+        return self.row_of(workspace.identity(factors, self.program.rows)), scale
+
+    def _made_whole(
+        self, multipliers: Floats, rows: Integers, largest: float
+    ) -> tuple[list[int], mpq]:
+        """And by what they were multiplied. `largest` is the size of the largest term."""
+        given, longest = multipliers * self._float_scales[rows], self.row_sizes[rows].max()
+        short = simple_fractions(given, ACCURACY, LARGEST_DENOMINATOR)
+        if short is not None and short.signs().all():
+            whole, scale = clear_denominators(short / self.program.row_scales[rows])
+            if scale >> MULTIPLIER_BITS <= longest:
+                return whole, mpq(scale)
+        bits = MULTIPLIER_BITS + math.frexp(longest / largest)[1]
+        return list(map(int, np.rint(np.ldexp(multipliers, bits)).tolist())), mpq(2) ** bits
 
     def row_of(self, identity: Rows) -> "CombinedRow":
         return CombinedRow(self, identity.columns, identity.values)

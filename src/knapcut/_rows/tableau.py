@@ -169,8 +169,9 @@ class TableauRows:
         return self._release(self._first, [b for b in self._held_back if chosen[b]], deadline)
 
     def _release(self, block: _Block, basics: list[int], deadline: Deadline) -> bool:
-        block.add(basics, deadline)
-        self._held_back = sorted(set(self._held_back).difference(basics))
+        if basics:
+            block.add(basics, deadline)
+            self._held_back = sorted(set(self._held_back).difference(basics))
         return bool(basics)
 
     def at_exact_point(
