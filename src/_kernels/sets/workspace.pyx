@@ -9,6 +9,7 @@ cimport cython
 from knapcut._kernels.core.budget cimport Budget
 from knapcut._kernels.core.rationals cimport Rationals
 from knapcut._kernels.model.rows cimport Rows, Variables
+from knapcut._kernels.rows.located cimport Located
 from knapcut._kernels.sets.knapsack_row cimport KnapsackRow
 from knapcut._kernels.sets.separator cimport NUMBER_TYPES, tuning
 
@@ -117,3 +118,22 @@ def round_row(KnapsackRow row not None, at_upper, multiplier, int function):
     if len(flags := bytes(at_upper)) != row.side.length:
         raise ValueError("the anchors do not match the knapsack")
     return run_narrowest("round_row", (row, flags, multiplier, function), Budget())
+
+
+def round_steps(list steps not None, Located located not None):
+    """The deepest mixed-integer rounding of what `eliminate` gives, or None.
+
+    The result is a short cut in the columns; the sum, whose columns have the weight 1 in place of
+    their own; a byte for each of its variables, set if that is measured from its upper bound; the
+    sum's multiplier; and the cut's, from the rounding. The last two are pairs of integers.
+    """
+    return run_narrowest("round_steps", (steps, located), Budget())
+
+
+def round_multipliers(multipliers, Located located not None, Py_ssize_t pivot, at_upper):
+    """Like `round_steps`, for a sum with about these multipliers. It is scaled to give the pivot
+    the weight 1. With the pivot -1 it is rounded as it is, and `at_upper` has all the anchors.
+    """
+    if pivot < 0 and len(at_upper) != len(located.variables):
+        raise ValueError("the anchors do not match the variables")
+    return run_narrowest("round_multipliers", (multipliers, located, pivot, at_upper), Budget())

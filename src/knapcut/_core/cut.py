@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Protocol, Self
 
 from gmpy2 import mpq
 
@@ -28,6 +28,15 @@ from knapcut._kernels.core.conversion import from_binary
 from knapcut._kernels.model.rows import Rows
 
 
+class Postponed(Protocol):
+    """What the origin of a cut is made from. Most cuts leave the LP before that is asked for."""
+
+    @property
+    def rank(self) -> int: ...
+
+    def origin(self) -> object: ...
+
+
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class SparseInequality(Deferred):
     """The inequality `coefficients · x <= rhs`, scaled to coprime integers.
@@ -46,6 +55,7 @@ class SparseInequality(Deferred):
 
     if TYPE_CHECKING:
         _row: Rows
+        _postponed: Postponed
 
     def __init__(self, coefficients: Iterable[Number], rhs: Number) -> None:
         exact = to_exact(coefficients, "coefficients")
@@ -74,6 +84,9 @@ class SparseInequality(Deferred):
 
     def _labelled(self, family: str, origin: object) -> Self:
         return self._with(**vars(self) | {"family": family, "_origin": origin})
+
+    def _make__origin(self) -> object:
+        return self._postponed.origin()
 
     def _make_indices(self) -> tuple[int, ...]:
         return tuple(self._row.columns.tolist())

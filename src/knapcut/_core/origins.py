@@ -116,6 +116,8 @@ class CardinalityOrigin(NamedTuple):
 
 
 def rank_of(cut: Cut) -> int:
+    if "_postponed" in vars(cut):
+        return cut._postponed.rank
     return cut._origin.rank if isinstance(cut._origin, RowOrigin) else 1
 
 

@@ -9,13 +9,12 @@ rounding cuts off x*. The duals are only proposals: the row and its rounding are
 import numpy as np
 
 from knapcut._core.cut import Cut
-from knapcut._core.numbers import Floats, to_float
-from knapcut._families.quick_rounding import work_of
+from knapcut._core.numbers import Floats
 from knapcut._kernels.core.budget import Deadline
 from knapcut._lp.highs import Highs
 from knapcut._lp.scaling import LARGEST_BOUND, SMALLEST_ENTRY, Matrix
 from knapcut._rows.extension import Extension
-from knapcut._sets.rounding import Rounding
+from knapcut._rows.rounded_sums import SumRounder
 
 LEAST_SHORTFALL = 2e-5  # with less, the LP's tolerance decides
 
@@ -25,14 +24,16 @@ class Membership:
 
     def __init__(self, extension: Extension, x: Floats) -> None:
         self.extension, size = extension, extension.size
-        self.point = point = extension.extend(x)
+        self._rounder = SumRounder(extension, x)
+        self.point = point = self._rounder.point
         self.below, self.above = point - extension.float_lower, extension.float_upper - point
         is_moving = (self.below[:size] > 0) & (self.above[:size] > 0)
         used = is_moving[extension.entry_columns]
         self.columns = np.flatnonzero(is_moving)
         self.rows, lengths = np.unique(extension.entry_rows[used], return_counts=True)
         self.sizes = extension.row_sizes[self.rows]
-        values = extension.entry_values[used] / np.repeat(self.sizes, lengths)
+        self._entry_rows = np.repeat(np.arange(len(lengths)), lengths)
+        values = extension.entry_values[used] / self.sizes[self._entry_rows]
         values[np.abs(values) < SMALLEST_ENTRY] = 0
         places = np.searchsorted(self.columns, extension.entry_columns[used])
         zeros = np.zeros(len(self.columns)), np.zeros(len(self.rows))
@@ -59,16 +60,14 @@ class Membership:
             return None
         duals, multipliers = -highs.solution().duals, np.zeros(extension.program.height)
         multipliers[self.rows] = duals / self.sizes
-        if np.abs(duals).max(initial=0) > LARGEST_BOUND or not (
-            found := extension.sum_near(multipliers)
-        ):
+        if np.abs(duals).max(initial=0) > LARGEST_BOUND:
             return None
-        row, unit = found
-        self.work += work_of(row) + 20 * extension.entries_in(row)
         # Each variable is measured from the bound that limits it in the LP.
-        whole = np.zeros(len(self.point))
-        whole[columns] = form
-        rest = row.weights.floats() / to_float(unit) - whole[row.positions]
+        rest, terms = np.zeros(len(self.point)), self.matrix.values * duals[self._entry_rows]
+        rest[columns] = np.bincount(self.matrix.columns, terms, len(columns)) - form
+        rest[activities] = -duals
         share = np.where(rest > 0, fraction, 1 - fraction)
-        at_upper = share * self.below[row.positions] > (1 - share) * self.above[row.positions]
-        return row.rounded(row.for_rounding(True), Rounding("mir", 1 / unit, at_upper), family)
+        at_upper = share * self.below > (1 - share) * self.above
+        cut = self._rounder.from_anchors(multipliers, at_upper, family)
+        self.work += self._rounder.take_work()
+        return cut

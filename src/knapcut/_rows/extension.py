@@ -9,22 +9,18 @@ from gmpy2 import mpq
 from numpy.typing import NDArray
 
 from knapcut._core.cut import Cut
-from knapcut._core.numbers import Exact, Floats, Integers, Mask, Rationals, clear_denominators
+from knapcut._core.numbers import Exact, Floats, Integers, Mask, Rationals
 from knapcut._core.origins import Derivation, Packed, RowOrigin, rank_of
-from knapcut._kernels.core.conversion import simple_fractions
 from knapcut._kernels.model.float_matrix import FloatMatrix
 from knapcut._kernels.model.rows import Rows, Variables
 from knapcut._kernels.sets import workspace
 from knapcut._kernels.sets.knapsack_row import KnapsackRow
 from knapcut._lp import Program
-from knapcut._lp.tableau import ACCURACY, LARGEST_DENOMINATOR
 from knapcut._sets.knapsack import Knapsack
 from knapcut._sets.rounding import Rounding, RoundingRow
 
 AT_SIDE = 1e-9
 """The LP solver's tolerance."""
-MULTIPLIER_BITS = 44
-"""What rounding the multipliers leaves of a column is then far below a cut's resolution."""
 
 
 class Extension:
@@ -69,14 +65,6 @@ class Extension:
     def matrix(self) -> FloatMatrix:
         return FloatMatrix(self.program.rows)
 
-    @cached_property
-    def _lengths(self) -> Integers:
-        return np.concatenate([np.zeros(self.size, np.intp), np.diff(self.program.rows.starts)])
-
-    def entries_in(self, row: "CombinedRow") -> int:
-        """Of the rows that it is the sum of."""
-        return int(self._lengths[row.positions].sum())
-
     def imbalance(self, moves: Floats) -> Floats:
         """By how much each row exceeds its activity, after moves of all variables."""
         return self._by_row(self.entry_values * moves[self.entry_columns]) - moves[self.size :]
@@ -99,36 +87,6 @@ class Extension:
         places = np.flatnonzero(variables >= self.size)
         rows = variables[places] - self.size
         return Packed(self.sources[rows], values[places] * self.program.row_scales[rows], factor)
-
-    @cached_property
-    def _float_scales(self) -> Floats:
-        return self.program.row_scales.floats()
-
-    def sum_near(self, multipliers: Floats) -> "tuple[CombinedRow, mpq] | None":
-        """An exact sum of the whole rows, and by about what its multipliers exceed these.
-
-        Short fractions are recognized, so that what should cancel does.
-        """
-        sizes = np.abs(multipliers) * self.row_sizes
-        if not 1e-100 < (largest := sizes.max(initial=0)) < 1e100:
-            return None
-        used = np.flatnonzero(sizes > ACCURACY * largest)  # the rest is noise
-        whole, scale = self._made_whole(multipliers[used], used, largest)
-        factors = Rows.single(self.program.height, used.tolist(), whole, 0)
-        return self.row_of(workspace.identity(factors, self.program.rows)), scale
-
-    def _made_whole(
-        self, multipliers: Floats, rows: Integers, largest: float
-    ) -> tuple[list[int], mpq]:
-        """And by what they were multiplied. `largest` is the size of the largest term."""
-        given, longest = multipliers * self._float_scales[rows], self.row_sizes[rows].max()
-        short = simple_fractions(given, ACCURACY, LARGEST_DENOMINATOR)
-        if short is not None and short.signs().all():
-            whole, scale = clear_denominators(short / self.program.row_scales[rows])
-            if scale >> MULTIPLIER_BITS <= longest:
-                return whole, mpq(scale)
-        bits = MULTIPLIER_BITS + math.frexp(longest / largest)[1]
-        return list(map(int, np.rint(np.ldexp(multipliers, bits)).tolist())), mpq(2) ** bits
 
     def row_of(self, identity: Rows) -> "CombinedRow":
         return CombinedRow(self, identity.columns, identity.values)

@@ -8,10 +8,12 @@ from numpy.typing import NDArray
 from knapcut._kernels.core.budget import Budget
 from knapcut._kernels.core.rationals import Rationals
 from knapcut._kernels.model.rows import Rows, Variables
+from knapcut._kernels.rows.located import Located
 from knapcut._kernels.sets.knapsack_row import KnapsackRow
 
 _Status: TypeAlias = Literal["optimal", "infeasible", "unbounded", "limit"]
 _Basis: TypeAlias = list[tuple[list[int], bool]]
+RoundedSum: TypeAlias = tuple[Rows, Rows, bytes, tuple[int, int], tuple[int, int]]
 DescribedFace: TypeAlias = tuple[list[int], list[int], int, int, list[mpq], _Basis]
 
 def maximize(
@@ -33,3 +35,10 @@ def substitute(cut: Rows, rows: Rows, variables: Variables, bits: float) -> tupl
 def round_row(
     row: KnapsackRow, at_upper: NDArray[np.uint8], multiplier: mpq, function: int
 ) -> tuple[Rows, int] | None: ...
+def round_steps(steps: list[int], located: Located) -> RoundedSum | None: ...
+def round_multipliers(
+    multipliers: NDArray[np.float64],
+    located: Located,
+    pivot: int,
+    at_upper: NDArray[np.uint8] | None,
+) -> RoundedSum | None: ...
