@@ -84,7 +84,9 @@ class CliqueFamily:
 
     def _fixing(self, prober: Prober, end: int, bound: float, probed: int, side: int) -> Cut:
         terms = [(end // 2, 1 if end % 2 else -1)] * (end >= 0)
-        cut = Cut._from_terms(self._width, terms, mpq(bound) if terms else -1)
+        top, bottom = bound.as_integer_ratio() if terms else (-1, 1)
+        values = [sign * bottom for _, sign in terms]
+        cut = Cut._from_whole(self._width, [j for j, _ in terms], values, top)
         if probed < 0:
             origin = ProbingOrigin(None, ((_step(side, [j for j, _ in terms]),),))
         else:

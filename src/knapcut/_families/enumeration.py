@@ -1,6 +1,7 @@
 """Boyd's enumeration cuts: Fenchel cuts from the point lists of variable sets."""
 
 import itertools
+import math
 
 import numpy as np
 
@@ -38,7 +39,7 @@ class EnumerationFamily:
     def __init__(self, point_limit: int) -> None:
         self.point_limit = point_limit
         self.sides: list[Side] | None = None
-        self.limit = FIRST_POINT_LIMIT
+        self.limit, self.work_per_set = FIRST_POINT_LIMIT, 4.0 * WORK_PER_SET
         self.bounds: tuple[Rationals, Rationals] | None = None
         self.stalling = Stalling(STALLED_ROUNDS, STALL)
 
@@ -54,22 +55,29 @@ class EnumerationFamily:
         if self.limit >= self.point_limit:
             return False
         self.limit *= LIMIT_GROWTH
+        self.work_per_set *= LIMIT_GROWTH / 2
         self.stalling.restart()
         return True
 
-    def separate_at_limit(self, round: Round) -> Findings:
+    def separate_at_limit(self, round: Round, allowance: float = math.inf) -> Findings:
+        """With an allowance of work, the sets take turns by chance."""
         self.limit = min(self.limit, self.point_limit)
         system = self._system(round)
         shifted = round.point - self.origin
         costs = np.abs(round.relaxation.reduced_costs)
         sets = VariableSets(system, shifted, costs)
-        candidates = itertools.chain(
+        kinds = [
             sets.from_rows(),
             sets.from_rows_with_special_ordered_sets(),
             sets.from_cuts(round.relaxation.binding_cuts()),
             sets.from_pairs_of_rows(),
             sets.grown(),
-        )
+        ]
+        most = None
+        if allowance < math.inf:
+            most = 1 + int(allowance / self.work_per_set / len(kinds))
+            sets.random = np.random.default_rng(round.number)
+        candidates = itertools.chain(*(itertools.islice(kind, most) for kind in kinds))
         in_time = itertools.takewhile(lambda _: not round.effort.deadline.expired(), candidates)
         distinct = list({variables.tobytes(): variables for variables in in_time}.values())
 
@@ -85,6 +93,7 @@ class EnumerationFamily:
         ):
             findings.cuts += [cut] if cut else []
             findings.work += 2 * work + WORK_PER_SET
+        self.work_per_set = findings.work / (len(distinct) + 1) + 1
         return findings
 
     def _system(self, round: Round) -> System:

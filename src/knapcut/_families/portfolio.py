@@ -36,6 +36,7 @@ WORK_PER_ENTRY = 2000
 """What a cut costs in later solves."""
 MOST_EFFORT = 4
 """Rounds without a cut double the allowance this many times, before the preset ends."""
+ENUMERATION_SHARE = 10
 STAGES = 0, 0, 0, 0, 1, 2, 2
 
 
@@ -81,7 +82,7 @@ class Portfolio:
         return self._aggregated.separate(round.relaxation, round.effort, KnapsackFamily.name)
 
     def _enumerate(self, round: Round) -> Findings:
-        findings = self._enumeration.separate_at_limit(round)
+        findings = self._enumeration.separate_at_limit(round, ENUMERATION_SHARE * round.effort.work)
         if not findings.cuts:
             self._enumeration.raise_limit()
         return findings

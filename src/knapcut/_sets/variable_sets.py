@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from knapcut._core.cut import Cut
-from knapcut._core.numbers import Floats, Integers
+from knapcut._core.numbers import Floats, Integers, Mask
 from knapcut._sets.engine import AT_BOUND
 from knapcut._sets.listing import System
 
@@ -42,9 +42,20 @@ class VariableSets:
         self.active = (heaviest > 0) & (left < heaviest)
         """The rows in which rounding a fractional variable may cause a violation."""
         self.looseness = np.maximum(left, 0) / np.maximum(heaviest, 1)
+        sizes, lightest, largest = np.abs(system.values), np.full(count, 2**61), np.zeros(count, int)
+        np.minimum.at(lightest, system.row_numbers, sizes)
+        np.maximum.at(largest, system.row_numbers, sizes)
+        self.is_ordered_set = (2 * lightest > system.slacks) & (system.slacks >= largest)
+        """The rows in which at most one variable can leave its helpful bound."""
+        self.random: np.random.Generator | None = None
+        """If set, it orders the candidates of each kind."""
         self.shifted, self.spans = shifted, spans
         self.rank = np.empty(len(spans))
         self.rank[np.lexsort((costs, ~self.fractional))] = np.arange(len(spans)) / len(spans)
+
+    def _in_turn(self, chosen: Mask) -> list[int]:
+        places = np.flatnonzero(chosen)
+        return list((self.random.permutation(places) if self.random else places).tolist())
 
     def _ordered(self, rows: Sequence[int]) -> Integers:
         chosen = [self.system.rows[row] for row in rows]
@@ -58,44 +69,42 @@ class VariableSets:
         return _distinct(variables[first[keys[first].argsort(kind="stable")]])
 
     def from_rows(self) -> Iterator[Integers]:
-        for row in self.active.nonzero()[0].tolist():
-            if not self._is_special_ordered_set(row):
-                yield self._ordered([row])
+        for row in self._in_turn(self.active & ~self.is_ordered_set):
+            yield self._ordered([row])
 
     def from_rows_with_special_ordered_sets(self) -> Iterator[Integers]:
-        for row in self.active.nonzero()[0].tolist():
-            if not self._is_special_ordered_set(row):
-                variables = self.system.rows[row].variables
-                moving = variables[self.shifted[variables] > AT_BOUND]
-                overlapping = {
-                    other for j in moving.tolist() for other in self.system.rows_of(j).tolist()
-                }
-                sets = [
-                    other for other in sorted(overlapping) if self._is_special_ordered_set(other)
-                ]
-                if sets:
-                    yield self._ordered([row, *sets])
+        system = self.system
+        in_sets = self.is_ordered_set[system.row_numbers]
+        is_linked = np.zeros(len(self.spans), dtype=bool)
+        is_linked[system.variables[in_sets]] = True
+        is_linked &= self.shifted > AT_BOUND
+        for row in self._in_turn(self.active & ~self.is_ordered_set):
+            variables = system.rows[row].variables
+            if moving := variables[is_linked[variables]].tolist():
+                overlapping = np.unique(np.concatenate([system.rows_of(j) for j in moving]))
+                yield self._ordered([row, *overlapping[self.is_ordered_set[overlapping]].tolist()])
 
     def from_cuts(self, cuts: Sequence[Cut]) -> Iterator[Integers]:
-        for cut in cuts:
-            variables = np.array(cut.indices, dtype=np.intp)
+        for place in self._in_turn(np.ones(len(cuts), dtype=bool)):
+            variables = cuts[place]._row.columns
             variables = variables[self.listed[variables]]
             if self.fractional[variables].sum() > 1 and len(variables) <= LONGEST_CANDIDATE:
                 yield variables[self.rank[variables].argsort(kind="stable")]
 
     def from_pairs_of_rows(self) -> Iterator[Integers]:
         """Neighbours among the tightest rows of each fractional variable."""
-        pairs: dict[tuple[int, int], None] = {}
-        for j in self.fractional.nonzero()[0].tolist():
+        seen = set[tuple[int, int]]()
+        for j in self._in_turn(self.fractional):
             rows = self._active_rows_of(j)[: PAIRS_PER_VARIABLE + 1]
-            pairs.update(dict.fromkeys(itertools.pairwise(rows)))
-        for pair in pairs:
-            yield self._ordered(pair)
+            for pair in itertools.pairwise(rows):
+                if pair not in seen:
+                    seen.add(pair)
+                    yield self._ordered(pair)
 
     def grown(self) -> Iterator[Integers]:
         """From each fractional variable, outwards along active rows and fractional variables."""
         covered = np.zeros(len(self.spans), dtype=bool)
-        for seed in self.fractional.nonzero()[0].tolist():
+        for seed in self._in_turn(self.fractional):
             if covered[seed]:
                 continue
             reached, rows = [seed], dict[int, None]()
@@ -117,12 +126,6 @@ class VariableSets:
         rows = self.system.rows_of(variable)
         rows = rows[self.active[rows]]
         return list(rows[self.looseness[rows].argsort(kind="stable")].tolist())
-
-    def _is_special_ordered_set(self, row: int) -> bool:
-        """At most one of its variables can leave its helpful bound."""
-        _, values, slack, *_ = self.system.rows[row]
-        sizes = np.abs(values)
-        return bool(2 * sizes.min() > slack >= sizes.max())
 
 
 def _distinct(variables: Integers) -> Integers:
