@@ -70,6 +70,7 @@ def closure(
         progress=progress,
         cutoff=None if cutoff is None else to_rational(cutoff, "cutoff"),
         fixes_variables=fixes,
+        rounds_bound="all" in names and rounds != 0,
         prove=False if unchecked else prove,
         hulls=tuple(row_names) if reaches_hulls and not (fixes or rank) else (),
         notes=tuple(f"the bound rests on the unchecked cuts of {name}" for name in unchecked),

@@ -11,6 +11,7 @@ from gmpy2 import mpq
 from knapcut._closure.decomposition import Decomposition
 from knapcut._closure.evidence import Evidence, Witness
 from knapcut._closure.fixing import reduced_cost_cut
+from knapcut._closure.granularity import rounded_bound
 from knapcut._closure.loop import TOLERANCE, CuttingLoop, Step
 from knapcut._closure.proving import separate_exactly
 from knapcut._closure.result import Closure, Progress, Status
@@ -46,6 +47,8 @@ class Settings:
     progress: Callable[[Progress], object] | None = None
     cutoff: mpq | None = None
     fixes_variables: bool = False
+    rounds_bound: bool = False
+    """Whether the last bound is rounded to a value that the objective can take."""
     prove: bool | None = None
     hulls: tuple[str, ...] = ()
     """The names of the row sets, if the families reach their hulls and go no further."""
@@ -268,6 +271,8 @@ class ClosureRun:
 
     def _report(self, status: Status, remarks: Sequence[str] = ()) -> Closure:
         known, settings, model = self.known, self.settings, self.relaxation.model
+        if settings.rounds_bound and known.best and not known.contradiction:
+            known.offer(rounded_bound(known.best, "objective"))
         self.loop.tally.last.pop(IntegerBounds.name, None)
         notes = [*settings.notes, *remarks]
         notes += self.loop.tally.remarks(is_complete=not settings.deadline.expired())

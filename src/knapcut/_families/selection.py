@@ -9,20 +9,36 @@ from knapcut._kernels.model.rows import Rows
 
 LEAST_DISTANCE = 1e-6
 """Above the LP solver's tolerance, so that the cut moves its solution."""
-MOST_COSINE = 0.95
+MOST_COSINE = 0.85
 MOST_CUTS = 2000
-ENTRIES = 3000, 0.5
+ENTRIES = 10_000, 1
 """A round may add this many, and this share of those that the model has."""
-SPARSE = 20
+SPARSE = 8
 """With this many entries more, a cut's distance counts for a fraction less."""
+RESERVE = 0
+"""The reserve holds as many entries as this many rounds may add."""
+PATIENCE = 10
+"""A cut leaves the reserve after this many rounds in which it was far from violated."""
 
 
-def select(cuts: list[Cut], round: Round) -> list[Cut]:
-    """Deep and sparse ones first, and none that is nearly parallel to one of those."""
-    model = round.relaxation.model._arrays
-    rows = Rows.stacked(model.width, [cut._row for cut in cuts])
-    distance, lengths = distances(rows, round.point)
-    order = np.argsort(-distance / np.sqrt(SPARSE + np.diff(rows.starts)), kind="stable")
-    entries = int(ENTRIES[0] + ENTRIES[1] * len(model.rows.values))
-    order = order[distance[order] > LEAST_DISTANCE]
-    return [cuts[k] for k in choose(rows, order, lengths, MOST_COSINE, MOST_CUTS, entries)]
+class Selection:
+    """It keeps a reserve of cuts that were passed over or have left the LP."""
+
+    def __init__(self) -> None:
+        self._reserve, self._ages = list[Cut](), np.zeros(0)
+
+    def choose(self, cuts: list[Cut], round: Round) -> list[Cut]:
+        """Deep and sparse ones first, and none that is nearly parallel to one of those."""
+        model, cuts = round.relaxation.model._arrays, [*cuts, *self._reserve]
+        rows = Rows.stacked(model.width, [cut._row for cut in cuts])
+        (distance, lengths), sizes = distances(rows, round.point), np.diff(rows.starts)
+        order = np.argsort(-distance / np.sqrt(SPARSE + sizes), kind="stable")
+        entries = int(ENTRIES[0] + ENTRIES[1] * len(model.rows.values))
+        violated = order[distance[order] > LEAST_DISTANCE]
+        chosen = choose(rows, violated, lengths, MOST_COSINE, MOST_CUTS, entries)
+        ages = np.append(np.zeros(len(cuts) - len(self._ages)), self._ages + 1)
+        ages[distance > -LEAST_DISTANCE] = 0
+        order = order[ages[order] < PATIENCE]
+        kept = order[np.cumsum(sizes[order]) <= RESERVE * entries]
+        self._reserve, self._ages = [cuts[k] for k in kept.tolist()], ages[kept]
+        return [cuts[k] for k in chosen]

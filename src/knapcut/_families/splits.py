@@ -7,11 +7,11 @@ import numpy as np
 from knapcut._core.cut import Cut
 from knapcut._core.stalling import Stalling
 from knapcut._families.flat_directions import FlatDirections
-from knapcut._families.lift_and_project import LiftAndProjectFamily
+from knapcut._families.lift_and_project import LEAST_DEPTH, LiftAndProjectFamily
 from knapcut._families.membership import Membership
 from knapcut._families.protocol import Round
 from knapcut._families.quick_rounding import AggregatedRounding
-from knapcut._families.selection import select
+from knapcut._families.selection import Selection
 from knapcut._kernels.core.budget import Budget
 from knapcut._rows.protocol import Findings
 
@@ -31,20 +31,20 @@ class SplitFamily(LiftAndProjectFamily):
     def __init__(self, builds_on: Callable[[Cut], bool] = lambda cut: False) -> None:
         super().__init__(builds_on)
         self._rounding, self._stalling = AggregatedRounding(self.name), Stalling(*FINAL_STALL)
-        self._random = np.random.default_rng(0)
+        self._random, self._selection = np.random.default_rng(0), Selection()
 
     def separate(self, round: Round) -> Findings:
         if self._stalling.has_stalled(round.relaxation.value):
             return Findings(has_stalled=True)
         findings = self.search(round, MOST_REDUCTIONS[1])
-        findings.cuts = select(findings.cuts, round)
+        findings.cuts = self._selection.choose(findings.cuts, round)
         return findings
 
     def search(self, round: Round, most_reductions: int) -> Findings:
         if not (extension := self.extension(round)).fits_doubles:
             return Findings()
         findings = self._rounding.separate_from(extension, round)
-        findings.cuts = select(findings.cuts, round)
+        findings.cuts = [cut for cut in findings.cuts if cut._depth(round.point) > LEAST_DEPTH]
         membership = Membership(extension, round.point)
         findings.include(self.try_forms(membership, self.variables(membership, round), round))
         directions, tried = FlatDirections(membership, self._random), set[bytes]()

@@ -110,7 +110,10 @@ class FloatCopy:
 
     @property
     def value(self) -> float:
-        return float(shift(np.array(self.highs.objective_value()), -self._cost_exponent))
+        return self.unscaled_value(self.highs.objective_value())
+
+    def unscaled_value(self, value: float) -> float:
+        return float(shift(np.array(value), -self._cost_exponent))
 
     @property
     def point(self) -> Floats:

@@ -20,7 +20,7 @@ Verdict: TypeAlias = Literal["optimal", "infeasible", "unbounded", "limit"]
 Setting: TypeAlias = bool | float | str
 Options: TypeAlias = Mapping[str, Setting]
 
-DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
+DUAL_SIMPLEX, PRIMAL_SIMPLEX, DEVEX = 1, 4, 1
 MOST_ENTRIES_TO_PRESOLVE = 300_000
 """A larger model is often solved in less time than presolve takes, so it is first tried without."""
 TRIAL_WORK = 2 * 10**9
@@ -182,6 +182,10 @@ class Highs:
         """They leave the last basis feasible, which suits the primal method."""
         self._set_options({"simplex_strategy": PRIMAL_SIMPLEX})
 
+    def expect_few_pivots(self) -> None:
+        """Steepest-edge weights would take a solve for each row, after every change of the rows."""
+        self._set_options({"simplex_dual_edge_weight_strategy": DEVEX})
+
     def add_columns(self, transposed: Matrix, costs: Floats) -> None:
         starts, rows, values, lower, upper = transposed
         entries = (len(values), starts[:-1].astype(np.int32), rows.astype(np.int32), values)
@@ -301,10 +305,11 @@ class Highs:
     def iterations(self) -> int:
         return max(0, int(self._highs.getInfo().simplex_iteration_count))
 
-    def work(self) -> int:
-        """About what the last solve cost, in the units of `Budget`."""
+    def work(self, pivots: int | None = None) -> int:
+        """About what the last solve cost, or one with these pivots, in the units of `Budget`."""
         size, entries = self._width + self._height, int(self._highs.getNumNz())
-        return 150_000 + 100 * (size + entries) + self.iterations() * (2000 + 5 * size + entries)
+        pivots = self.iterations() if pivots is None else pivots
+        return 150_000 + 100 * (size + entries) + pivots * (2000 + 5 * size + entries)
 
     def dual_ray(self) -> Floats | None:
         if not self._highs.getDualRayExist()[1]:  # else asking for it would start a solve

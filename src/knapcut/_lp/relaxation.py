@@ -13,6 +13,7 @@ from knapcut._kernels.core.budget import Budget, Deadline
 from knapcut._kernels.model.rows import Rows
 from knapcut._lp.basis import BasisGuess
 from knapcut._lp.bounds import DualBound, SafeBound
+from knapcut._lp.branches import Branches
 from knapcut._lp.float_copy import FloatCopy, Inverse
 from knapcut._lp.highs import Verdict
 from knapcut._lp.program import Program
@@ -48,6 +49,8 @@ class Relaxation:
         self._implied: ImpliedBounds | None = None
         self._confirming_work = 2 * CHEAP_WORK
         """What is left for checking the optima of a badly scaled LP. Each solve earns more."""
+        self._solves = self._agreements = self._next_check = 0
+        """The checks thin out while they agree with HiGHS."""
         self.set_objective(model._arrays.costs, model.sense)
 
     def _forget(self, *, is_solved: bool = False) -> None:
@@ -107,7 +110,9 @@ class Relaxation:
             verdict = self._copy.solve(deadline)
         self.value = self._sign * self._copy.value + to_float(self._offset)
         self._is_solved = verdict == "optimal"
-        if verdict == "optimal" and (self._copy.is_ordinary or self._confirming_work <= 0):
+        self._solves += 1
+        is_trusted = self._confirming_work <= 0 or self._solves < self._next_check
+        if verdict == "optimal" and (self._copy.is_ordinary or is_trusted):
             return verdict
         budget = Budget(deadline, CHEAP_WORK if self._is_solved else THOROUGH_WORK)
         exact = self.decide(budget)
@@ -115,7 +120,11 @@ class Relaxation:
             self.work() // 4 - budget.spent if exact else -self._confirming_work
         )
         if exact:
+            proposed = self.value, *self.point
             self.adopt(exact)
+            agrees = np.allclose(proposed, (self.value, *self.point), AGREEMENT, AGREEMENT)
+            self._agreements = self._agreements + 1 if agrees and verdict == exact.status else 0
+            self._next_check = self._solves + 2**self._agreements
         return exact.status if exact else verdict
 
     def _rescale_for_far_limits(self) -> None:
@@ -167,6 +176,13 @@ class Relaxation:
     def inverse(self, deadline: Deadline, *, keep: bool = False) -> Inverse | None:
         """Of HiGHS's basis, if that is optimal. To `keep` it through changes takes a copy."""
         return self._copy.inverse(deadline, keep=keep)
+
+    def branches(self) -> Branches:
+        return Branches(self._copy, self.lower.floats(), self.upper.floats())
+
+    @property
+    def minimized_value(self) -> float:
+        return self._sign * (self.value - to_float(self._offset))
 
     def work(self) -> int:
         """About what the last solve cost, in the units of `Budget`."""

@@ -65,6 +65,11 @@ class Extension:
     def matrix(self) -> FloatMatrix:
         return FloatMatrix(self.program.rows)
 
+    def combination(self, multipliers: Floats) -> Floats:
+        """The sum of the rows, each times its multiplier."""
+        terms = self.entry_values * multipliers[self.entry_rows]
+        return np.bincount(self.entry_columns, terms, self.size).astype(np.float64)
+
     def imbalance(self, moves: Floats) -> Floats:
         """By how much each row exceeds its activity, after moves of all variables."""
         return self._by_row(self.entry_values * moves[self.entry_columns]) - moves[self.size :]
