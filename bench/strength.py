@@ -12,8 +12,10 @@ from typing import Any
 from bench import models
 from bench.closures import published, scip_roots
 from bench.harness import Record, measure, parse_options, print_table
+from knapcut._closure.granularity import objective_step
 
 LEAST_SECONDS = 1
+NO_GAP = 1e-7
 
 
 def run_all(limits: dict[str, float], options: argparse.Namespace, **settings: Any) -> list[Record]:
@@ -44,6 +46,19 @@ def print_slowest_check(*runs: list[Record]) -> None:
     print(f"verifying takes at most {max(ratios):.1f} times as long as the run")
 
 
+def scip_closed(name: str, scip: Record, ours: Record) -> list[float]:
+    """With the bound that SCIP reports; and rounded as ours is, if the objective has a step."""
+    model, lp_bound, bound = models.load(name), ours["lp_bound"], scip["bound"]
+    if not (gap := float(models.optimum(name)) - lp_bound) > NO_GAP * (1 + abs(lp_bound)):
+        return [math.nan] * 2
+    rounded = bound
+    if step := float(objective_step(model._arrays) or 0):
+        rounded = math.ceil((bound - float(model.offset)) / step - 1e-6) * step + float(
+            model.offset
+        )
+    return [min(max(100 * (end - lp_bound) / gap, 0.0), 100.0) for end in (bound, rounded)]
+
+
 def beside_scip(options: argparse.Namespace) -> None:
     """In SCIP's time; and in ten times that, or in a minute on the table's models."""
     is_table = options.part == "table"
@@ -57,16 +72,12 @@ def beside_scip(options: argparse.Namespace) -> None:
         for limits in (short, long)
         for cuts in ("all", "knapsack")
     ]
-    theirs = []
-    for name, ours in zip(names, runs[2], strict=True):
-        gap, gain = (
-            end - ours["lp_bound"] for end in (float(models.optimum(name)), scip[name]["bound"])
-        )
-        theirs.append(
-            math.nan if math.isnan(ours["closed"]) else min(max(100 * gain / gap, 0.0), 100.0)
-        )
-    header = "model|SCIP, s|SCIP|all|knapsack|all, longer|knapsack, longer"
-    print_gaps(header, names, [[float(short[name]) for name in names], theirs, *map(closed, runs)])
+    theirs = [
+        scip_closed(name, scip[name], ours) for name, ours in zip(names, runs[0], strict=True)
+    ]
+    header = "model|SCIP, s|SCIP|rounded|all|knapsack|all, longer|knapsack, longer"
+    seconds = [float(short[name]) for name in names]
+    print_gaps(header, names, [seconds, *map(list, zip(*theirs, strict=True)), *map(closed, runs)])
     print_slowest_check(*runs)
 
 

@@ -1,46 +1,68 @@
 """Chooses cuts that are deep, sparse and not parallel to each other."""
 
+cimport cython
+from libc.math cimport isfinite, sqrt
+
+from knapcut._kernels.core.rationals cimport nearest_double
 from knapcut._kernels.model.float_matrix cimport FloatMatrix
 from knapcut._kernels.model.rows cimport Rows
 
 import numpy as np
 
 
-def distances(Rows cuts not None, const double[::1] point):
-    """How far a point lies beyond each cut, and their lengths as vectors."""
-    values, owners = cuts.values.floats(), cuts.row_numbers
-    with np.errstate(all="ignore"):
-        lengths = np.sqrt(np.bincount(owners, values * values, cuts.height))
-        activities = np.bincount(owners, values * np.asarray(point)[cuts.columns], cuts.height)
-        return np.nan_to_num((activities - cuts.upper.floats()) / lengths), lengths
+@cython.final
+cdef class Candidates:
+    """Lengths and angles are measured after each column has been multiplied by its weight."""
 
+    cdef FloatMatrix matrix
+    cdef const double[::1] weights
+    cdef double[::1] lengths
+    cdef readonly distances  # how far the point lies beyond each cut
 
-def choose(
-    Rows cuts not None, const Py_ssize_t[::1] order, const double[::1] lengths, double most_cosine,
-    Py_ssize_t most_cuts, Py_ssize_t most_entries,
-):
-    """Takes the cuts in this order, but none that is too parallel to one already taken."""
-    cdef FloatMatrix matrix = FloatMatrix(cuts)
-    cdef double[::1] products = np.zeros(cuts.height)
-    cdef unsigned char[::1] is_out = np.zeros(cuts.height, np.uint8)
-    cdef Py_ssize_t place, i, j, k, entry
-    cdef list chosen = []
-    if not order.shape[0] <= lengths.shape[0] == cuts.height:
-        raise ValueError("the arrays do not match the cuts")
-    for place in range(order.shape[0]):
-        if not 0 <= (i := order[place]) < cuts.height:
-            raise IndexError("no such cut")
-        if is_out[i] or (chosen and matrix.start.at[i + 1] - matrix.start.at[i] > most_entries):
-            continue
-        chosen.append(i)
-        most_entries -= matrix.start.at[i + 1] - matrix.start.at[i]
-        if len(chosen) >= most_cuts:
-            break
-        for k in range(matrix.start.at[i], matrix.start.at[i + 1]):
-            j = matrix.column.at[k]
-            for entry in range(matrix.column_start.at[j], matrix.column_start.at[j + 1]):
-                products[matrix.row.at[entry]] += matrix.value.at[k] * matrix.column_value.at[entry]
-        for k in range(cuts.height):
-            is_out[k] |= products[k] > most_cosine * lengths[i] * lengths[k]
-            products[k] = 0
-    return chosen
+    def __init__(self, Rows cuts not None, const double[::1] point, const double[::1] weights):
+        cdef FloatMatrix matrix = FloatMatrix(cuts)
+        cdef double[::1] distances = np.zeros(cuts.height)
+        cdef double excess, squares
+        cdef Py_ssize_t i, j, k
+        if not point.shape[0] == weights.shape[0] == cuts.width:
+            raise ValueError("the arrays do not match the cuts")
+        self.matrix, self.weights, self.lengths = matrix, weights, np.zeros(cuts.height)
+        for i in range(cuts.height):
+            excess, squares = -nearest_double(cuts.upper.at[i]), 1e-300
+            for k in range(matrix.start.at[i], matrix.start.at[i + 1]):
+                j = matrix.column.at[k]
+                excess += matrix.value.at[k] * point[j]
+                squares += (matrix.value.at[k] * weights[j]) ** 2
+            self.lengths[i] = sqrt(squares)
+            distances[i] = excess / self.lengths[i] if isfinite(excess + squares) else 0
+        self.distances = np.asarray(distances)
+
+    def choose(
+        self, const Py_ssize_t[::1] order, double most_cosine, Py_ssize_t most_cuts,
+        Py_ssize_t most_entries,
+    ):
+        """Takes the cuts in this order, but none that is too parallel to one already taken."""
+        cdef FloatMatrix matrix = self.matrix
+        cdef double[::1] products = np.zeros(matrix.height)
+        cdef unsigned char[::1] is_out = np.zeros(matrix.height, np.uint8)
+        cdef Py_ssize_t place, i, j, k, entry
+        cdef double value
+        cdef list chosen = []
+        for place in range(order.shape[0]):
+            if not 0 <= (i := order[place]) < matrix.height:
+                raise IndexError("no such cut")
+            if is_out[i] or (chosen and matrix.start.at[i + 1] - matrix.start.at[i] > most_entries):
+                continue
+            chosen.append(i)
+            most_entries -= matrix.start.at[i + 1] - matrix.start.at[i]
+            if len(chosen) >= most_cuts:
+                break
+            for k in range(matrix.start.at[i], matrix.start.at[i + 1]):
+                j = matrix.column.at[k]
+                value = matrix.value.at[k] * self.weights[j] ** 2
+                for entry in range(matrix.column_start.at[j], matrix.column_start.at[j + 1]):
+                    products[matrix.row.at[entry]] += value * matrix.column_value.at[entry]
+            for k in range(matrix.height):
+                is_out[k] |= products[k] > most_cosine * self.lengths[i] * self.lengths[k]
+                products[k] = 0
+        return chosen

@@ -31,6 +31,8 @@ from knapcut._rows.protocol import RowSet
 
 BOUND_AGREEMENT = 1e-7
 """If the rigorous bound is further from the LP solver's value, that was not the optimum."""
+REPAIR_GROWTH = 1.25
+"""Of the loop's work, between two attempts where the compiled pass gives no finite bound."""
 FREE_EXACT_WORK = 40_000_000
 EXACT_SHARE = 3
 """Unless asked to insist, an exact LP solution gets the free work and one part in this many of the
@@ -100,6 +102,7 @@ class ClosureRun:
             [rows] = settings.row_sets
             assert isinstance(rows, FormulationRows)
             self.decomposition = Decomposition(self.relaxation, rows.engine, settings.deadline)
+        self.next_repair: float = FREE_EXACT_WORK
         self.proof_end: int | None = None
         """The work of the loop at which an attempt to prove is given up."""
         self.undecided: Program | None = None
@@ -135,7 +138,7 @@ class ClosureRun:
             self._bound_tightly(insist=False)
             known.lp_bound = known.bound
         elif not known.has_converged:
-            known.offer(relaxation.safe_bound())
+            known.offer(relaxation.safe_bound() or self._repaired_bound())
         estimate = known.bound if known.has_ray else relaxation.value
         seconds = time.perf_counter() - self.start
         known.history.append(
@@ -151,6 +154,13 @@ class ClosureRun:
         if known.passes(settings.cutoff):
             return Step.STOP
         return Step.SOLVE_AGAIN if is_cut_off else self._decompose()
+
+    def _repaired_bound(self) -> Proof | None:
+        """Now and then, since at the deadline there may be no time for it."""
+        if self.loop.work < self.next_repair:
+            return None
+        self.next_repair = REPAIR_GROWTH * self.loop.work
+        return self.relaxation.dual_bound(self.settings.deadline)
 
     def _decompose(self) -> Step:
         loop, decomposition = self.loop, self.decomposition

@@ -1,15 +1,17 @@
 """The preset `all`: every strong family, with work shared by how much each moves the bound.
 
 Cheap families start, and dearer ones join when the bound stalls. After each solve, a family gains
-the duals of its new cuts times their violations. Work is counted, so the result is reproducible.
+the duals of its new cuts times their violations. One that gains at least as much for its work as
+the whole loop does has a turn in every round. Work is counted, so the result is reproducible.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
 
+import numpy as np
+
 from knapcut._core.cut import Cut
-from knapcut._core.numbers import to_float
 from knapcut._core.origins import rank_of
 from knapcut._core.stalling import Stalling
 from knapcut._families.cliques import CliqueFamily
@@ -27,38 +29,52 @@ STAGE_STALL = 4, 0.02
 """The next stage begins when this many rounds have brought no more than this share of all gain."""
 FINAL_STALL = 30, 1e-4
 """The same: then enumeration takes longer lists, or the preset ends."""
+STAGES_PER_RANK = 3
+"""Cuts of a low rank are sparse and stable, so splits build on a higher one only this often."""
+RANK_MARGIN = 12
+"""No cut's rank is further above those that splits build on."""
 MEMORY = 0.7
-"""The weight of a family's record, beside its last turn."""
+"""The weight of a record, beside its last turn."""
 LEAST_SHARE = 0.04
-"""Of the best family's work, for one that gains nothing."""
+"""Of a round's work, for a family that gains nothing."""
+IDLE_PACE = 0.5
+"""Turns in a round, while no family gains."""
 LEAST_WORK = 1_000_000
 """The allowance for one task, unless a tenth of the last LP solve is more."""
-WORK_PER_ENTRY = 2000
-"""What a cut costs in later solves."""
+FIRST_SOLVE = 4
+"""It takes about this many times as long as later ones."""
+SHARE = 10
+"""Of a task's allowance, for a turn of exact separation on sums or on point lists."""
+LEAST_WORK_PER_SUM = 300_000
+WORK_PER_ROUND, WORK_PER_ENTRY = 2_000_000, 2000
+"""What the loop's own code costs; and what a cut costs in later solves."""
 MOST_EFFORT = 4
 """Rounds without a cut double the allowance this many times, before the preset ends."""
-ENUMERATION_SHARE = 10
-STAGES = 0, 0, 0, 0, 1, 1, 1, 0
-PACE = 1
-POWER=1
-IDLE=.5
-WORK_PER_ROUND=2_000_000
 
 
 @dataclass
-class _Member:
-    separate: Callable[[Round], Findings]
-    stage: int
-    credit: float = 0
-    last_work: float = 0
+class _Record:
     gain: float = 0
     work: float = 0
-    last_cuts: list[tuple[Cut, float]] = field(default_factory=list)
-    """With their violations."""
+
+    def fade(self) -> None:
+        self.gain, self.work = MEMORY * self.gain, MEMORY * self.work
 
     @property
     def efficiency(self) -> float:
         return self.gain / (self.work or 1)
+
+
+@dataclass
+class _Member(_Record):
+    separate: Callable[[Round], Findings] = field(kw_only=True)
+    stage: int = field(kw_only=True)
+    """At which it joins."""
+    debt: float = 0
+    """What is left of its last turn's work. It has its next turn when that is paid off."""
+    last_work: int = 0
+    last_cuts: list[tuple[Cut, float]] = field(default_factory=list)
+    """With their violations."""
 
 
 class Portfolio:
@@ -66,31 +82,31 @@ class Portfolio:
 
     def __init__(self, point_limit: int) -> None:
         self._enumeration, self._aggregated = EnumerationFamily(point_limit), AggregatedRows()
-        self._splits, self._selection = SplitFamily(self._is_below_rank), Selection()
-        families: tuple[Callable[[Round], Findings], ...] = (
-            KnapsackFamily().separate,
-            CliqueFamily().separate,
-            AggregatedRounding("mir").separate,
-            TableauRounding().separate,
-            partial(self._splits.search, most_reductions=3),
-            self._separate_aggregated,
-            self._enumerate,
-            StrongBranching().separate,
-        )
-        self._members = [_Member(*pair) for pair in zip(families, STAGES, strict=True)]
-        self._stage = self._effort = self._pace = 0
-        self._gain = self._work = 0.0
+        splits = SplitFamily(lambda cut: rank_of(cut) <= self._stage // STAGES_PER_RANK)
+        self._members = [
+            _Member(stage=0, separate=KnapsackFamily().separate),
+            _Member(stage=0, separate=CliqueFamily().separate),
+            _Member(stage=0, separate=AggregatedRounding("mir", of_model=True).separate),
+            _Member(stage=0, separate=AggregatedRounding("mir").separate),
+            _Member(stage=0, separate=TableauRounding().separate),
+            _Member(stage=1, separate=partial(splits.search, most_reductions=3)),
+            _Member(stage=1, separate=StrongBranching().separate),
+            _Member(stage=1, separate=self._separate_aggregated),
+            _Member(stage=2, separate=self._enumerate),
+        ]
+        self._selection, self._loop = Selection(), _Record()
+        self._stage = self._effort = self._last_work = 0
+        self._work_per_sum: float = LEAST_WORK_PER_SUM
         self._at_stage, self._overall = Stalling(*STAGE_STALL), Stalling(*FINAL_STALL)
 
-    def _is_below_rank(self, cut: Cut) -> bool:
-        """Cuts of a low rank are sparse and stable, so splits go up one rank in each stage."""
-        return rank_of(cut) <= self._stage
-
     def _separate_aggregated(self, round: Round) -> Findings:
-        return self._aggregated.separate(round.relaxation, round.effort, KnapsackFamily.name)
+        count = self._aggregated.most_sums = 1 + int(SHARE * round.effort.work / self._work_per_sum)
+        findings = self._aggregated.separate(round.relaxation, round.effort, KnapsackFamily.name)
+        self._work_per_sum = max(findings.work / count, LEAST_WORK_PER_SUM)
+        return findings
 
     def _enumerate(self, round: Round) -> Findings:
-        findings = self._enumeration.separate_at_limit(round, ENUMERATION_SHARE * round.effort.work)
+        findings = self._enumeration.separate_at_limit(round, SHARE * round.effort.work)
         if not findings.cuts:
             self._enumeration.raise_limit()
         return findings
@@ -105,52 +121,68 @@ class Portfolio:
             self._stage += 1
             self._at_stage.restart()
         self._learn(round)
-        findings = self._take_turns(round, every=False)
+        findings, waiting = Findings(), self._present()
         while not (findings.cuts or findings.bounds or round.effort.deadline.expired()):
-            if self._effort >= MOST_EFFORT and not self._enumeration.raise_limit():
+            if not (waiting or (waiting := self._try_harder(round))):
                 break
-            top = max(map(rank_of, round.relaxation.cuts), default=0)
-            self._stage, self._effort = (
-                max(self._stage + 1, top * (self._effort > 1)),
-                self._effort + 1,
-            )
-            findings.include(self._take_turns(round, every=True))
+            least = max(0, min(member.debt / (member.last_work or 1) for member in waiting))
+            due = [member for member in waiting if member.debt / (member.last_work or 1) <= least]
+            waiting = [member for member in waiting if not any(member is each for each in due)]
+            findings.include(self._take_turns(round, due))
+        self._last_work = findings.work + self._lp_work(round) + WORK_PER_ROUND
+        self._loop.work += self._last_work
         return findings
+
+    def _present(self) -> list[_Member]:
+        return [member for member in self._members if member.stage <= self._stage]
+
+    def _try_harder(self, round: Round) -> list[_Member]:
+        """No family has found a cut. Returns those that have another turn."""
+        top = max(map(rank_of, round.relaxation.cuts), default=0)
+        if self._stage < max(member.stage for member in self._members):
+            self._stage += 1
+            return [member for member in self._members if member.stage == self._stage]
+        if self._effort >= MOST_EFFORT and not self._enumeration.raise_limit():
+            return []
+        self._effort += 1
+        self._stage = max(self._stage + STAGES_PER_RANK, top * STAGES_PER_RANK * (self._effort > 2))
+        return self._present()
 
     def _learn(self, round: Round) -> None:
         relaxation = round.relaxation
         multipliers = relaxation.multipliers()[relaxation.model._arrays.height :].tolist()
         duals = dict(zip(map(id, relaxation.cuts), multipliers, strict=True))
-        self._gain *= MEMORY
         for member in self._members:
             gain = sum(abs(duals.get(id(cut), 0)) * by for cut, by in member.last_cuts)
-            member.gain, member.last_cuts, self._gain = member.gain + gain, [], self._gain + gain
+            member.gain, member.last_cuts = member.gain + gain, []
+            self._loop.gain += gain
+        usual = self._loop.efficiency
         for member in self._members:
-            lead = member.efficiency * self._work / self._gain if self._gain else IDLE
-            member.credit += max(LEAST_SHARE * self._pace, member.last_work * (PACE * lead)**POWER)
+            pace = member.efficiency / usual if usual else IDLE_PACE
+            member.debt -= max(LEAST_SHARE * self._last_work, pace * member.last_work)
+        self._loop.fade()
 
-    def _take_turns(self, round: Round, *, every: bool) -> Findings:
-        lp_work = round.relaxation.work()
-        work = max(LEAST_WORK << min(self._effort, MOST_EFFORT), lp_work // 10)
+    def _lp_work(self, round: Round) -> int:
+        return round.relaxation.work() // (1 if round.number else FIRST_SOLVE)
+
+    def _take_turns(self, round: Round, members: list[_Member]) -> Findings:
+        work = max(LEAST_WORK << min(self._effort, MOST_EFFORT), self._lp_work(round) // 10)
         turn = replace(round, effort=round.effort._replace(work=work))
-        members = [member for member in self._members if member.stage <= self._stage]
         total, owners = Findings(), dict[int, _Member]()
+        top = RANK_MARGIN + self._stage // STAGES_PER_RANK
         for member in members:
-            if (every or member.credit >= 0) and not round.effort.deadline.expired():
+            if not round.effort.deadline.expired():
                 findings = member.separate(turn)
-                member.credit, member.last_work = -findings.work, findings.work
-                member.gain, member.work = (
-                    MEMORY * member.gain,
-                    MEMORY * member.work + findings.work,
-                )
-                owners |= dict.fromkeys(map(id, findings.cuts), member)
-                total.include(Findings(findings.cuts, work=findings.work, bounds=findings.bounds))
+                member.fade()
+                member.debt = member.last_work = findings.work
+                member.work += findings.work
+                cuts = [cut for cut in findings.cuts if rank_of(cut) <= top]
+                owners |= dict.fromkeys(map(id, cuts), member)
+                total.include(Findings(cuts, work=findings.work, bounds=findings.bounds))
         total.cuts = self._selection.choose(total.cuts, round)
         for cut in total.cuts:
-            if id(cut) in owners:
-                size = to_float(max(map(abs, cut._row.values.floats()), default=0))
-                owners[id(cut)].last_cuts.append((cut, cut._depth(round.point) * size))
-                owners[id(cut)].work += WORK_PER_ENTRY * len(cut._row.values)
-        self._work = MEMORY * self._work + total.work + lp_work + WORK_PER_ROUND
-        self._pace = total.work + lp_work + WORK_PER_ROUND
+            if owner := owners.get(id(cut)):
+                size = np.abs(cut._row.values.floats()).max(initial=0)
+                owner.last_cuts.append((cut, cut._depth(round.point) * size))
+                owner.work += WORK_PER_ENTRY * len(cut._row.values)
         return total

@@ -17,6 +17,7 @@ from knapcut._rows.extension import CombinedRow, Extension
 from knapcut._rows.protocol import Findings, RowPoint, RowSet
 from knapcut._sets.engine import Effort
 
+LONGEST_BOUND = 3
 WORK_PER_ROW = 100_000
 WORK_PER_ENTRY = 200
 """What a family's Python code takes, in nanoseconds, beside what its kernels count."""
@@ -42,6 +43,12 @@ class Round:
     def extension(self) -> Extension:
         """Of the LP with its cuts."""
         return Extension(self.relaxation.program(), CUT_BITS)
+
+    @cached_property
+    def model_extension(self) -> Extension:
+        """Of the model, with the cuts that can serve as variable bounds."""
+        short = [cut for cut in self.relaxation.cuts if len(cut._row.values) <= LONGEST_BOUND]
+        return Extension(self.relaxation.program(short), CUT_BITS)
 
     @cached_property
     def rows(self) -> list[RowPoint]:

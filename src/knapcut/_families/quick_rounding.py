@@ -11,16 +11,21 @@ from knapcut._rows.rounded_sums import SumRounder
 
 AWAY = 0.005
 """A variable nearer to a whole value gives an unstable cut."""
+MOST_FAILURES = 20
+"""For each cut. Free continuous variables can spoil every row."""
 SHARE = 10
 """Of a task's allowance, for one round."""
 
 
 class AggregatedRounding:
-    def __init__(self, name: str) -> None:
-        self.name, self._first = name, 0
+    def __init__(self, name: str, *, of_model: bool = False) -> None:
+        """It adds up the LP's cuts too, unless it is `of_model`."""
+        self.name, self._of_model, self._first = name, of_model, 0
 
     def separate(self, round: Round) -> Findings:
-        return self.separate_from(round.extension, round)
+        return self.separate_from(
+            round.model_extension if self._of_model else round.extension, round
+        )
 
     def separate_from(self, extension: Extension, round: Round) -> Findings:
         rounder, allowance = SumRounder(extension, round.point), SHARE * round.effort.work
@@ -54,7 +59,9 @@ class TableauRounding:
         away = np.abs(point - np.rint(point))[basics] * (extension.whole[basics] & is_own)
         chance = np.random.default_rng(round.number).uniform(0.5, 1, len(away))
         order = np.argsort(-away * chance * np.where(basics < extension.size, 1, 0.3))
-        for basic in basics[order[away[order] > AWAY]].tolist():
+        for count, basic in enumerate(basics[order[away[order] > AWAY]].tolist()):
+            if count >= MOST_FAILURES * (1 + len(findings.cuts)):
+                break
             if findings.work > SHARE * round.effort.work or round.effort.deadline.expired():
                 break
             cut = rounder.at_pivot(inverse.whole_row(basic), basic, self.name)

@@ -4,18 +4,21 @@ import numpy as np
 
 from knapcut._core.cut import Cut
 from knapcut._families.protocol import Round
-from knapcut._kernels.families.diversity import choose, distances
+from knapcut._kernels.families.diversity import Candidates
 from knapcut._kernels.model.rows import Rows
 
-LEAST_DISTANCE = 1e-6
+LEAST_DISTANCE, LEAST_DEPTH = 1e-6, 1e-7
 """Above the LP solver's tolerance, so that the cut moves its solution."""
-MOST_COSINE = 0.85
+MOST_COSINE = 0.95
 MOST_CUTS = 2000
 ENTRIES = 10_000, 1
 """A round may add this many, and this share of those that the model has."""
 SPARSE = 8
 """With this many entries more, a cut's distance counts for a fraction less."""
-RESERVE = 0
+RESTING = 0.05
+"""The weight, in distances and angles, of a column at a bound. Dense cuts would else all look
+shallow and parallel."""
+RESERVE = 3
 """The reserve holds as many entries as this many rounds may add."""
 PATIENCE = 10
 """A cut leaves the reserve after this many rounds in which it was far from violated."""
@@ -29,16 +32,19 @@ class Selection:
 
     def choose(self, cuts: list[Cut], round: Round) -> list[Cut]:
         """Deep and sparse ones first, and none that is nearly parallel to one of those."""
-        model, cuts = round.relaxation.model._arrays, [*cuts, *self._reserve]
+        relaxation, x, cuts = round.relaxation, round.point, [*cuts, *self._reserve]
+        model = relaxation.model._arrays
         rows = Rows.stacked(model.width, [cut._row for cut in cuts])
-        (distance, lengths), sizes = distances(rows, round.point), np.diff(rows.starts)
+        room = np.minimum(x - relaxation.lower.floats(), relaxation.upper.floats() - x)
+        candidates = Candidates(rows, x, np.where(room > LEAST_DISTANCE, 1.0, RESTING))
+        distance, sizes = candidates.distances, np.diff(rows.starts)
         order = np.argsort(-distance / np.sqrt(SPARSE + sizes), kind="stable")
         entries = int(ENTRIES[0] + ENTRIES[1] * len(model.rows.values))
         violated = order[distance[order] > LEAST_DISTANCE]
-        chosen = choose(rows, violated, lengths, MOST_COSINE, MOST_CUTS, entries)
+        chosen = candidates.choose(violated, MOST_COSINE, MOST_CUTS, entries)
         ages = np.append(np.zeros(len(cuts) - len(self._ages)), self._ages + 1)
         ages[distance > -LEAST_DISTANCE] = 0
         order = order[ages[order] < PATIENCE]
         kept = order[np.cumsum(sizes[order]) <= RESERVE * entries]
         self._reserve, self._ages = [cuts[k] for k in kept.tolist()], ages[kept]
-        return [cuts[k] for k in chosen]
+        return [cuts[k] for k in chosen if cuts[k]._depth(x) > LEAST_DEPTH]

@@ -13,6 +13,7 @@ from knapcut._core.cut import Cut
 from knapcut._families.lift_and_project import AWAY
 from knapcut._families.protocol import Round
 from knapcut._lp.branches import Branch
+from knapcut._rows.extension import Extension
 from knapcut._rows.protocol import Findings
 from knapcut._rows.rounded_sums import SumRounder
 
@@ -20,6 +21,8 @@ SHARE = 20
 """Of a task's allowance, for one round."""
 MEMORY = 0.5
 """The weight of a variable's earlier gains, beside its last."""
+NOISE = 1e-9
+"""Of the duals, beside the largest."""
 
 
 class StrongBranching:
@@ -34,11 +37,11 @@ class StrongBranching:
         columns = np.flatnonzero(away > AWAY)
         if not (len(columns) and extension.fits_doubles):
             return Findings()
-        unknown = np.mean([*self._gains.values()] or 1) or 1
-        gains = np.array([self._gains.get(j, 4 * unknown * away[j]) for j in columns.tolist()])
+        usual = np.mean([*self._gains.values()] or 1) or 1
+        gains = np.array([self._gains.get(j, 4 * usual * away[j]) for j in columns.tolist()])
         chance = np.random.default_rng(round.number).uniform(0.3, 1, len(columns))
-        order = np.argsort(-(gains + 0.1 * unknown * away[columns]) * chance)
-        branches, rounder = relaxation.branches(), SumRounder(extension, x)
+        order = np.argsort(-(gains + 0.1 * usual * away[columns]) * chance)
+        branches, rounder = relaxation.branches(2 * round.effort.work), SumRounder(extension, x)
         findings, deadline = Findings(), round.effort.deadline
         for j in columns[order].tolist():
             if findings.work + branches.work > SHARE * round.effort.work or deadline.expired():
@@ -48,26 +51,27 @@ class StrongBranching:
             gain = 0.0
             if down and up:
                 gain = min(down.value, up.value) - relaxation.minimized_value
-                findings.cuts += filter(None, [self._cut(j, down, up, rounder, round)])
+                findings.cuts += filter(None, [self._cut(j, down, up, rounder, extension)])
                 findings.work += rounder.take_work() + 20 * len(extension.entry_values)
             gain = gain if 0 < gain < math.inf else 0
             self._gains[j] = MEMORY * self._gains.get(j, gain) + (1 - MEMORY) * gain
         findings.work += branches.work
         return findings
 
-    def _cut(self, j: int, down: Branch, up: Branch, rounder: SumRounder, round: Round) -> Cut | None:
-        extension, costs = round.extension, round.extension.program.costs.floats()
-        forms = []
-        for branch in (down, up):
-            form = np.concatenate([-extension.combination(branch.multipliers), branch.multipliers])
-            form[: extension.size] += costs * (branch.value < math.inf)
-            forms.append(form * (branch.value == math.inf or max(down.value, up.value) < math.inf))
-        difference = forms[0] - forms[1]
-        if not (weight := abs(difference[j])) > 1e-9 * np.abs(difference[: extension.size]).max():
+    def _cut(
+        self, j: int, down: Branch, up: Branch, rounder: SumRounder, extension: Extension
+    ) -> Cut | None:
+        """Beside a ray, the duals of a feasible branch count for nothing."""
+        forms, size = [], extension.size
+        for value, multipliers in (down, up):
+            form = np.concatenate([-extension.combination(multipliers), multipliers])
+            form[:size] += extension.float_costs * (value < math.inf)
+            forms.append(form * (value == math.inf or max(down.value, up.value) < math.inf))
+        difference, pull, point = forms[0] - forms[1], forms[0] + forms[1], rounder.point
+        if not (weight := abs(difference[j])) > NOISE * np.abs(difference[:size]).max():
             return None
-        pull, point = forms[0] + forms[1], rounder.point
+        is_clear = np.abs(pull) * np.append(np.ones(size), extension.row_sizes) > NOISE * weight
+        is_clear[j] = False
         is_high = extension.float_upper - point < point - extension.float_lower
-        is_clear = np.abs(pull) * np.append(np.ones(extension.size), extension.row_sizes) > 1e-9 * weight
         at_upper = np.where(is_clear, pull < 0, is_high)
-        at_upper[j] = is_high[j]
-        return rounder.from_anchors(difference[extension.size :] / weight, at_upper, self.name)
+        return rounder.from_anchors(difference[size:] / weight, at_upper, self.name)

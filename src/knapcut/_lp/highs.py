@@ -227,6 +227,10 @@ class Highs:
             verdict = self._run_with(options, deadline)
         return verdict
 
+    def solve_within(self, pivots: int, deadline: Deadline) -> Verdict:
+        """One try, from the present basis."""
+        return self._run_with({"simplex_iteration_limit": min(pivots, 2**31 - 1)}, deadline)
+
     def _start(self, deadline: Deadline) -> bool:
         """Presolves, and turns to the interior-point method if the model needs very many pivots.
         Returns whether it has an optimum.

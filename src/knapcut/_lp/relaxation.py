@@ -177,8 +177,8 @@ class Relaxation:
         """Of HiGHS's basis, if that is optimal. To `keep` it through changes takes a copy."""
         return self._copy.inverse(deadline, keep=keep)
 
-    def branches(self) -> Branches:
-        return Branches(self._copy, self.lower.floats(), self.upper.floats())
+    def branches(self, most_work: int) -> Branches:
+        return Branches(self._copy, self.lower.floats(), self.upper.floats(), most_work)
 
     @property
     def minimized_value(self) -> float:

@@ -1,6 +1,7 @@
 """Sums of up to six rows as knapsacks, with variable bounds substituted. Slacks are variables."""
 
 from collections.abc import Iterator
+from random import Random
 from typing import NamedTuple
 
 import numpy as np
@@ -61,6 +62,8 @@ class AggregatedRows:
         self._x: Floats = np.zeros(0)
         self._rows: list[CombinedRow] | None = None
         self._seed = self._tries = self._entries = 0
+        self.most_sums: int | None = None
+        """For one LP solution. Chance picks them."""
 
     def _follow(self, relaxation: Relaxation) -> Extension:
         program = self._extension and self._extension.program
@@ -81,9 +84,10 @@ class AggregatedRows:
         if self._rows is None:
             extension, rows, self._seed = self._follow(relaxation), [], self._seed + 1
             point = extension.extend(self._x)
-            for steps in propose(
-                extension, point, self._seed, Budget(deadline), rounds=False
-            ).steps:
+            sums = propose(extension, point, self._seed, Budget(deadline), rounds=False).steps
+            if self.most_sums is not None and len(sums) > self.most_sums:
+                sums = Random(self._seed).sample(sums, self.most_sums)
+            for steps in sums:
                 deadline.check()
                 if (key := frozenset([steps[0], *steps[1::2]])) not in self._kept:
                     row = sum_of(extension, steps)

@@ -57,6 +57,10 @@ class Extension:
             return np.where(point >= self.float_upper - noise, self.float_upper, point)
 
     @cached_property
+    def float_costs(self) -> Floats:
+        return self.program.costs.floats()
+
+    @cached_property
     def fits_doubles(self) -> bool:
         """With room for products."""
         return bool(np.abs(self.entry_values).max(initial=0) < 1e100)

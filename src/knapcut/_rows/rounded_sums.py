@@ -77,7 +77,9 @@ class SumRounder:
 
     def at_pivot(self, multipliers: Floats, pivot: int, family: str) -> Cut | None:
         """For a sum of the whole rows in which an integer variable gets the weight 1."""
-        return self._cut(workspace.round_multipliers(multipliers, self._located, pivot, None), family)
+        return self._cut(
+            workspace.round_multipliers(multipliers, self._located, pivot, None), family
+        )
 
     def from_anchors(self, multipliers: Floats, at_upper: Mask, family: str) -> Cut | None:
         flags = at_upper.view(np.uint8)
