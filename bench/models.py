@@ -27,6 +27,9 @@ def load(name: str) -> kc.Model:
             return kc.read(path)
     if (path := data / "gap" / name).exists():
         return kc.read(path, format="gap")
+    for folder, suffix in (("facility", "dat"), ("pmedian", "pmed")):
+        if (path := data / folder / f"{name}.{suffix}").exists():
+            return kc.read(path, format=folder)
     if name.startswith("mknapcb"):
         stem, index = name.split("_")
         return kc.read(data / "mkp" / f"{stem}.txt", format="mknap", index=int(index))
@@ -59,6 +62,8 @@ def optimum(name: str) -> str:
         "miplib/optima.csv": "objective",
         "miplib2017/optima.csv": "objective",
         "gap/optima.csv": "best_known",
+        "facility/optima.csv": "optimum",
+        "pmedian/optima.csv": "optimum",
         "mkp/mknap12_optima.csv": "optimum",
         "tsp/optima.csv": "optimum",
     }

@@ -17,8 +17,9 @@ from knapcut._hosts.separator import FloatSeparator
 from knapcut._model import Model, Row
 from knapcut._model.formats import read
 from knapcut._model.formats.mps_writer import write
-from knapcut._search.result import Answer
-from knapcut._search.solve import best_neighbour, solve
+from knapcut._search.papers import best_neighbour
+from knapcut._search.result import Answer, SearchProgress
+from knapcut._search.solve import solve
 from knapcut._search.tours.solve import solve_tour
 from knapcut._sets.deepest import separate
 from knapcut._sets.knapsack import Knapsack
@@ -56,6 +57,7 @@ __all__ = [
     "Progress",
     "Row",
     "Run",
+    "SearchProgress",
     "Separation",
     "Separator",
     "Verification",

@@ -10,7 +10,7 @@ from bench import models
 from knapcut._kernels.core.budget import Budget
 from knapcut._kernels.search import dense_search
 from knapcut._search import cardinality, few_rows, remainder, search_and_cut, subproblem
-from knapcut._search.solve import METHODS
+from knapcut._search.papers import PAPER_METHODS as METHODS
 from tests.enumeration import INF, dot
 from tests.models import best_value, hard_model, random_binary_model, solutions
 

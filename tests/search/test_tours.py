@@ -9,7 +9,7 @@ import pytest
 import knapcut as kc
 from knapcut._kernels.core.budget import Deadline
 from knapcut._model.formats.tsplib import TourProblem
-from knapcut._search.solve import METHODS
+from knapcut._search.papers import PAPER_METHODS as METHODS
 from knapcut._search.tours import distances, one_trees, short_tours, solve
 from knapcut._search.tours.distances import MOST_NODES, Distances
 from knapcut._search.tours.graph import Graph

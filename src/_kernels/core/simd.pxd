@@ -55,6 +55,21 @@ cdef extern from *:
         (merged, row, first, shift, cells, gain, below)
     )
 
+    KNAPCUT_BODY long long best_pair_body(
+        const long long *first, const long long *second, Py_ssize_t total
+    ) {
+        long long best = 0;
+        for (Py_ssize_t k = 0; k <= total; k++) {
+            long long both = first[k] + second[total - k];
+            best = both > best ? both : best;
+        }
+        return best;
+    }
+    KNAPCUT_DISPATCH(
+        long long, best_pair, (const void *first, const void *second, Py_ssize_t total),
+        (first, second, total)
+    )
+
     typedef double knapcut_four __attribute__((vector_size(32), aligned(8), may_alias));
     #define KNAPCUT_FOUR(address) (*(knapcut_four *) (address))
 
@@ -155,6 +170,8 @@ cdef extern from *:
         void* merged, const void* row, Py_ssize_t first, Py_ssize_t shift, Py_ssize_t cells,
         long long gain, long long below,
     ) noexcept nogil
+    # The greatest sum of two entries, none negative, whose places add up to the total.
+    long long best_pair(const void* first, const void* second, Py_ssize_t total) noexcept nogil
     # On `count` columns of `stride` doubles, a multiple of 4. The order of their sums is the same
     # on every processor.
     int combine_columns(

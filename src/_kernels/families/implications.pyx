@@ -4,7 +4,8 @@ cimport cython
 from libc.math cimport INFINITY, fabs, sqrt
 
 from knapcut._kernels.core.budget cimport Budget, spend
-from knapcut._kernels.families.probing cimport Deduction, Prober, Trail
+from knapcut._kernels.families.probing cimport Prober, Trail
+from knapcut._kernels.rows.propagation cimport Deduction
 
 import numpy as np
 

@@ -18,10 +18,6 @@ cdef double UNDERFLOW = TINY * HUGE
 cdef int MOST_SWEEPS = 12  # for implied bounds; each follows a chain in one direction to its end
 
 
-cdef struct Total:  # Neumaier's compensated sum, which errs by at most 2 roundings of `size`
-    double value, correction, size
-
-
 cdef inline void add(Total* total, double term) noexcept nogil:
     cdef double value = total.value + term
     if fabs(total.value) >= fabs(term):
@@ -41,9 +37,6 @@ cdef inline double least_of(Total total) noexcept nogil:
 @cython.final
 cdef class Reduction:
     """The costs, less multiples of rows."""
-
-    cdef double[::1] reduced, error
-    cdef Total sides
 
     def __init__(self, Rationals costs not None):
         cdef Py_ssize_t j

@@ -1,8 +1,11 @@
 """The public call: reads a certificate, hands it to the checker, and says what was proved."""
 
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
+from pathlib import Path
 from typing import Any
 
 from knapcut._certificates.checker.certificate import Claim, check
@@ -11,7 +14,7 @@ from knapcut._core.errors import InputError
 from knapcut._core.numbers import number_text, to_deadline
 from knapcut._core.showing import Result
 from knapcut._model import Model, require_model
-from knapcut._model.formats.source import PathLike, Source
+from knapcut._model.formats.source import MAX_LINE_LENGTH, PathLike, Source, open_bytes, to_path
 
 
 @dataclass(frozen=True, repr=False)
@@ -34,9 +37,9 @@ def verify(model: Model, certificate: PathLike, time_limit: float | None = None)
     """Proves the claim of a certificate file again, in plain Python rationals."""
     deadline = to_deadline(time_limit)
     require_model(model)
-    document = _load(certificate)
     try:
-        claim, value = check(model, document, deadline.remaining())
+        with _opened(certificate) as (document, steps):
+            claim, value = check(model, document, deadline.remaining(), steps)
     except Rejected as reason:
         return Verification(False, str(reason))
     except Undecided as reason:
@@ -45,29 +48,46 @@ def verify(model: Model, certificate: PathLike, time_limit: float | None = None)
     return Verification(True, _statement(model, document, claim, bound), claim, bound)
 
 
-def _load(path: PathLike) -> dict[str, Any]:
-    source = Source(path)
-    with source.locating_errors():
-        try:
-            document = json.loads(source.text)
-        except json.JSONDecodeError as error:
-            source.line = error.lineno
-            raise InputError(f"is no whole certificate: {error.msg}") from None
-        except (ValueError, RecursionError):
-            raise InputError("is no certificate: a number or a nesting is too large") from None
-        if not isinstance(document, dict) or document.get("format") != FORMAT:
-            raise InputError("is no knapcut certificate")
-        if type(document.get("version")) is not int or not 1 <= document["version"] <= VERSION:
-            version = repr(document.get("version"))[:20]
-            raise InputError(
-                f"has format version {version}, and this release reads up to {VERSION}"
-            )
+@contextmanager
+def _opened(path: PathLike) -> Iterator[tuple[dict[str, Any], Iterator[Any] | None]]:
+    """The document; and if that is the heading of a search, its steps as they are read."""
+    file = to_path(path)
+    with open_bytes(file) as stream:
+        first = stream.readline(MAX_LINE_LENGTH)
+        if not first.rstrip().endswith(b"}") or b'"search"' not in first:
+            yield _document(Source(file, stream, first).text, file), None
+            return
+        lines = iter(lambda: stream.readline(MAX_LINE_LENGTH), b"")
+        yield _document(first, file), (_parse(line, file, k) for k, line in enumerate(lines, 2))
+
+
+def _parse(text: str | bytes, file: Path, line: int = 1) -> Any:
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        place = f"{file}, line {line + error.lineno - 1}"
+        raise InputError(f"{place}: is no whole certificate: {error.msg}") from None
+    except UnicodeError:
+        raise InputError(f"{file}, line {line}: is no certificate: it is not UTF-8") from None
+    except (ValueError, RecursionError):
+        raise InputError(f"{file}: is no certificate: a number or a nesting is too large") from None
+
+
+def _document(text: str | bytes, file: Path) -> dict[str, Any]:
+    document = _parse(text, file)
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise InputError(f"{file}: is no knapcut certificate")
+    if type(document.get("version")) is not int or not 1 <= document["version"] <= VERSION:
+        version = repr(document.get("version"))[:20]
+        raise InputError(
+            f"{file}: has format version {version}, and this release reads up to {VERSION}"
+        )
     return document
 
 
 def _statement(model: Model, document: Any, claim: Claim, bound: Fraction | None) -> str:
     if bound is None:
-        return "the model has no solution"
+        return "the model is unbounded" if claim == "unbounded" else "the model has no solution"
     value = number_text(bound)
     if claim == "optimum":
         return f"the optimum is exactly {value}"
@@ -82,5 +102,8 @@ def _statement(model: Model, document: Any, claim: Claim, bound: Fraction | None
             )
         return f"the knapsack closure of {' and '.join(rows)} is exactly {value}"
     means = ", by split cuts of rank 1" * (document.get("rank") == 1)
+    arrays = model._arrays
+    if means and (arrays.lower, arrays.upper) != (arrays.variables.lower, arrays.variables.upper):
+        means += " once the bounds of integer variables are rounded"
     side = "below" if model.sense == "min" else "above"
     return f"no solution has an objective {side} {value}{means}"

@@ -9,6 +9,7 @@ from knapcut._core.cut import Cut
 from knapcut._core.numbers import Rationals, clear_denominators
 from knapcut._core.origins import Derivation, RowOrigin, rank_of
 from knapcut._kernels.core.budget import Budget
+from knapcut._kernels.model.rows import Variables
 from knapcut._lp import DualBound, Program, Proof
 from knapcut._model.arrays import Arrays
 
@@ -32,7 +33,8 @@ def rounded_bound(proof: Proof, family: str) -> DualBound | None:
     least = int(math.ceil(sign * (bound.value - program.offset) / step))
     reduced = bound.form[: program.size].signs()
     columns = np.flatnonzero(reduced)
-    anchors = program.column_upper.where(reduced < 0, program.column_lower)[columns]
+    variables = Variables(program.column_lower, program.column_upper, program.model.integer)
+    anchors = variables.upper.where(reduced < 0, variables.lower)[columns]
     at_lower = [source for source, value in bound.multipliers if sign * value > 0]
     derivation = Derivation.of("floor", columns, reduced[columns] < 0, anchors, at_lower)
     origin = RowOrigin(

@@ -7,6 +7,8 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from enum import Enum, auto
 
+import numpy as np
+
 from knapcut._closure.fixing import Fixer
 from knapcut._closure.pool import Pool
 from knapcut._core.cut import Cut
@@ -89,8 +91,11 @@ class CuttingLoop:
 
     def add_cuts(self) -> bool:
         """Returns False only if every family has finished with every row, and found no new cut."""
+        if not np.isfinite(self.relaxation.point).all():
+            raise LimitReached(Limit.LARGE_SOLUTION)
         while True:
-            findings = self._separate()
+            with np.errstate(all="ignore"):  # families only propose in doubles
+                findings = self._separate()
             if findings.cuts:
                 self.pool.purge()
             added = self._add(findings.cuts) + self.fixer.adopt(findings.bounds)

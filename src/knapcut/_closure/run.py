@@ -31,6 +31,8 @@ from knapcut._rows.protocol import RowSet
 
 BOUND_AGREEMENT = 1e-7
 """If the rigorous bound is further from the LP solver's value, that was not the optimum."""
+MOST_RESOLVES = 20
+"""In a row, after fixing. The cutoff and a row can push the bounds of integers along for ever."""
 REPAIR_GROWTH = 1.25
 """Of the loop's work, between two attempts where the compiled pass gives no finite bound."""
 FREE_EXACT_WORK = 40_000_000
@@ -102,6 +104,7 @@ class ClosureRun:
             [rows] = settings.row_sets
             assert isinstance(rows, FormulationRows)
             self.decomposition = Decomposition(self.relaxation, rows.engine, settings.deadline)
+        self.resolves = 0
         self.next_repair: float = FREE_EXACT_WORK
         self.proof_end: int | None = None
         """The work of the loop at which an attempt to prove is given up."""
@@ -150,7 +153,8 @@ class ClosureRun:
             raise LimitReached(Limit.ROUNDS)
         if self.proof_end is not None and self.loop.work > self.proof_end:
             raise LimitReached(Limit.WORK)
-        is_cut_off = settings.fixes_variables and self._fix_variables()
+        is_cut_off = settings.fixes_variables and self.resolves < MOST_RESOLVES and self._fix_variables()
+        self.resolves = self.resolves + 1 if is_cut_off else 0
         if known.passes(settings.cutoff):
             return Step.STOP
         return Step.SOLVE_AGAIN if is_cut_off else self._decompose()

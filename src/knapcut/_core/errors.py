@@ -17,6 +17,7 @@ class Limit(Enum):
     MEMORY = "a step needs more memory than there is, or than is allowed"
     TABLEAU_MEMORY = "the exact tableau is too large for memory"
     TABLEAU_NUMBERS = "the model's numbers are too long for tableau rows"
+    LARGE_SOLUTION = "the LP solution is beyond the range of doubles"
     LP_FAILURE = "the LP solver failed"
     BANNED_CUTS = "the LP solver failed on some cuts"
     UNCONFIRMED = "exact arithmetic could not confirm the LP solver's value"

@@ -16,6 +16,7 @@ from knapcut._model.arrays import Arrays
 
 SMALLEST_ORDINARY_COST = 1e-8  # once scaled; HiGHS may take a smaller one for 0
 COST_SHIFT = 2.0**-20  # well above HiGHS's tolerance
+MARGIN, FAR = 4e-9, 1e6  # just above HiGHS's tolerance, which would cost much at such a bound
 SHIFT_SHARES = (2.0**-24, 2.0**-16, 2.0**-8, 1.0)  # a greater share is safer, and loses more
 
 
@@ -69,6 +70,12 @@ class FloatCopy:
         self.highs.set_costs(self._costs)
         visible = np.count_nonzero(np.abs(self._costs) >= SMALLEST_ORDINARY_COST)
         self.is_ordinary = self.scaling.is_ordinary and visible == np.count_nonzero(costs.signs())
+
+    def leave_margins(self) -> None:
+        """Shifts HiGHS's costs, so that no true reduced cost points at a missing or far bound."""
+        lower, upper = self.scaling.model_bounds
+        signs = (upper > FAR).astype(np.float64) - (lower < -FAR)
+        self.highs.set_costs(self._costs - signs * MARGIN * (1 + 1e-3 * np.abs(self._costs)))
 
     def set_bounds(self, columns: Integers, lower: Rationals, upper: Rationals) -> None:
         self.highs.set_bounds(columns, *self.scaling.bounds(columns, lower, upper))

@@ -4,7 +4,7 @@ It runs on a thread of our own. Its first run on a thread fixes the size of that
 a later run there with another size fails, so a run on the caller's thread would break the caller's.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import Any, Literal, TypeAlias
 
@@ -55,6 +55,10 @@ RETRIES: tuple[tuple[bool, Options], ...] = (
 )
 """Whether to forget the basis, and the options to change."""
 
+NODE_OPTIONS: Options = {
+    "primal_feasibility_tolerance": 1e-8,
+    "simplex_dual_edge_weight_strategy": DEVEX,
+}
 SEARCH_OPTIONS: Options = {
     "solver": "choose",
     "presolve": "choose",
@@ -186,6 +190,9 @@ class Highs:
         """Steepest-edge weights would take a solve for each row, after every change of the rows."""
         self._set_options({"simplex_dual_edge_weight_strategy": DEVEX})
 
+    def expect_nodes(self) -> None:
+        self._set_options(NODE_OPTIONS)
+
     def add_columns(self, transposed: Matrix, costs: Floats) -> None:
         starts, rows, values, lower, upper = transposed
         entries = (len(values), starts[:-1].astype(np.int32), rows.astype(np.int32), values)
@@ -269,6 +276,15 @@ class Highs:
     def _run(self, deadline: Deadline) -> Verdict:
         if deadline.expired():
             return "limit"
+        self.supervise(self._highs.run, deadline)
+        status = self._highs.getModelStatus().name
+        self._last = self.solution() if status == "kOptimal" else None
+        return _VERDICTS.get(status, "limit")
+
+    def supervise(
+        self, action: Callable[[], object], deadline: Deadline, on_stop: Callable[[], object] = bool
+    ) -> None:
+        """Runs an action that runs HiGHS, on a thread of our own, and stops it in time."""
         highs, self._last = self._highs, None
         # Presolve heeds only the option, and that counts the time of all runs together.
         self._set_options({"time_limit": highs.getRunTime() + deadline.remaining()})
@@ -276,19 +292,21 @@ class Highs:
 
         def stop() -> None:
             """A callback costs time in every iteration, so none is set until it is needed."""
+            on_stop()
             for hook in hooks:
                 if not hook.callbacks:
                     hook.subscribe(lambda event: event.interrupt())
 
         try:
-            run_aside(highs.run, stop, deadline)
+            run_aside(action, stop, deadline)
         finally:
             for hook in hooks:
                 if hook.callbacks:
                     hook.clear()
-        status = highs.getModelStatus().name
-        self._last = self.solution() if status == "kOptimal" else None
-        return _VERDICTS.get(status, "limit")
+
+    def parts(self) -> tuple[object, object]:
+        """For a kernel that runs under `supervise`: highspy's solver, and its statuses."""
+        return self._highs, self._highspy.HighsModelStatus
 
     def search(
         self, integers: Integers, deadline: Deadline, options: Options
@@ -366,5 +384,6 @@ class Highs:
 
     def take_basis(self, other: "Highs") -> None:
         """From a model of the same shape."""
-        self._highs.setBasis(other._highs.getBasis())
-        self._last = None
+        if (basis := other._highs.getBasis()).valid:
+            self._highs.setBasis(basis)
+            self._last, self._is_cold = None, False

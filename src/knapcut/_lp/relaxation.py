@@ -146,6 +146,10 @@ class Relaxation:
         if exact.basis and not np.array_equal(exact.basis.basic, self.basis().basic):
             self._copy.highs.set_basis(exact.basis)
 
+    def take_basis(self, other: FloatCopy) -> None:
+        """From an LP of the same shape."""
+        self._copy.highs.take_basis(other.highs)
+
     @property
     def point(self) -> Floats:
         """The solution, in the model's units."""

@@ -6,7 +6,7 @@ from functools import cached_property
 from gmpy2 import mpq
 
 from knapcut._core.cut import Cut
-from knapcut._core.numbers import Integers, Rationals
+from knapcut._core.numbers import Floats, Integers, Rationals
 from knapcut._core.origins import Derivation, RowOrigin, Terms
 from knapcut._kernels.core.budget import Budget, Deadline
 from knapcut._kernels.model.rows import Variables
@@ -110,9 +110,14 @@ class FormulationRows:
 
     def separate(self, relaxation: Relaxation, effort: Effort, family: str) -> Findings:
         self._follow(relaxation)
+        return self.separate_point(relaxation.point, relaxation.reduced_costs, effort, family)
+
+    def separate_point(
+        self, point: Floats, costs: Floats | None, effort: Effort, family: str
+    ) -> Findings:
         if not self.engine.count:
             return Findings()
-        found = self._knapsacks.separate(relaxation.point, relaxation.reduced_costs, effort)
+        found = self._knapsacks.separate(point, costs, effort)
         source = self.engine.source
         cuts = [
             Cut._from_row(cut, family, RowOrigin((source(number),))) for number, cut in found.cuts

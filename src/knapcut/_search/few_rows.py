@@ -3,9 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from knapcut._core.numbers import Integers
+from knapcut._core.numbers import Integers, clear_denominators
 from knapcut._kernels.core.budget import Budget
 from knapcut._kernels.search.dense_search import DenseSearch
+from knapcut._model.arrays import Arrays
 from knapcut._search.remainder import Remainder
 
 MOST_ROWS = 64
@@ -16,13 +17,29 @@ LEAST_DENSITY = 0.5
 EXACT_SUMS = 2**50  # below it, doubles add whole numbers without error
 
 
+def _suits(height: int, entries: int, width: int, free: int) -> bool:
+    is_small = height <= MOST_ROWS and (height + 1) * free**2 <= MOST_CELLS
+    return is_small and entries >= LEAST_DENSITY * height * width
+
+
+def has_few_rows(arrays: Arrays) -> bool:
+    """Whether a model is a multidimensional knapsack, all of whose subproblems the kernel takes."""
+    rows, variables = arrays.rows, arrays.variables
+    is_binary = (arrays.integer & (variables.lower.floats() >= 0) & (variables.upper.floats() <= 1)).all()
+    if not (is_binary and rows.height > 1 and (rows.lower.finite() != rows.upper.finite()).all()):
+        return False
+    sizes = np.abs(rows.values.floats())
+    if not _suits(rows.height, len(sizes), rows.width, rows.width) or sizes.max(initial=0) <= 1:
+        return False
+    return sizes.sum() <= EXACT_SUMS and sum(map(abs, clear_denominators(arrays.costs)[0])) <= EXACT_SUMS
+
+
 def search_few_rows(remainder: Remainder, values: list[int], free: Integers) -> bool:
     """Returns False, having done nothing, if the subproblem is not of this kind."""
     incumbent = remainder.incumbent
     rows = incumbent.rows[: incumbent.model_rows]
-    is_dense = sum(len(row.indices) for row in rows) >= LEAST_DENSITY * len(rows) * len(values)
-    is_small = len(rows) <= MOST_ROWS and (len(rows) + 1) * len(free) ** 2 <= MOST_CELLS
-    if incumbent.lazy or not (is_dense and is_small):
+    entries = sum(len(row.indices) for row in rows)
+    if incumbent.lazy or not _suits(len(rows), entries, len(values), len(free)):
         return False
     extents = [sum(map(abs, numbers)) for numbers in (incumbent.costs, *(r.values for r in rows))]
     if max(extents) > EXACT_SUMS:

@@ -1,8 +1,7 @@
 """A 0-1 model's constraints as whole rows, and its best known solution."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
-from typing import TypeAlias
+from collections.abc import Sequence
 
 import numpy as np
 from gmpy2 import mpq
@@ -13,11 +12,9 @@ from knapcut._core.numbers import Rationals, clear_denominators
 from knapcut._core.showing import brief
 from knapcut._kernels.core.budget import Budget
 from knapcut._kernels.core.products import dot
-from knapcut._kernels.sets.knapsack_row import is_violated
 from knapcut._model import Model, require_model
+from knapcut._search.lazy import Lazy, ask, violates
 from knapcut._sets.listing import sides_of
-
-Lazy: TypeAlias = Callable[[tuple[int, ...]], Cut | Iterable[Cut] | None]
 
 
 def as_binary(model: Model) -> Model:
@@ -76,27 +73,11 @@ class Incumbent:
         """Takes a point within the bounds if it is better and feasible, lazy constraints too."""
         point = Rationals(x)
         cost = int(dot(self._costs, point))
-        if cost > self.target or any(_violates(point, row) for row in reversed(self.rows)):
+        if cost > self.target or violates(point, reversed(self.rows)):
             return False
-        if self.lazy and (cuts := self._ask(self.lazy, tuple(x))):
-            self.rows += cuts
-            if any(_violates(point, cut) for cut in cuts):
+        if self.lazy:
+            self.rows += (cuts := ask(self.lazy, point, None if self.x is None else Rationals(self.x)))
+            if violates(point, cuts):
                 return False
         self.x, self.target = tuple(x), cost - 1
         return True
-
-    def _ask(self, lazy: Lazy, x: tuple[int, ...]) -> list[Cut]:
-        answer = lazy(x)
-        cuts = [] if answer is None else list(answer) if isinstance(answer, Iterable) else [answer]
-        for cut in cuts:
-            if not isinstance(cut, Cut) or cut.size != self.size:
-                raise InputError(
-                    f"lazy: expected Cuts with {self.size} coefficients, got {brief(cut)}"
-                )
-            if self.x and _violates(Rationals(self.x), cut):
-                raise InputError(f"lazy: {cut!r} removes a point that it has accepted before")
-        return cuts
-
-
-def _violates(x: Rationals, row: Cut) -> bool:
-    return is_violated(row._row, x)

@@ -23,6 +23,8 @@ WHOLE = 1e-7
 
 Separate: TypeAlias = Callable[[Floats], list[Cut]]
 """Finds lazy constraints that a fractional point violates."""
+Report: TypeAlias = Callable[[Incumbent, int], None]
+"""Is told the bound after each LP."""
 
 
 def _fractional(point: Floats) -> Mask:
@@ -57,8 +59,8 @@ def _candidate(lp: Relaxation) -> list[int]:
 
 
 class Remainder:
-    def __init__(self, incumbent: Incumbent, deadline: Deadline, separate: Separate | None) -> None:
-        self.incumbent, self.deadline = incumbent, deadline
+    def __init__(self, incumbent: Incumbent, deadline: Deadline, separate: Separate | None, report: Report | None = None) -> None:
+        self.incumbent, self.deadline, self._report = incumbent, deadline, report
         costs = Rationals(incumbent.costs)
         self.model = incumbent.model._replace(objective=costs, sense="min", offset=mpq(0))
         deadline.check()
@@ -88,6 +90,8 @@ class Remainder:
         least = int(math.ceil(bound.value))
         self.bound = max(self.bound, least) if is_global else self.bound
         self.prices = Prices.of(bound)
+        if self._report:
+            self._report(self.incumbent, self.bound)
         return least <= self.incumbent.target
 
     def propose(self) -> bool:

@@ -1,87 +1,67 @@
-"""The public calls: they check their arguments, run a method, and report."""
+"""The public call: checks its arguments, picks a method, runs it, and reports."""
 
 import math
 import time
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
-from typing import Any, Literal, TypeAlias, get_args
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any, Literal, TypeAlias
 
-import numpy as np
-
-from knapcut._closure import closure
-from knapcut._closure.registry import listed
-from knapcut._core.cut import Cut, CutoffCut
+from knapcut._closure.registry import listed, make_families
 from knapcut._core.errors import InputError, LimitReached, limit_of
 from knapcut._core.numbers import (
     Number,
+    Rationals,
     to_choice,
     to_count,
     to_deadline,
-    to_exact,
     to_flag,
     to_fraction,
+    to_public_bound,
     to_rational,
+    to_vector,
 )
 from knapcut._families.user import Separator
-from knapcut._kernels.core.budget import Budget, Deadline
-from knapcut._kernels.search.neighbourhood import COUNTED, FIXED
+from knapcut._kernels.core.budget import Deadline
+from knapcut._kernels.core.conversion import to_public_vector
 from knapcut._lp.near_miss import near_miss_notes
-from knapcut._model import Model
-from knapcut._search.cardinality import (
-    aggregated_cardinality,
-    default_frequency,
-    optimized_cardinality,
-)
-from knapcut._search.incumbent import Incumbent, Lazy, as_binary
-from knapcut._search.neighbourhood import Searcher
-from knapcut._search.remainder import Remainder, Separate
-from knapcut._search.result import Answer, Status
-from knapcut._search.search_and_cut import recursive, search_and_cut
-from knapcut._sets.rounding import shortened
+from knapcut._model import Model, require_model
+from knapcut._search import papers
+from knapcut._search.few_rows import has_few_rows
+from knapcut._search.lagrangian.packing import Packing
+from knapcut._search.lagrangian.solve import Lagrangian
+from knapcut._search.lagrangian.structure import NoStructure, find_structure
+from knapcut._search.lazy import Lazy
+from knapcut._search.papers import PAPER_METHODS, PaperMethod
+from knapcut._search.result import Answer, SearchProgress, Status
+from knapcut._search.standing import Standing
+from knapcut._search.tree.completion import Completion
+from knapcut._search.tree.root import Unbounded
+from knapcut._search.tree.solve import BranchAndCut
 
-Method: TypeAlias = Literal[
-    "search-and-cut", "recursive", "optimized-cardinality", "aggregated-cardinality"
-]
-METHODS: tuple[str, ...] = get_args(Method)
-
-VALID_CUT_ROUNDS, VALID_CUT_SHARE = 50, 0.25
-"""For valid cuts before the search: most of their gain comes early. The share is of the time."""
-VALID_CUT_BITS = 20
-"""With longer coefficients, HiGHS could not be given the subproblems."""
-RESTS_ON_HIGHS = "the status and the bound rest on HiGHS's floating-point search of subproblems"
-
-
-@dataclass(frozen=True)
-class Options:
-    """How to search: the arguments of `solve` with these names."""
-
-    method: str
-    frequency: int | None
-    partition: bool
-    families: list[Any]
-
-    @classmethod
-    def checked(
-        cls, method: str, frequency: object, partition: bool = True, cuts: object = ()
-    ) -> "Options":
-        method, partition = to_choice(method, "method", METHODS), to_flag(partition, "partition")
-        count = None if frequency is None else to_count(frequency, "frequency", 1)
-        return cls(method, count, partition, listed(cuts, "cuts"))
+Method: TypeAlias = Literal["auto", "branch-and-cut", "lagrangian"] | PaperMethod
+METHODS = ("auto", "branch-and-cut", "lagrangian", *PAPER_METHODS)
+GAP_REACHED = "the gap was reached"
 
 
 def solve(
     model: Model,
-    method: Method = "search-and-cut",
+    method: Method = "auto",
     time_limit: float | Deadline | None = None,
     *,
+    gap: Number = 0,
+    start: Iterable[Number] | None = None,
+    threads: int = 1,
+    progress: Callable[[SearchProgress], object] | None = None,
     cuts: str | Separator | Iterable[str | Separator] = (),
     lazy: Lazy | None = None,
     frequency: int | None = None,
     partition: bool = True,
 ) -> Answer:
-    """Solves a pure 0-1 model by cuts that remove what has been searched.
+    """Solves a linear model exactly. `answer.method` says which method ran.
 
-    `cuts` names families whose valid cuts strengthen the LP first. `lazy(x)` sees each candidate
+    It stops early once the bound is within the share `gap` of the objective. `start` is a solution
+    to begin with. `cuts` names further families for the root. `lazy(x)` sees each candidate
     solution, and returns the further constraints that it violates, as Cuts. `frequency` is the K of
     aggregated cuts. `partition=False` runs Search and Cut plain, without the set T.
 
@@ -90,127 +70,103 @@ def solve(
     >>> answer.status, answer.objective, answer.x
     ('optimal', Fraction(8, 1), (1, 0, 1))
     """
-    if lazy is not None and not callable(lazy):
-        raise InputError(f"lazy: expected a function, got {type(lazy).__name__}")
-    deadline = to_deadline(time_limit)
-    answer = run(model, Options.checked(method, frequency, partition, cuts), deadline, lazy)
+    for name, function in (("lazy", lazy), ("progress", progress)):
+        if function is not None and not callable(function):
+            raise InputError(f"{name}: expected a function, got {type(function).__name__}")
+    deadline, method = to_deadline(time_limit), to_choice(method, "method", METHODS)
+    require_model(model)
+    if (share := to_rational(gap, "gap")) < 0:
+        raise InputError(f"gap: expected a share of at least 0, got {share}")
+    threads, families = to_count(threads, "threads", least=1), listed(cuts, "cuts")
+    standing, packing = Standing(model, share, lazy, progress), None
+    if method == "auto":
+        method, packing = _choose(standing, families, frequency, to_flag(partition, "partition"))
+    notes = [] if start is None else _start_from(standing, start, deadline)
+    if method in PAPER_METHODS:
+        options = papers.Options.checked(method, frequency, partition, families)
+        answer = papers.run_from(standing, options, deadline)
+    elif method == "lagrangian":
+        search = Lagrangian(packing or _packing(standing, families), standing, deadline, threads)
+        answer = _run(standing, search.solve)
+    else:
+        answer = _branch_and_cut(standing, families, deadline, threads)
     if answer.status == "infeasible" and lazy is None:
-        return replace(answer, notes=(*answer.notes, *near_miss_notes(model, deadline)))
-    return answer
+        notes += near_miss_notes(model, deadline)
+    return replace(
+        answer,
+        method=method,
+        notes=(*answer.notes, *notes),
+        seconds=time.perf_counter() - standing.start,
+        _model=None if standing.lazy else model,
+    )
 
 
-def run(
-    model: Model,
-    options: Options,
-    deadline: Deadline,
-    lazy: Lazy | None,
-    separate: Separate | None = None,
-    known: Sequence[int] | None = None,
-) -> Answer:
-    """`known` is a solution to start from."""
-    start, incumbent = time.perf_counter(), Incumbent(as_binary(model), lazy)
-    remainder, bound, cause = None, None, ""
+def _choose(
+    standing: Standing, families: list[Any], frequency: object, partition: bool
+) -> tuple[Method, Packing | None]:
+    if frequency is not None or not partition:
+        return "aggregated-cardinality" if partition else "search-and-cut", None
+    if standing.lazy or families:
+        return "branch-and-cut", None
+    with suppress(NoStructure):
+        structure = find_structure(standing.model._arrays)
+        if structure.is_typical:
+            return "lagrangian", Packing(structure, standing)
+    if not standing.gap and has_few_rows(standing.model._arrays):
+        return "aggregated-cardinality", None
+    return "branch-and-cut", None
+
+
+def _packing(standing: Standing, families: list[Any]) -> Packing:
+    if standing.lazy or families:
+        raise InputError("method: 'lagrangian' takes neither `lazy` nor `cuts`; 'branch-and-cut' does")
     try:
-        incumbent.take_model_rows(Budget(deadline))
-        if known is not None:
-            incumbent.offer(known)
-        if options.families:
-            _add_valid_cuts(incumbent, options.families, deadline)
-        _search(remainder := Remainder(incumbent, deadline, separate), options)
+        return Packing(find_structure(standing.model._arrays), standing)
+    except NoStructure as reason:
+        raise InputError(f"method: 'lagrangian' does not apply to the model, since {reason}") from None
+
+
+def _start_from(standing: Standing, start: Iterable[Number], deadline: Deadline) -> list[str]:
+    """Another solver's solution has rounding errors, so it may stand for the one that it is near."""
+    point = to_vector(start, "start", standing.model._arrays.width)
+    if standing.offer(point) or Completion(standing, deadline).offer(point.floats()):
+        return []
+    return ["the starting point is no solution, and was not used"]
+
+
+def _branch_and_cut(standing: Standing, families: list[Any], deadline: Deadline, threads: int) -> Answer:
+    search = BranchAndCut(standing, make_families(families, True), deadline, threads)
+    try:
+        return replace(_run(standing, search.solve), _root_work=search.root_work)
+    except Unbounded as relaxation:
+        ray = to_public_vector(relaxation.ray)
+    if standing.lazy:
+        raise InputError("lazy: the model's own LP relaxation is unbounded, so give it bounds")
+    # With rational data, such a model is unbounded if it has any solution.
+    model, endless = standing.model, -standing.model._sign * math.inf
+    anything = Standing(model._replace(objective=Rationals.full(model._arrays.width, 0)))
+    if standing.x is not None:
+        anything.offer(standing.x)
+    answer = _branch_and_cut(anything, [], deadline, threads)
+    if answer.x is None:
+        return replace(answer, _ray=ray, bound=endless if answer.status == "limit" else -endless)
+    return Answer("unbounded", None, None, endless, nodes=answer.nodes, _point=answer.x, _ray=ray)
+
+
+def _run(standing: Standing, search: Callable[[], None]) -> Answer:
+    cause = GAP_REACHED
+    try:
+        search()
     except (LimitReached, MemoryError) as error:
         cause = limit_of(error).value
-        least = remainder.bound if remainder else incumbent.least_cost
-        bound = least if least <= incumbent.target else None
-    is_exact = remainder is None or remainder.is_exact
-    return _answer(
-        incumbent,
-        bound,
-        start,
-        exact=is_exact,
-        cuts=tuple(map(CutoffCut._of, remainder.cuts if remainder else ())),
-        rounds=remainder.rounds if remainder else 0,
-        notes=(*[cause] * (bound is not None), *[RESTS_ON_HIGHS] * (not is_exact)),
-    )
-
-
-def _search(remainder: Remainder, options: Options) -> None:
-    if options.method == "search-and-cut":
-        search_and_cut(remainder, options.partition)
-    elif options.method == "recursive":
-        recursive(remainder)
-    elif options.method == "optimized-cardinality":
-        optimized_cardinality(remainder)
-    else:
-        frequency = options.frequency or default_frequency(remainder.incumbent.size)
-        aggregated_cardinality(remainder, frequency)
-
-
-def _add_valid_cuts(incumbent: Incumbent, families: list[str], deadline: Deadline) -> None:
-    model, share = incumbent.model, deadline.part(VALID_CUT_SHARE)
-    result = closure(model, None, families, share, rounds=VALID_CUT_ROUNDS, prove=False)
-    assert result._evidence is not None
-    for cut in result._evidence.useful_cuts():
-        incumbent.rows.append(
-            Cut._from_row(shortened(cut._row, model._arrays.variables, VALID_CUT_BITS))
-        )
-
-
-def _answer(incumbent: Incumbent, bound: int | None, start: float, **fields: Any) -> Answer:
-    """Without a bound, no better solution than the incumbent is left."""
-    objective = (
-        None if incumbent.x is None else to_fraction(incumbent.objective(incumbent.target + 1))
-    )
-    status: Status = (
-        "limit" if bound is not None else "infeasible" if objective is None else "optimal"
-    )
-    proved = objective if bound is None else to_fraction(incumbent.objective(bound))
-    nothing = math.inf if incumbent.model.sense == "min" else -math.inf
-    seconds = time.perf_counter() - start
+    bound = min(standing.bound, standing.cost)
+    status: Status = "limit" if bound < standing.cost else "infeasible" if standing.x is None else "optimal"
+    standing.report(at_once=True)
     return Answer(
         status,
-        objective,
-        incumbent.x,
-        nothing if proved is None else proved,
-        seconds=seconds,
-        **fields,
+        None if standing.x is None else to_fraction(standing.objective(standing.cost)),
+        None if standing.x is None else to_public_vector(standing.x),
+        to_public_bound(standing.objective(bound)),
+        notes=(cause,) * (status == "limit"),
+        nodes=standing.nodes,
     )
-
-
-def best_neighbour(
-    model: Model,
-    candidate: Iterable[Number],
-    distance: int,
-    time_limit: float | None = None,
-    *,
-    better_than: Number | None = None,
-) -> Answer:
-    """The best solution of a 0-1 model that differs from the candidate in at most `distance`
-    variables, exactly. The status and the bound speak of that neighbourhood alone.
-
-    >>> model = Model([5, 4, 3], [[4, 3, 2]], row_upper=6, upper=1, integer=True, sense="max")
-    >>> best_neighbour(model, [1, 1, 0], 1).x
-    (1, 0, 0)
-    """
-    start, budget, model = time.perf_counter(), Budget(to_deadline(time_limit)), as_binary(model)
-    given = to_exact(candidate, "candidate", model._arrays.width)
-    if any(value not in (0, 1) for value in given):
-        raise InputError("candidate: every value must be 0 or 1")
-    incumbent = Incumbent(model)
-    if better_than is not None:
-        limit = int(math.ceil(incumbent.cost(to_rational(better_than, "better_than")))) - 1
-        incumbent.target = min(incumbent.target, limit)
-    if model._arrays.variables.is_empty:
-        return _answer(incumbent, None, start)
-    lower, upper = (
-        each.floats().astype(np.intp) for each in (model._arrays.lower, model._arrays.upper)
-    )
-    point = np.clip(np.array(given, dtype=np.int64), lower, upper).tolist()
-    forced = sum(old != new for old, new in zip(given, point, strict=True))
-    roles = np.where(lower < upper, COUNTED, FIXED).astype(np.uint8)
-    flips = min(to_count(distance, "distance"), len(point)) - forced
-    try:
-        incumbent.take_model_rows(budget)
-        finished = Searcher(incumbent, budget).around(point, roles, None).search(flips, budget)
-    except LimitReached:
-        finished = False
-    return _answer(incumbent, None if finished else incumbent.least_cost, start)

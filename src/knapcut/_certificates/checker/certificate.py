@@ -1,11 +1,12 @@
 """Follows a certificate step by step."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any, Literal, TypeAlias
 
 from knapcut._certificates.checker import cuts, probing, witness
+from knapcut._certificates.checker.decomposition import DecomposedRules
 from knapcut._certificates.checker.problem import (
     Clock,
     Form,
@@ -17,8 +18,9 @@ from knapcut._certificates.checker.problem import (
     number,
     require,
 )
+from knapcut._certificates.checker.search import Goal, LinearRules, Search
 
-Claim: TypeAlias = Literal["bound", "closure", "optimum", "infeasible"]
+Claim: TypeAlias = Literal["bound", "closure", "optimum", "infeasible", "unbounded"]
 
 CUT_RULES = {
     "row": cuts.check_row_cut,
@@ -39,18 +41,22 @@ def _step(name: str) -> Iterator[None]:
         raise Undecided(f"{name}: the memory ran out") from None
     except KeyError as field:
         raise Rejected(f"{name}: the field {field} is missing") from None
-    except (TypeError, ValueError, AttributeError):
+    except (TypeError, ValueError, AttributeError, IndexError):
         raise Rejected(f"{name}: it is malformed") from None
 
 
-def check(model: Any, certificate: Any, seconds: float) -> tuple[Claim, Number | None]:
-    """What the certificate proves, and its bound in the model's sense.
+def check(
+    model: Any, certificate: Any, seconds: float, steps: Iterable[Any] | None = None
+) -> tuple[Claim, Number | None]:
+    """What the certificate proves, and its bound in the model's sense. That of a search has steps.
 
     Raises Rejected, or Undecided.
     """
     with _step("the model"):
         problem = Problem(model, Clock(seconds))
         require(certificate["model"] == problem.digest(), "the certificate is for another one")
+    if steps is not None:
+        return _check_search(problem, certificate, steps)
     with _step("the claim"):
         claim, entries = certificate["claim"], list(certificate["cuts"])
         require(claim in ("bound", "closure", "optimum", "infeasible"), "it is unknown")
@@ -73,6 +79,40 @@ def check(model: Any, certificate: Any, seconds: float) -> tuple[Claim, Number |
             _check_cut(problem, f"c{place}", entry, hulls, rank == 1)
     with _step("the bound"):
         _check_bound(problem, certificate, bound)
+    return claim, None if bound is None else problem.sign * bound
+
+
+def _check_search(problem: Problem, heading: Any, steps: Iterable[Any]) -> tuple[Claim, Number | None]:
+    with _step("the claim"):
+        claim = heading["claim"]
+        require(claim in ("bound", "optimum", "infeasible", "unbounded"), "it is unknown")
+        has_bound = claim in ("bound", "optimum")
+        bound = problem.sign * number(heading["bound"]) if has_bound else None
+    if claim == "unbounded":
+        with _step("the point"):
+            point = witness.read_point(problem, heading["witness"])
+            require(witness.is_whole(problem, point, range(problem.size)), "it is not whole")
+            witness.check_ray(problem, heading["witness"])
+        return claim, None
+    if claim == "optimum":
+        with _step("the point"):
+            _check_witness(problem, heading["witness"], claim, bound)
+    with _step("the decomposition"):
+        goal, given = Goal(problem, bound), heading.get("decomposition")
+        rules = LinearRules(problem, goal) if given is None else DecomposedRules(problem, goal, given)
+    problem.variables["objective"] = Variable(None, goal.cutoff, False)
+    search, cut_count = None, 0
+    for line, step in enumerate(steps, 2):
+        with _step(f"line {line}"):
+            kind, *fields = step
+            if kind == "cut":
+                _check_cut(problem, f"c{cut_count}", *fields, hulls=None, is_split=False)
+                cut_count += 1
+            else:
+                search = search or Search(problem, rules)
+                search.take(kind, fields)
+    with _step("the search"):
+        require(search and not search.nodes, "it ends while nodes are open")
     return claim, None if bound is None else problem.sign * bound
 
 

@@ -144,7 +144,7 @@ def check_enumeration_cut(problem: Problem, cut: Form, rhs: Number, origin: Any)
     while stack:
         problem.clock.check()
         bounds, waiting = stack.pop()
-        if _propagate(bounds, waiting, rows, rows_of):
+        if propagate(bounds, waiting, rows, rows_of):
             open_columns = [j for j in columns if bounds[j][0] < bounds[j][1]]
             require(open_columns, "it removes an assignment that the rows allow")
             j = open_columns[0]
@@ -153,7 +153,7 @@ def check_enumeration_cut(problem: Problem, cut: Form, rhs: Number, origin: Any)
                 stack.append((bounds | {j: part}, set(rows_of[j])))
 
 
-def _propagate(
+def propagate(
     bounds: dict[Key, Any],
     waiting: set[int],
     rows: list[tuple[Form, Number]],

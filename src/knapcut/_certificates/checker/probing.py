@@ -6,7 +6,15 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
-from knapcut._certificates.checker.problem import Form, Key, Number, Problem, Variable, require
+from knapcut._certificates.checker.problem import (
+    Form,
+    Key,
+    Number,
+    Problem,
+    Variable,
+    is_sign,
+    require,
+)
 
 Bounds: TypeAlias = dict[Key, Variable]
 """Those that are tighter than the problem's."""
@@ -36,11 +44,11 @@ def _least(problem: Problem, name: str, sign: int) -> _Least:
     return least
 
 
-def _follow(problem: Problem, bounds: Bounds, steps: Any) -> Bounds | None:
+def follow(problem: Problem, bounds: Bounds, steps: Any) -> Bounds | None:
     """None if a side cannot be met."""
     for name, sign, columns in steps:
         problem.clock.check()
-        require(sign in (1, -1) and problem.key(name, str), "a step has no sign")
+        require(is_sign(sign) and problem.key(name, str), "a step has no sign")
         form, side = problem.forms[name], problem.variables[name][sign > 0]
         require(side is not None, f"{name} has no such side")
         terms, total, missing = _least(problem, name, sign)
@@ -56,11 +64,11 @@ def _follow(problem: Problem, bounds: Bounds, steps: Any) -> Bounds | None:
             require(type(j) is int and j in form, f"a column is not in {name}")
             if missing == ((own := changed.get(j, terms[j])) is None):
                 weight, old = sign * form[j], bounds.get(j) or problem.variables[j]
-                bounds[j] = _tightened(old, slack + (own or 0), weight)
+                bounds[j] = tightened(old, slack + (own or 0), weight)
     return bounds
 
 
-def _tightened(variable: Variable, room: Number, weight: Number) -> Variable:
+def tightened(variable: Variable, room: Number, weight: Number) -> Variable:
     """By `weight * x <= room`."""
     lower, upper, integer = variable
     size = max(weight, -weight)
@@ -76,7 +84,7 @@ def _at_value(problem: Problem, column: Any, value: int, steps: Any) -> Bounds |
     require(is_binary, f"column {column} is not 0-1")
     if not (lower or 0) <= value <= (upper or 0):
         return None
-    return _follow(problem, {column: Variable(value, value, True)}, steps)
+    return follow(problem, {column: Variable(value, value, True)}, steps)
 
 
 def _with_fresh_rows(problem: Problem, follows: Callable[[], bool], cases: Any) -> None:
@@ -100,7 +108,7 @@ def check_probing_cut(problem: Problem, cut: Form, rhs: Number, origin: Any) -> 
 
     def follows() -> bool:
         if column is None:
-            return holds_within(_follow(problem, {}, cases[0]))
+            return holds_within(follow(problem, {}, cases[0]))
         return all(holds_within(_at_value(problem, column, v, cases[v])) for v in (0, 1))
 
     _with_fresh_rows(problem, follows, cases)

@@ -49,6 +49,11 @@ def require(condition: object, complaint: str) -> None:
         raise Rejected(complaint)
 
 
+def is_sign(value: Any) -> bool:
+    """A float would make all that it multiplies inexact."""
+    return type(value) is int and value in (1, -1)
+
+
 def plain(value: Any) -> Number:
     top, bottom = int(value.numerator), int(value.denominator)
     return top if bottom == 1 else Fraction(top, bottom)
@@ -135,11 +140,12 @@ class Problem:
                 total[j] = total.get(j, 0) + multiplier * value
         return {key: value for key, value in total.items() if value}
 
-    def least(self, form: Form) -> Number | None:
-        """The minimum of a form over the bounds, or None if there is none."""
+    def least(self, form: Form, variables: dict[Key, Variable] | None = None) -> Number | None:
+        """The minimum of a form over its own bounds or the given ones; None if there is none."""
         total: Number = 0
+        variables = variables or self.variables
         for key, value in form.items():
-            end = self.variables[key][value < 0] if value else 0
+            end = variables[key][value < 0] if value else 0
             if end is None:
                 return None
             total += value * end

@@ -82,3 +82,13 @@ def check_combination(
             for key, step in vector.items():
                 moved[key] += weight * step
     require(total == 1 and not any(moved.values()), "a combination does not add up to the point")
+
+
+def check_ray(problem: Problem, witness: Any) -> None:
+    """Some multiple of a rational direction is whole, so it leads from a solution to better ones."""
+    ray: Form = dict.fromkeys(range(problem.size), 0)
+    ray |= problem.form(witness["ray"], int)
+    ray |= {name: dot(form, ray) for name, form in problem.forms.items()}
+    require(ray["objective"] < 0, "the ray does not improve the objective")
+    for key, step in ray.items():
+        require(not step or problem.variables[key][step > 0] is None, f"{key} limits the ray")

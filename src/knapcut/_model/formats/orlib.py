@@ -1,4 +1,4 @@
-"""Reads OR-Library's multidimensional knapsack and generalized assignment files."""
+"""Reads OR-Library's knapsack and assignment files, and those of facility location and p-medians."""
 
 import math
 import re
@@ -142,10 +142,29 @@ def _gap_problem(numbers: _Numbers) -> _Problem:
     return partial(_assignment_model, costs, uses, numbers.take(agents, "capacities"))
 
 
+def _facility_problem(numbers: _Numbers) -> _Problem:
+    sites, customers = numbers.size("facilities"), numbers.size("customers")
+    check_dimension(sites * (customers + 1), "variables")
+    pairs = numbers.take(2 * sites, "capacities and fixed costs")
+    demands, costs = numbers.take(customers, "demands"), numbers.take(sites * customers, "costs")
+    return partial(_location_model, costs + pairs[1::2], demands, pairs[::2], None)
+
+
+def _median_problem(numbers: _Numbers) -> _Problem:
+    nodes, medians = numbers.size("nodes"), numbers.size("medians")
+    check_dimension(nodes * (nodes + 1), "variables")
+    distances = numbers.take(nodes * nodes, "distances")
+    demands, capacities = numbers.take(nodes, "demands"), numbers.take(nodes, "capacities")
+    costs = [distances[j * nodes + i] for i in range(nodes) for j in range(nodes)]
+    return partial(_location_model, costs + [mpq(0)] * nodes, demands, capacities, medians)
+
+
 COLLECTIONS: dict[str, Callable[[Source], list[_Problem]]] = {
     "mknap": partial(_read_counted, read_problem=_mknap_problem),
     "mknap2": _read_titled,
     "gap": partial(_read_counted, read_problem=_gap_problem),
+    "facility": partial(_read_counted, read_problem=_facility_problem),
+    "pmedian": partial(_read_counted, read_problem=_median_problem),
 }
 
 
@@ -184,6 +203,44 @@ def _assignment_model(
         name=name,
         variable_names=[f"x{i + 1}_{j + 1}" for i in range(agents) for j in range(jobs)],
         row_names=_numbered("capacity", agents) + _numbered("job", jobs),
+    )
+
+
+def _location_model(
+    costs: list[mpq], demands: list[mpq], capacities: list[mpq], medians: int | None, name: str
+) -> Model:
+    """x serves a customer from a site, and y opens that. Only a customer without a demand needs a
+    row x <= y to keep it from closed sites.
+    """
+    sites, customers = len(capacities), len(demands)
+    x, y = np.arange(sites * customers), sites * customers + np.arange(sites)
+    idle = x[np.tile([demand <= 0 for demand in demands], sites)]
+    links, counts = sites + customers + np.arange(len(idle)), sites * (medians is not None)
+    height = sites + customers + len(idle) + bool(counts)
+    parts = [
+        (x // customers, x, demands * sites),
+        (np.arange(sites), y, [-capacity for capacity in capacities]),
+        (sites + x % customers, x, [1] * len(x)),
+        (links, idle, [1] * len(idle)),
+        (links, y[idle // customers], [-1] * len(idle)),
+        (np.full(counts, height - 1), y[:counts], [1] * counts),
+    ]
+    rows, columns, values = zip(*parts, strict=True)
+    last = [medians] if medians is not None else []
+    return Model(
+        costs,
+        Entries(height, np.concatenate(rows), np.concatenate(columns), Rationals(chain(*values))),
+        row_lower=[-math.inf] * sites + [1] * customers + [-math.inf] * len(idle) + last,
+        row_upper=[0] * sites + [1] * customers + [0] * len(idle) + last,
+        upper=1,
+        integer=True,
+        name=name,
+        variable_names=[f"x{i + 1}_{j + 1}" for i in range(sites) for j in range(customers)]
+        + _numbered("y", sites),
+        row_names=_numbered("capacity", sites)
+        + _numbered("customer", customers)
+        + _numbered("open", len(idle))
+        + ["medians"] * len(last),
     )
 
 

@@ -3,8 +3,10 @@
 import importlib
 import os
 import stat
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
+from typing import Any, BinaryIO
 
 from knapcut._core.errors import InputError
 from knapcut._model.formats.source import COMPRESSION_MODULES, PathLike, to_path
@@ -12,15 +14,22 @@ from knapcut._model.formats.source import COMPRESSION_MODULES, PathLike, to_path
 
 def write_whole(path: PathLike, content: str | bytes) -> None:
     """Writes bytes or UTF-8 text whole or not at all; .gz, .bz2 and .xz files are compressed."""
+    with writing_whole(path) as stream:
+        stream.write(content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content)
+
+
+@contextmanager
+def writing_whole(path: PathLike) -> Iterator[BinaryIO]:
+    """The same as a stream. After an exception, the file is as it was."""
     target = to_path(path)
     check_writable(target)
-    data = content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
-    data = _compress(data, target.suffix.lower())
     try:
-        if target.exists() and not target.is_file():
-            target.write_bytes(data)  # a pipe or a device must not be replaced by a file
-        else:
-            _replace(Path(os.path.realpath(target)), data)
+        is_special = target.exists() and not target.is_file()  # a pipe or a device must stay one
+        with (
+            target.open("wb") if is_special else _replacing(Path(os.path.realpath(target))) as file,
+            _compressing(file, target.suffix.lower()) as stream,
+        ):
+            yield stream
     except OSError as error:
         raise InputError(f"{target}: cannot be written: {error.strerror or error}") from None
 
@@ -44,22 +53,24 @@ def check_writable(path: PathLike) -> None:
     raise InputError(f"{target}: cannot be written: {cause}")
 
 
-def _compress(data: bytes, suffix: str) -> bytes:
+def _compressing(file: BinaryIO, suffix: str) -> Any:
     if suffix not in COMPRESSION_MODULES:
-        return data
-    # Without a time stamp, equal text gives equal files.
-    options = {"mtime": 0, "compresslevel": 6} if suffix == ".gz" else {}
-    return bytes(importlib.import_module(COMPRESSION_MODULES[suffix]).compress(data, **options))
+        return nullcontext(file)
+    module = importlib.import_module(COMPRESSION_MODULES[suffix])
+    if suffix == ".gz":  # without a name and a time stamp, equal text gives equal files
+        return module.GzipFile("", "wb", 6, file, mtime=0)
+    return module.open(file, "wb")
 
 
-def _replace(target: Path, data: bytes) -> None:
+@contextmanager
+def _replacing(target: Path) -> Iterator[BinaryIO]:
     """A rename within one directory is atomic, so readers see the old file or the new one."""
     temporary = target.with_name(f".knapcut-{os.urandom(8).hex()}.tmp")
     try:
         with temporary.open("xb") as file:
             with suppress(OSError):
                 temporary.chmod(stat.S_IMODE(target.stat().st_mode))
-            file.write(data)
+            yield file
             file.flush()
             os.fsync(file.fileno())
         os.replace(temporary, target)

@@ -15,7 +15,7 @@ from knapcut._model.formats.source import PathLike, Source, extension
 _READERS: dict[str, Callable[[Source], Model]] = {"mps": read_mps, "lp": read_lp}
 FORMATS = (*_READERS, *COLLECTIONS, "tsplib")
 
-_EXTENSIONS = {".mps": "mps", ".lp": "lp", ".tsp": "tsplib", ".gap": "gap"}
+_EXTENSIONS = {".mps": "mps", ".lp": "lp", ".tsp": "tsplib", ".gap": "gap", ".pmed": "pmedian"}
 _FIRST_LINES = {
     "tsplib": re.compile(r"(name|type|comment|dimension|edge_weight_type)\s*:", re.IGNORECASE),
     "mps": re.compile(r"(name|rows|objsense?|objname)(\s|$)", re.IGNORECASE),
@@ -26,8 +26,8 @@ _FIRST_LINES = {
 def read(path: PathLike, *, format: str | None = None, index: int | None = None) -> Model:
     """Reads a model exactly from an MPS, LP or OR-Library file, which may be compressed.
 
-    `format` is "mps", "lp", "mknap", "mknap2" or "gap"; by default the file decides. `index`,
-    counted from 1, picks a problem from an OR-Library file that holds several.
+    `format` is "mps", "lp", "mknap", "mknap2", "gap", "facility" or "pmedian"; by default the file
+    decides. `index`, counted from 1, picks a problem from an OR-Library file that holds several.
     """
     if format is not None and (not isinstance(format, str) or format.lower() not in FORMATS):
         raise InputError(f"format: expected one of {', '.join(FORMATS)}, got {brief(format)}")
@@ -64,6 +64,8 @@ def _detect(source: Source) -> str:
     found = found or _EXTENSIONS.get(extension(source.path))
     candidates = [found] if found else fitting_formats(source)
     source.line = 0
+    # Sizes that fit one of these formats too have always meant the other.
+    candidates = [name for name in candidates if name not in ("facility", "pmedian")] or candidates
     if len(candidates) != 1:
         raise InputError(
             f"cannot tell the format: name one of {', '.join(candidates or FORMATS)}"

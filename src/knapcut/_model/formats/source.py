@@ -6,7 +6,7 @@ import re
 import warnings
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any, BinaryIO, TypeAlias
 
@@ -31,11 +31,12 @@ _OTHER_ARCHIVES = {b"PK\x03\x04": "zip", b"\x28\xb5\x2f\xfd": "Zstandard", b"7z\
 class Source:
     """The text of a file, and the line that a reader has reached in it."""
 
-    def __init__(self, path: PathLike) -> None:
+    def __init__(self, path: PathLike, stream: BinaryIO | None = None, start: bytes = b"") -> None:
+        """A file that is open already comes with its stream, and with what has been read of it."""
         self.path = to_path(path)
         self.line = 0
-        with self.locating_errors():
-            self._chunks, self.is_guessed = decode(_read_bytes(self.path))
+        with nullcontext(stream) if stream else open_bytes(self.path) as file, self.locating_errors():
+            self._chunks, self.is_guessed = decode(_read_within_limit(file, start))
             if not any(chunk and not chunk.isspace() for chunk in self._chunks):
                 raise InputError("the file is empty")
 
@@ -118,36 +119,38 @@ def _uncompressed(path: Path) -> Path:
     return path.with_suffix("") if path.suffix.lower() in COMPRESSION_MODULES else path
 
 
-def _read_bytes(path: Path) -> list[bytes]:
+@contextmanager
+def open_bytes(path: Path) -> Iterator[BinaryIO]:
+    """Decompressed. A failure to open or to read it becomes an InputError."""
     try:
         with path.open("rb") as file:
-            for module, magic_number in _MAGIC_NUMBERS.items():
-                if magic_number.match(file.peek(8)):
-                    return _decompress(file, module)
-            return _read_within_limit(file)
+            modules = [name for name, magic in _MAGIC_NUMBERS.items() if magic.match(file.peek(8))]
+            with _decompressed(file, modules[0], path) if modules else nullcontext(file) as stream:
+                yield stream
     except FileNotFoundError:
-        raise InputError("no such file") from None
+        raise InputError(f"{path}: no such file") from None
     except IsADirectoryError:
-        raise InputError("is a directory, not a file") from None
+        raise InputError(f"{path}: is a directory, not a file") from None
     except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror or error}") from None
+        raise InputError(f"{path}: cannot be read: {error.strerror or error}") from None
 
 
-def _decompress(file: BinaryIO, module_name: str) -> list[bytes]:
+@contextmanager
+def _decompressed(file: BinaryIO, module_name: str, path: Path) -> Iterator[BinaryIO]:
     module = importlib.import_module(module_name)
     try:
         with module.open(file) as stream:
-            return _read_within_limit(stream)
+            yield stream
     except EOFError:
-        raise InputError("the compressed file is truncated") from None
+        raise InputError(f"{path}: the compressed file is truncated") from None
     except (OSError, zlib.error, getattr(module, "LZMAError", OSError)) as error:
-        raise InputError(f"the compressed file is damaged: {error}") from None
+        raise InputError(f"{path}: the compressed file is damaged: {error}") from None
 
 
-def _read_within_limit(stream: BinaryIO) -> list[bytes]:
+def _read_within_limit(stream: BinaryIO, start: bytes) -> list[bytes]:
     chunks: list[bytes] = []
     size = 0
-    while chunk := stream.read(CHUNK):
+    while chunk := (b"" if chunks else start) + stream.read(CHUNK):
         if not chunks:
             _refuse_binary(chunk)
         chunks.append(chunk)

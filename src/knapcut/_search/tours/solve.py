@@ -15,14 +15,14 @@ from knapcut._core.numbers import Number, to_deadline, to_fraction
 from knapcut._kernels.core.budget import Deadline
 from knapcut._model.formats.source import PathLike
 from knapcut._model.formats.tsplib import TourProblem, read_tsplib
+from knapcut._search.papers import RESTS_ON_HIGHS, Options, PaperMethod, run
 from knapcut._search.result import Answer
-from knapcut._search.solve import RESTS_ON_HIGHS, Method, Options, run
 from knapcut._search.tours.distances import Distances, Nodes
 from knapcut._search.tours.graph import Graph
 from knapcut._search.tours.one_trees import OneTree, best_one_tree
 from knapcut._search.tours.short_tours import fit_a_tour, short_tour
 
-TOUR_METHOD: Method = "aggregated-cardinality"
+TOUR_METHOD: PaperMethod = "aggregated-cardinality"
 LOCAL_SEARCH_SHARE = 0.5
 """Of the time limit, at most. The rest is for the bound, and then for the search."""
 FIRST_EDGES = 20_000
@@ -35,7 +35,7 @@ SECONDS_PER_EDGE = 2e-5
 
 def solve_tour(
     distances: PathLike | TourProblem | Iterable[Iterable[Number]],
-    method: Method = TOUR_METHOD,
+    method: PaperMethod = TOUR_METHOD,
     time_limit: float | Deadline | None = None,
     *,
     frequency: int | None = None,
@@ -56,7 +56,7 @@ def solve_tour(
         answer = _solve(Distances(given.distances, given.fixed_edges), options, deadline)
     else:
         answer = _solve(Distances(given), options, deadline)
-    return dataclasses.replace(answer, seconds=time.perf_counter() - start)
+    return dataclasses.replace(answer, method=options.method, seconds=time.perf_counter() - start)
 
 
 def _solve(distances: Distances, options: Options, deadline: Deadline) -> Answer:

@@ -1,0 +1,300 @@
+# cython: cpow=True
+"""Depth-first search on Lagrangian bounds, for disjoint knapsacks that some rows link.
+
+It minimizes. Doubles move the prices; each bound is worked out from whole prices in integers, and
+so is exact. A node is closed once it has no solution of cost `limit` or less.
+
+An open node is a *task*: the values of all variables, the prices to start from, and its bound.
+"""
+
+cimport cython
+from libc.math cimport INFINITY, fabs, sqrt
+from libc.stdlib cimport llabs
+from libc.string cimport memcpy, memset
+
+from knapcut._kernels.core.budget cimport Budget, spend
+from knapcut._kernels.core.buffers cimport Doubles, Indices, sort_by_key
+from knapcut._kernels.core.rationals cimport wide
+from knapcut._kernels.core.simd cimport best_pair, merge_words, take_better_words
+
+import numpy as np
+
+ctypedef long long word
+
+include "small_knapsack.pxi"
+include "blocks.pxi"
+include "dual_function.pxi"
+include "repair.pxi"
+
+cpdef enum Step:
+    BRANCH  # a variable and its value. The other branch follows when this one is closed.
+    PRICE  # prices, and the variables that they fix
+    CLOSE
+
+T = np.zeros(20)
+T[:] = [30, 0.15, 1, 0.3, 5, 0.7, 0.05, 1, 0, 1.1, 0.3, 0.01, 0, 0.03, 0, 0.3, 0.97, 0, 0, 0]
+cdef double[::1] tune = T
+
+
+@cython.final
+cdef class Search:
+    """`offer(values)` sees each solution within the limit, and returns the new limit."""
+
+    cdef Blocks blocks
+    cdef Node node
+    cdef DualFunction dual
+    cdef Repair repairer
+    cdef object offer
+    cdef Doubles stack  # of tasks, each `task_size` doubles: the bound, the prices, the values
+    cdef Py_ssize_t task_size
+    cdef double[::1] centre, trial, direction, slope  # by row
+    cdef word[::1] best_price
+    cdef double[::1] share, whole_share  # of 1, in recent solutions: by place, and by variable
+    cdef unsigned char[::1] solution
+    cdef word bound
+    cdef double pace
+    cdef readonly Py_ssize_t open_nodes
+    cdef readonly long long nodes
+    cdef readonly list log
+    cdef public word limit
+    cdef public double reach  # prices aim at a bound at most this much higher
+    cdef public double overshoot  # and at most this far past the limit
+    cdef public bint leaps  # whether a first branch also fixes all that seems certain
+
+    def __init__(self, Blocks blocks not None, offer, bint logs):
+        self.blocks, self.node, self.offer = blocks, Node(blocks), offer
+        self.dual, self.stack, self.log = DualFunction(self.node), Doubles(), [] if logs else None
+        self.task_size = 2 + blocks.rows + blocks.size // sizeof(double)
+        self.centre, self.trial, self.direction, self.slope = np.zeros((4, blocks.rows + 1))
+        self.share, self.whole_share = np.zeros((2, blocks.size + 1))
+        self.best_price = np.zeros(blocks.rows + 1, np.longlong)
+        self.solution, self.limit = np.zeros(blocks.size, np.uint8), NO_SOLUTION - 1
+
+    def push(self, const unsigned char[::1] values, const double[::1] prices, double bound):
+        if values.shape[0] != self.blocks.size or prices.shape[0] != self.blocks.rows + 1:
+            raise ValueError("the arrays do not match the blocks")
+        self.keep(&values[0], &prices[0], bound)
+
+    def take_oldest(self):
+        """A task for another thread."""
+        if not self.open_nodes:
+            raise IndexError("no node is open")
+        cdef double[::1] stack = <double[:self.open_nodes * self.task_size]> self.stack.at
+        task, rows = np.array(stack[: self.task_size]), self.blocks.rows
+        stack[: -self.task_size + stack.shape[0]] = stack[self.task_size :]
+        self.open_nodes -= 1
+        return task[1 + rows :].view(np.uint8)[: self.blocks.size], np.append(task[1 : 1 + rows], 0), task[0]
+
+    def clear(self):
+        self.open_nodes = 0
+
+    cdef unsigned char* keep(self, const unsigned char* values, const double* prices, double bound) except NULL nogil:
+        self.stack.reserve((self.open_nodes + 1) * self.task_size)
+        cdef double* task = self.stack.at + self.open_nodes * self.task_size
+        task[0], self.open_nodes = bound, self.open_nodes + 1
+        memcpy(task + 1, prices, self.blocks.rows * sizeof(double))
+        return <unsigned char*> memcpy(task + 1 + self.blocks.rows, values, self.blocks.size)
+
+    def ascend(self, const unsigned char[::1] values, const double[::1] prices, long long steps, Budget budget not None):
+        """Improves the prices of one node. Returns them and its bound, or None if it is empty."""
+        self.push(values, prices, -INFINITY)
+        with nogil:
+            self.enter()
+            self.bound = NO_SOLUTION
+            if self.node.propagate():
+                self.optimize(steps, 10 + steps // 100, budget)
+        return None if self.bound == NO_SOLUTION else (np.array(self.centre), self.bound)
+
+    def shares(self):
+        """How often each variable has been 1 of late, in the last node."""
+        self.spread_shares()
+        return np.array(self.whole_share[: self.blocks.size])
+
+    def repair(self, const double[::1] shares, long long work):
+        if shares.shape[0] != self.blocks.size:
+            raise ValueError("the shares do not match the blocks")
+        if self.repairer is None:
+            self.repairer = Repair(self.blocks)
+        with nogil:
+            is_found = self.repairer.run(&shares[0], self.limit, work)
+        if is_found:
+            self.limit = min(self.limit, self.offer(np.array(self.repairer.best)))
+
+    cdef void spread_shares(self) noexcept nogil:
+        cdef Py_ssize_t k
+        for k in range(self.blocks.size):
+            if self.node.value[k] != FREE:
+                self.whole_share[k] = self.node.value[k]
+
+    def advance(self, Budget budget not None):
+        """Returns whether all nodes are closed."""
+        with nogil:
+            while self.open_nodes and not budget.exhausted:
+                self.enter()
+                self.nodes += 1
+                if not self.process(budget) and self.log is not None:
+                    with gil:
+                        self.log.append((CLOSE,))
+                self.charge(budget)
+        return not self.open_nodes
+
+    cdef int charge(self, Budget budget) except -1 nogil:
+        cdef long long work = self.node.work + self.dual.work + self.dual.knapsack.work
+        self.node.work = self.dual.work = self.dual.knapsack.work = 0
+        return spend(budget, work)
+
+    cdef void enter(self) noexcept nogil:
+        self.open_nodes -= 1
+        cdef double* task = self.stack.at + self.open_nodes * self.task_size
+        memcpy(&self.centre[0], task + 1, self.blocks.rows * sizeof(double))
+        self.node.load(<unsigned char*> (task + 1 + self.blocks.rows))
+
+    cdef bint process(self, Budget budget) except -1 nogil:
+        """Returns whether the node has been branched on. Else it is closed."""
+        cdef Py_ssize_t count, fixed = -1
+        while self.node.propagate():
+            if self.node.count == 0:
+                memset(&self.centre[0], 0, self.blocks.rows * sizeof(double))
+            elif fixed >= 0 and self.node.count > (1 - tune[1]) * count:
+                return self.branch()
+            count = self.node.count
+            self.optimize(<long long> tune[0], <long long> tune[4], budget)
+            if self.bound > self.limit or count == 0:
+                self.record_prices(False)
+                return False
+            memcpy(&self.dual.price[0], &self.best_price[0], self.blocks.rows * sizeof(word))
+            self.dual.evaluate()
+            fixed = self.dual.fix_by_losses(min(self.limit - self.bound, 1LL << 48)) if self.limit - self.bound < 1LL << 48 else 0
+            if fixed:
+                self.record_prices(True)
+        return False
+
+    cdef int record_prices(self, bint with_fixings) except -1 nogil:
+        if self.log is None:
+            return 0
+        with gil:
+            free = np.asarray(self.node.free)[: self.node.count * with_fixings]
+            fixed = free[np.asarray(self.node.value)[free] != FREE]
+            self.log.append((PRICE, np.array(self.best_price[: self.blocks.rows]), fixed))
+        return 0
+
+    cdef int optimize(self, long long steps, long long patience, Budget budget) except -1 nogil:
+        """The volume algorithm (Barahona and Anbil), from the prices at the centre."""
+        cdef Py_ssize_t rows = self.blocks.rows, r, k
+        cdef double pace = tune[2], weight = 1, total = 0, length, blend, agreement, aim, squares
+        cdef long long step, failures = 0
+        cdef word bound
+        self.dual.take_node()
+        memset(&self.share[0], 0, self.node.count * sizeof(double))
+        memcpy(&self.trial[0], &self.centre[0], rows * sizeof(double))
+        for step in range(steps):
+            for r in range(rows):
+                self.dual.price[r] = <word> self.trial[r]
+            bound = self.dual.evaluate()
+            if bound == NO_SOLUTION:
+                self.bound = bound
+                break
+            if self.find_slope() and self.dual.solution_cost <= self.limit:
+                self.report()
+            squares = agreement = length = 0
+            for r in range(rows):
+                squares += self.slope[r] * self.slope[r]
+                agreement += self.slope[r] * self.direction[r]
+                length += self.direction[r] * self.direction[r]
+            blend = (length - agreement) / (squares - 2 * agreement + length + 1e-30)
+            aim = max(tune[3] * (pace / tune[2]) ** tune[10], tune[11])
+            blend = min(max(blend, aim * tune[6] * 2), aim) if step else 1
+            if step == 0 or bound > self.bound:
+                self.bound, failures = bound, 0
+                memcpy(&self.centre[0], &self.trial[0], rows * sizeof(double))
+                memcpy(&self.best_price[0], &self.dual.price[0], rows * sizeof(word))
+                pace = min(pace * tune[9], 2) if step and agreement > 0 else pace
+            elif (failures := failures + 1) >= patience:
+                pace, failures = pace * tune[5], 0
+            weight = blend * total / (1 - blend) if step else 1
+            total += weight
+            for k in range(self.dual.chosen_count):
+                self.share[self.dual.chosen[k]] += weight
+            if total > 1e100:
+                for k in range(self.node.count):
+                    self.share[k] /= total
+                total = 1
+            if self.bound > self.limit or squares == 0 or pace < 1e-6:
+                break
+            if self.charge(budget) and budget.deadline.passed():
+                break
+            length = 0
+            for r in range(rows):
+                self.direction[r] += blend * (self.slope[r] - self.direction[r])
+                length += self.direction[r] * self.direction[r]
+            aim = min(<double> self.limit + self.overshoot - self.bound, self.reach)
+            if tune[8]:
+                self.move(&self.trial[0], pace * (aim + <double> (self.bound - bound)) * blend / (length + 1e-12))
+            else:
+                self.move(&self.centre[0], pace * aim / (length + 1e-12))
+        for k in range(self.node.count):
+            self.whole_share[self.node.free[k]] = self.share[k] / total if total else 0
+        return 0
+
+    cdef void move(self, const double* origin, double length) noexcept nogil:
+        cdef Py_ssize_t r
+        cdef double price, largest
+        for r in range(self.blocks.rows):
+            price = origin[r] + length * self.direction[r] * self.blocks.row_unit[r]
+            largest = self.blocks.largest_price[r]
+            price = min(price, largest * self.blocks.has_lower[r])
+            self.trial[r] = max(price, -largest * self.blocks.has_upper[r]) if price == price else 0
+
+    cdef bint find_slope(self) noexcept nogil:
+        """Of the bound, in each row's unit. Returns whether the solution meets all linking rows."""
+        cdef bint is_feasible = True
+        cdef word lack, excess
+        cdef Py_ssize_t r
+        for r in range(self.blocks.rows):
+            lack = self.blocks.lower[r] - self.dual.activity[r]
+            excess = self.dual.activity[r] - self.blocks.upper[r]
+            is_feasible &= lack <= 0 and excess <= 0
+            if r == self.blocks.count_row:
+                self.slope[r] = 0
+            elif self.dual.price[r] > 0 or (self.dual.price[r] == 0 and lack > 0):
+                self.slope[r] = lack * self.blocks.row_unit[r]
+            else:
+                self.slope[r] = -(excess if self.dual.price[r] else max(excess, 0)) * self.blocks.row_unit[r]
+        return is_feasible
+
+    cdef int report(self) except -1 with gil:
+        cdef Py_ssize_t k
+        for k in range(self.blocks.size):
+            self.solution[k] = self.node.value[k] == 1
+        for k in range(self.dual.chosen_count):
+            self.solution[self.node.free[self.dual.chosen[k]]] = 1
+        self.limit = min(self.limit, self.offer(np.array(self.solution)))
+        return 0
+
+    cdef bint branch(self) except -1 nogil:
+        """On a switch that is in doubt; else on the item whose doubt weighs most."""
+        cdef Py_ssize_t switches = self.node.first[self.blocks.count], best = -1, k, v
+        cdef double top = -1, doubt, score
+        for k in range(self.node.count):
+            v = self.node.free[k]
+            doubt = self.whole_share[v] * (1 - self.whole_share[v])
+            if k >= switches:
+                score = 1e30 * doubt * (1.0 + self.blocks.capacity[self.blocks.block[v]]) ** tune[12] if doubt > tune[13] else doubt
+            else:
+                score = (doubt + 1e-6) * (1.0 + self.blocks.weight[v]) ** tune[7]
+                if tune[14]:
+                    score *= (1 + fabs(self.centre[self.blocks.group[v]])) ** tune[14]
+                score /= 1 + self.blocks.weight[v] * 1e-15
+            if score > top:
+                best, top = v, score
+        cdef bint value = self.whole_share[best] > tune[15]
+        self.keep(&self.node.value[0], &self.centre[0], self.bound)[best] = not value
+        cdef unsigned char* first = self.keep(&self.node.value[0], &self.centre[0], self.bound)
+        first[best] = value
+        for k in range(self.node.count if self.leaps else 0):
+            if self.whole_share[self.node.free[k]] > tune[16]:
+                first[self.node.free[k]] = 1
+        if self.log is not None:
+            with gil:
+                self.log.append((BRANCH, best, value))
+        return True

@@ -1,0 +1,1 @@
+"""The Lagrangian method, for disjoint knapsacks that some rows link."""

@@ -1,0 +1,97 @@
+"""The best solution and the best bound of a search, in exact arithmetic."""
+
+import math
+import time
+from collections.abc import Callable
+
+from gmpy2 import mpq
+
+from knapcut._closure.granularity import objective_step
+from knapcut._core.cut import Cut
+from knapcut._core.numbers import Bound, Rationals, to_fraction, to_public_bound
+from knapcut._kernels.core.products import dot
+from knapcut._model import Model
+from knapcut._search.lazy import Lazy, ask, violates
+from knapcut._search.result import SearchProgress
+
+REPORT_SECONDS = 0.1
+
+
+class Standing:
+    """A *cost* is the objective without its offset, negated if it is maximized."""
+
+    def __init__(
+        self,
+        model: Model,
+        gap: mpq | int = 0,
+        lazy: Lazy | None = None,
+        progress: Callable[[SearchProgress], object] | None = None,
+    ) -> None:
+        self.model, self.gap, self.lazy, self._progress = model, gap, lazy, progress
+        self.costs = model._arrays.costs * model._sign
+        self.step = objective_step(model._arrays) if self.costs.signs().any() else mpq(1)
+        """All costs are multiples of it."""
+        self.x: Rationals | None = None
+        self.cost: Bound = math.inf
+        self.goal: Bound = math.inf
+        """The search ends once no solution can cost less."""
+        self.bound: Bound = -math.inf
+        self.nodes = 0
+        self.lazy_rows: list[Cut] = []
+        self.start = self._last_report = time.perf_counter()
+
+    @property
+    def cutoff(self) -> Bound:
+        """No solution of interest costs more."""
+        if self.step is None or isinstance(self.goal, float):
+            return self.goal
+        return (int(math.ceil(self.goal / self.step)) - 1) * self.step
+
+    @property
+    def is_settled(self) -> bool:
+        return self.closes(self.bound)
+
+    def closes(self, bound: Bound) -> bool:
+        return bool(bound >= self.goal or bound > self.cutoff)
+
+    def raise_bound(self, bound: Bound) -> None:
+        """By one that holds for the solutions of interest."""
+        if self.step is not None and not isinstance(bound, float):
+            bound = int(math.ceil(bound / self.step)) * self.step
+        self.bound = max(self.bound, min(bound, self.goal))
+        self.report()
+
+    def offer(self, x: Rationals) -> bool:
+        """Takes a point if it is a better solution, by the lazy constraints too."""
+        cost = mpq(dot(self.costs, x))
+        if cost >= self.cost or not self.model._arrays.is_solution(x):
+            return False
+        if violates(x, reversed(self.lazy_rows)):
+            return False
+        if self.lazy:
+            self.lazy_rows += (cuts := ask(self.lazy, x, self.x))
+            if violates(x, cuts):
+                return False
+        self.x, self.cost = x, cost
+        goal = cost - self.gap * abs(self.objective(cost))
+        self.goal = min(self.goal, int(math.ceil(goal / self.step)) * self.step if self.step else goal)
+        self.report(at_once=True)
+        return True
+
+    def objective(self, cost: Bound) -> Bound:
+        if isinstance(cost, float):
+            return self.model._sign * cost
+        return self.model._sign * cost + self.model.offset
+
+    def cost_of(self, objective: Bound) -> Bound:
+        if isinstance(objective, float):
+            return self.model._sign * objective
+        return self.model._sign * (objective - self.model.offset)
+
+    def report(self, *, at_once: bool = False) -> None:
+        now = time.perf_counter()
+        if self._progress and (at_once or now - self._last_report > REPORT_SECONDS):
+            best = None if self.x is None else to_fraction(self.objective(self.cost))
+            bound = to_public_bound(self.objective(min(self.bound, self.cost)))
+            self._progress(SearchProgress(self.nodes, now - self.start, best, bound))
+            self._last_report = now
