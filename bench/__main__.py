@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-from bench import closures, solving, stalls, strength
+from bench import closures, optima, solving, stalls, strength
 from bench.data import require_data
 from bench.harness import RESULTS
 from bench.knapsack_files import LIBRARIES
@@ -26,6 +26,7 @@ COMMANDS = [
     *(["stalls", kind] for kind in stalls.KINDS),
     *(["strength", part] for part in strength.PARTS),
     *(["solving", part] for part in solving.PARTS),
+    *(["optima", part] for part in optima.PARTS),
     *(
         ["plugins", f"{host}-{group}"]
         for host in ("scip", "highs")

@@ -1,5 +1,6 @@
 """The benchmark models by name, with their known optima and solutions."""
 
+import math
 from collections.abc import Iterable
 from random import Random
 
@@ -7,6 +8,8 @@ import numpy as np
 
 import knapcut as kc
 from bench.data import read_solution, read_table, require_data
+
+WITH_LINKS = "+links"
 
 
 def library(*sets: str) -> list[str]:
@@ -22,6 +25,8 @@ def small_models_of_2017() -> list[str]:
 def load(name: str) -> kc.Model:
     """A MIPLIB or assignment name, "weing1", "mknapcb1_15", or "25x1000" for a random knapsack."""
     data = require_data()
+    if name.endswith(WITH_LINKS):
+        return with_links(load(name.removesuffix(WITH_LINKS)))
     for folder in ("miplib", "miplib2017"):
         if (path := data / folder / f"{name}.mps.gz").exists():
             return kc.read(path)
@@ -39,6 +44,17 @@ def load(name: str) -> kc.Model:
         index = [other for other, row in table.items() if row["file"] == file].index(name)
         return kc.read(data / "mkp" / file, index=index + 1)
     return random_knapsacks(*map(int, name.split("x")))
+
+
+def with_links(model: kc.Model) -> kc.Model:
+    """A location model with the rows x <= y."""
+    links = [
+        kc.Row(f"link{x}", (x, row.indices[-1]), (1, -1), -math.inf, 0)
+        for row in model.rows
+        if row.name.startswith("capacity")
+        for x in row.indices[:-1]
+    ]
+    return model._replace(rows=[*model.rows, *links])
 
 
 def random_knapsacks(height: int, width: int) -> kc.Model:

@@ -21,6 +21,7 @@ import numpy as np
 
 cdef enum:
     MOST_ROWS = 6
+    MOST_ROWS_TO_ROUND = 25  # a cut of a network may need many nodes, and a rounding is cheap
 
 cdef Py_ssize_t LONGEST_BOUND = 8
 cdef Py_ssize_t LONGEST_SUM = 2000  # its cuts would be too dense to pay
@@ -127,7 +128,7 @@ cdef class Aggregator:
             self.total[self.listed.at[k]], self.is_listed[self.listed.at[k]] = 0, False
         self.count, self.steps = 0, [first]
         self.add_row(first, 1)
-        for _ in range(MOST_ROWS):
+        for _ in range(MOST_ROWS_TO_ROUND if rounds else MOST_ROWS):
             if self.count > LONGEST_SUM:
                 break
             self.substitute_bounds()

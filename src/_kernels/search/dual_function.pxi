@@ -3,8 +3,6 @@
 # Arrays go by the places of the node's free variables. The switches are chosen together: as many as
 # a counting row asks for, or as a knapsack of those that the demand lets close.
 
-cdef word NO_SOLUTION = 1LL << 62
-
 
 @cython.final
 cdef class DualFunction:

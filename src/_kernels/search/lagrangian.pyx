@@ -1,14 +1,13 @@
-# cython: cpow=True
 """Depth-first search on Lagrangian bounds, for disjoint knapsacks that some rows link.
 
 It minimizes. Doubles move the prices; each bound is worked out from whole prices in integers, and
 so is exact. A node is closed once it has no solution of cost `limit` or less.
 
-An open node is a *task*: the values of all variables, the prices to start from, and its bound.
+An open node is a *task*: the prices to start from, and the values of all variables.
 """
 
 cimport cython
-from libc.math cimport INFINITY, fabs, sqrt
+from libc.math cimport fabs, pow
 from libc.stdlib cimport llabs
 from libc.string cimport memcpy, memset
 
@@ -31,9 +30,16 @@ cpdef enum Step:
     PRICE  # prices, and the variables that they fix
     CLOSE
 
-T = np.zeros(20)
-T[:] = [30, 0.15, 1, 0.3, 5, 0.7, 0.05, 1, 0, 1.1, 0.3, 0.01, 0, 0.03, 0, 0.3, 0.97, 0, 0, 0]
-cdef double[::1] tune = T
+cdef long long NODE_STEPS = 25
+cdef double ANOTHER_ROUND = 0.3  # of steps, if fixing leaves no more than this share of a node
+cdef double FIRST_PACE = 0.5, LAST_PACE = 1e-6, FASTER = 1.3, SLOWER = 0.8
+cdef long long ROOT_PATIENCE = 4  # steps without a gain before the pace slows; 1 in other nodes
+cdef double BLEND = 0.4  # the most weight of a new slope in the direction. It falls with the pace.
+cdef double LEAST_BLEND = 0.01, BLEND_RANGE = 0.16
+cdef double SWITCH_DOUBT = 0.03  # of a share s, as s (1 - s), from which a switch goes before items
+cdef Py_ssize_t LEAP_FROM = 100  # free variables
+cdef double LEAP = 0.1  # of those that are to be 1
+cdef word MOST_ROOM = 1LL << 48  # so that losses can be added up
 
 
 @cython.final
@@ -45,35 +51,34 @@ cdef class Search:
     cdef DualFunction dual
     cdef Repair repairer
     cdef object offer
-    cdef Doubles stack  # of tasks, each `task_size` doubles: the bound, the prices, the values
+    cdef Doubles stack  # of tasks, each `task_size` doubles
     cdef Py_ssize_t task_size
     cdef double[::1] centre, trial, direction, slope  # by row
     cdef word[::1] best_price
     cdef double[::1] share, whole_share  # of 1, in recent solutions: by place, and by variable
     cdef unsigned char[::1] solution
     cdef word bound
-    cdef double pace
     cdef readonly Py_ssize_t open_nodes
     cdef readonly long long nodes
     cdef readonly list log
     cdef public word limit
     cdef public double reach  # prices aim at a bound at most this much higher
     cdef public double overshoot  # and at most this far past the limit
-    cdef public bint leaps  # whether a first branch also fixes all that seems certain
+    cdef public bint leaps  # whether it dives for a solution, and proves nothing
 
     def __init__(self, Blocks blocks not None, offer, bint logs):
         self.blocks, self.node, self.offer = blocks, Node(blocks), offer
         self.dual, self.stack, self.log = DualFunction(self.node), Doubles(), [] if logs else None
-        self.task_size = 2 + blocks.rows + blocks.size // sizeof(double)
+        self.task_size = 1 + blocks.rows + blocks.size // sizeof(double)
         self.centre, self.trial, self.direction, self.slope = np.zeros((4, blocks.rows + 1))
         self.share, self.whole_share = np.zeros((2, blocks.size + 1))
         self.best_price = np.zeros(blocks.rows + 1, np.longlong)
         self.solution, self.limit = np.zeros(blocks.size, np.uint8), NO_SOLUTION - 1
 
-    def push(self, const unsigned char[::1] values, const double[::1] prices, double bound):
+    def push(self, const unsigned char[::1] values, const double[::1] prices):
         if values.shape[0] != self.blocks.size or prices.shape[0] != self.blocks.rows + 1:
             raise ValueError("the arrays do not match the blocks")
-        self.keep(&values[0], &prices[0], bound)
+        self.keep(&values[0], &prices[0])
 
     def take_oldest(self):
         """A task for another thread."""
@@ -83,32 +88,32 @@ cdef class Search:
         task, rows = np.array(stack[: self.task_size]), self.blocks.rows
         stack[: -self.task_size + stack.shape[0]] = stack[self.task_size :]
         self.open_nodes -= 1
-        return task[1 + rows :].view(np.uint8)[: self.blocks.size], np.append(task[1 : 1 + rows], 0), task[0]
+        return task[rows:].view(np.uint8)[: self.blocks.size], np.append(task[:rows], 0)
 
     def clear(self):
         self.open_nodes = 0
 
-    cdef unsigned char* keep(self, const unsigned char* values, const double* prices, double bound) except NULL nogil:
+    cdef unsigned char* keep(self, const unsigned char* values, const double* prices) except NULL nogil:
         self.stack.reserve((self.open_nodes + 1) * self.task_size)
         cdef double* task = self.stack.at + self.open_nodes * self.task_size
-        task[0], self.open_nodes = bound, self.open_nodes + 1
-        memcpy(task + 1, prices, self.blocks.rows * sizeof(double))
-        return <unsigned char*> memcpy(task + 1 + self.blocks.rows, values, self.blocks.size)
+        self.open_nodes += 1
+        memcpy(task, prices, self.blocks.rows * sizeof(double))
+        return <unsigned char*> memcpy(task + self.blocks.rows, values, self.blocks.size)
 
     def ascend(self, const unsigned char[::1] values, const double[::1] prices, long long steps, Budget budget not None):
         """Improves the prices of one node. Returns them and its bound, or None if it is empty."""
-        self.push(values, prices, -INFINITY)
+        self.push(values, prices)
         with nogil:
             self.enter()
             self.bound = NO_SOLUTION
             if self.node.propagate():
-                self.optimize(steps, 10 + steps // 100, budget)
+                self.optimize(steps, ROOT_PATIENCE, budget)
         return None if self.bound == NO_SOLUTION else (np.array(self.centre), self.bound)
 
     def shares(self):
         """How often each variable has been 1 of late, in the last node."""
-        self.spread_shares()
-        return np.array(self.whole_share[: self.blocks.size])
+        values = np.asarray(self.node.value)[: self.blocks.size]
+        return np.where(values == FREE, self.whole_share[: self.blocks.size], values)
 
     def repair(self, const double[::1] shares, long long work):
         if shares.shape[0] != self.blocks.size:
@@ -119,12 +124,6 @@ cdef class Search:
             is_found = self.repairer.run(&shares[0], self.limit, work)
         if is_found:
             self.limit = min(self.limit, self.offer(np.array(self.repairer.best)))
-
-    cdef void spread_shares(self) noexcept nogil:
-        cdef Py_ssize_t k
-        for k in range(self.blocks.size):
-            if self.node.value[k] != FREE:
-                self.whole_share[k] = self.node.value[k]
 
     def advance(self, Budget budget not None):
         """Returns whether all nodes are closed."""
@@ -146,25 +145,27 @@ cdef class Search:
     cdef void enter(self) noexcept nogil:
         self.open_nodes -= 1
         cdef double* task = self.stack.at + self.open_nodes * self.task_size
-        memcpy(&self.centre[0], task + 1, self.blocks.rows * sizeof(double))
-        self.node.load(<unsigned char*> (task + 1 + self.blocks.rows))
+        memcpy(&self.centre[0], task, self.blocks.rows * sizeof(double))
+        self.node.load(<unsigned char*> (task + self.blocks.rows))
 
     cdef bint process(self, Budget budget) except -1 nogil:
         """Returns whether the node has been branched on. Else it is closed."""
-        cdef Py_ssize_t count, fixed = -1
+        cdef Py_ssize_t count = 0, fixed = -1
+        cdef word room
         while self.node.propagate():
             if self.node.count == 0:
                 memset(&self.centre[0], 0, self.blocks.rows * sizeof(double))
-            elif fixed >= 0 and self.node.count > (1 - tune[1]) * count:
-                return self.branch()
+            elif fixed >= 0 and self.node.count > ANOTHER_ROUND * count:
+                return self.leap() if self.leaps and self.node.count > LEAP_FROM else self.branch()
             count = self.node.count
-            self.optimize(<long long> tune[0], <long long> tune[4], budget)
+            self.optimize(NODE_STEPS, 1, budget)
             if self.bound > self.limit or count == 0:
                 self.record_prices(False)
                 return False
             memcpy(&self.dual.price[0], &self.best_price[0], self.blocks.rows * sizeof(word))
             self.dual.evaluate()
-            fixed = self.dual.fix_by_losses(min(self.limit - self.bound, 1LL << 48)) if self.limit - self.bound < 1LL << 48 else 0
+            room = self.limit - self.bound
+            fixed = self.dual.fix_by_losses(room) if room < MOST_ROOM else 0
             if fixed:
                 self.record_prices(True)
         return False
@@ -181,7 +182,7 @@ cdef class Search:
     cdef int optimize(self, long long steps, long long patience, Budget budget) except -1 nogil:
         """The volume algorithm (Barahona and Anbil), from the prices at the centre."""
         cdef Py_ssize_t rows = self.blocks.rows, r, k
-        cdef double pace = tune[2], weight = 1, total = 0, length, blend, agreement, aim, squares
+        cdef double pace = FIRST_PACE, weight = 1, total = 0, length, blend, agreement, aim, squares
         cdef long long step, failures = 0
         cdef word bound
         self.dual.take_node()
@@ -202,15 +203,15 @@ cdef class Search:
                 agreement += self.slope[r] * self.direction[r]
                 length += self.direction[r] * self.direction[r]
             blend = (length - agreement) / (squares - 2 * agreement + length + 1e-30)
-            aim = max(tune[3] * (pace / tune[2]) ** tune[10], tune[11])
-            blend = min(max(blend, aim * tune[6] * 2), aim) if step else 1
+            aim = max(BLEND * pow(pace / FIRST_PACE, 0.6), LEAST_BLEND)
+            blend = min(max(blend, aim * BLEND_RANGE), aim) if step else 1
             if step == 0 or bound > self.bound:
                 self.bound, failures = bound, 0
                 memcpy(&self.centre[0], &self.trial[0], rows * sizeof(double))
                 memcpy(&self.best_price[0], &self.dual.price[0], rows * sizeof(word))
-                pace = min(pace * tune[9], 2) if step and agreement > 0 else pace
+                pace = min(pace * FASTER, 2) if step and agreement > 0 else pace
             elif (failures := failures + 1) >= patience:
-                pace, failures = pace * tune[5], 0
+                pace, failures = pace * SLOWER, 0
             weight = blend * total / (1 - blend) if step else 1
             total += weight
             for k in range(self.dual.chosen_count):
@@ -219,7 +220,7 @@ cdef class Search:
                 for k in range(self.node.count):
                     self.share[k] /= total
                 total = 1
-            if self.bound > self.limit or squares == 0 or pace < 1e-6:
+            if self.bound > self.limit or squares == 0 or pace < LAST_PACE:
                 break
             if self.charge(budget) and budget.deadline.passed():
                 break
@@ -228,19 +229,16 @@ cdef class Search:
                 self.direction[r] += blend * (self.slope[r] - self.direction[r])
                 length += self.direction[r] * self.direction[r]
             aim = min(<double> self.limit + self.overshoot - self.bound, self.reach)
-            if tune[8]:
-                self.move(&self.trial[0], pace * (aim + <double> (self.bound - bound)) * blend / (length + 1e-12))
-            else:
-                self.move(&self.centre[0], pace * aim / (length + 1e-12))
+            self.move(pace * aim / (length + 1e-12))
         for k in range(self.node.count):
             self.whole_share[self.node.free[k]] = self.share[k] / total if total else 0
         return 0
 
-    cdef void move(self, const double* origin, double length) noexcept nogil:
+    cdef void move(self, double length) noexcept nogil:
         cdef Py_ssize_t r
         cdef double price, largest
         for r in range(self.blocks.rows):
-            price = origin[r] + length * self.direction[r] * self.blocks.row_unit[r]
+            price = self.centre[r] + length * self.direction[r] * self.blocks.row_unit[r]
             largest = self.blocks.largest_price[r]
             price = min(price, largest * self.blocks.has_lower[r])
             self.trial[r] = max(price, -largest * self.blocks.has_upper[r]) if price == price else 0
@@ -279,22 +277,41 @@ cdef class Search:
             v = self.node.free[k]
             doubt = self.whole_share[v] * (1 - self.whole_share[v])
             if k >= switches:
-                score = 1e30 * doubt * (1.0 + self.blocks.capacity[self.blocks.block[v]]) ** tune[12] if doubt > tune[13] else doubt
+                score = 1e60 * doubt if doubt > SWITCH_DOUBT else doubt
             else:
-                score = (doubt + 1e-6) * (1.0 + self.blocks.weight[v]) ** tune[7]
-                if tune[14]:
-                    score *= (1 + fabs(self.centre[self.blocks.group[v]])) ** tune[14]
-                score /= 1 + self.blocks.weight[v] * 1e-15
+                score = (doubt + 1e-6) * (1.0 + self.blocks.weight[v])
+                score *= 1 + fabs(self.centre[self.blocks.group[v]])
             if score > top:
                 best, top = v, score
-        cdef bint value = self.whole_share[best] > tune[15]
-        self.keep(&self.node.value[0], &self.centre[0], self.bound)[best] = not value
-        cdef unsigned char* first = self.keep(&self.node.value[0], &self.centre[0], self.bound)
+        cdef bint value = self.whole_share[best] > 0.4
+        self.keep(&self.node.value[0], &self.centre[0])[best] = not value
+        cdef unsigned char* first = self.keep(&self.node.value[0], &self.centre[0])
         first[best] = value
-        for k in range(self.node.count if self.leaps else 0):
-            if self.whole_share[self.node.free[k]] > tune[16]:
-                first[self.node.free[k]] = 1
         if self.log is not None:
             with gil:
                 self.log.append((BRANCH, best, value))
+        return True
+
+    cdef bint leap(self) except -1 nogil:
+        """Sets the most certain variables to 1, open switches first. The other branch only excludes
+        the first of them, so this search is not complete.
+        """
+        cdef Py_ssize_t switches = self.node.first[self.blocks.count], count = 0, k, v
+        cdef Py_ssize_t* order = &self.dual.chosen[0]
+        cdef double ones = 0
+        for k in range(switches if switches < self.node.count else 0, self.node.count):
+            v = self.node.free[k]
+            self.share[v], ones = -self.whole_share[v], ones + self.whole_share[v]
+            order[count], count = v, count + 1
+        sort_by_key(order, &self.dual.order[0], count, &self.share[0])
+        self.dual.work += 40 * count
+        cdef bint value = ones > 0.5
+        self.keep(&self.node.value[0], &self.centre[0])[order[0]] = not value
+        for k in range(min(1 + <Py_ssize_t> (LEAP * ones), count) if value else count):
+            v = order[k]
+            if k == 0 or not value or (
+                self.whole_share[v] > 0.6 and self.blocks.weight[v] <= self.node.room[self.blocks.block[v]]
+            ):
+                self.node.fix(v, value)
+        self.keep(&self.node.value[0], &self.centre[0])
         return True

@@ -89,18 +89,26 @@ cdef class NodeLP:
 
     cdef double price(self, const double[::1] bound, bint reads_point) except? -1:
         """A safe bound from the last solve. With the point, `value` becomes its true cost."""
-        cdef Py_ssize_t j
         solution = self.highs.getSolution()
-        cdef list values = solution.col_value if reads_point else []
-        if reads_point and len(values) >= self.costs.size:
-            self.value = 0
-            for j in range(self.costs.size):
-                self.x[j] = <double> values[j] * self.units[j]
-                self.value += self.x[j] * self.float_costs[j]
+        if reads_point:
+            self.take_point(solution.col_value)
         cdef double least = self.least(self.costs, self.for_whole_rows(solution.row_dual), bound)
         if least > -INFINITY:
             self.last_safe = self.multipliers
         return least
+
+    cdef bint read_point(self) except -1:
+        return self.take_point(self.highs.getSolution().col_value)
+
+    cdef bint take_point(self, list values) except -1:
+        cdef Py_ssize_t j
+        if len(values) < self.costs.size:
+            return False
+        self.value = 0
+        for j in range(self.costs.size):
+            self.x[j] = <double> values[j] * self.units[j]
+            self.value += self.x[j] * self.float_costs[j]
+        return True
 
     cdef for_whole_rows(self, list duals):
         result = np.zeros(self.rows.height)

@@ -5,6 +5,16 @@
 
 cdef Py_ssize_t MOST_CELLS = 1 << 21  # of the tables for flips; past it, LP bounds stand in
 
+cdef double SURE = 1e-14  # more than the rounding errors of a bound, relatively
+cdef word NO_SOLUTION = 1LL << 62
+
+cdef enum:
+    MOST_STATES = 2048
+
+cdef struct State:
+    word excess, profit  # the weight beyond the capacity
+    unsigned long long flips  # of the core's items
+
 cdef struct Items:
     Py_ssize_t count
     const word* profit
@@ -16,19 +26,22 @@ cdef struct Items:
 
 @cython.final
 cdef class SmallKnapsack:
-    cdef Indices places, rest, path, best_path
+    cdef Indices places, rest, spare
+    cdef State states[2 * MOST_STATES]
+    cdef Py_ssize_t core[64]
+    cdef unsigned long long best_flips
     cdef Doubles keys, sorted_words, table  # the last two hold words and bytes
     cdef word* profit  # of the sorted items that gain and have a weight
     cdef word* weight
     cdef word capacity, best, free_profit
-    cdef Py_ssize_t count, split, best_length, steps
+    cdef Py_ssize_t count, split
     cdef word split_profit, split_weight  # of the items before the break item
     cdef long long work
 
     def __cinit__(self, Py_ssize_t size):
-        self.places, self.rest, self.path, self.best_path = Indices(), Indices(), Indices(), Indices()
+        self.places, self.rest, self.spare = Indices(), Indices(), Indices()
         self.keys, self.sorted_words, self.table = Doubles(), Doubles(), Doubles()
-        for indices in (self.places, self.rest, self.path, self.best_path):
+        for indices in (self.places, self.rest, self.spare):
             (<Indices> indices).reserve(size + 1)
         self.keys.reserve(size + 1)
         self.sorted_words.reserve(2 * size + 2)
@@ -71,7 +84,7 @@ cdef class SmallKnapsack:
             for k in range(self.count):
                 j = self.places.at[k]
                 self.keys.at[j] = -<double> items.profit[j] / items.weight[j]
-            sort_by_key(self.places.at, self.path.at, self.count, self.keys.at)
+            sort_by_key(self.places.at, self.spare.at, self.count, self.keys.at)
             self.sort_by_insertion(items, self.count * self.count)
             self.work += 40 * self.count
 
@@ -92,41 +105,78 @@ cdef class SmallKnapsack:
         return True
 
     cdef word solve(self, Items items) except -1 nogil:
-        """The greatest profit. Branches around the break item, and takes a table if that is slow."""
-        cdef Py_ssize_t k, allowed
+        """The greatest profit."""
+        cdef Py_ssize_t k
         self.prepare(items)
-        self.best, self.best_length = self.split_profit, 0
+        self.best, self.best_flips = self.split_profit, 0
         if self.split == self.count:
             return self.best + self.free_profit
-        self.steps = allowed = 100 + self.count * (items.capacity // 64 + 4) // 4
-        self.branch(self.split_profit, self.split_weight, self.split - 1, self.split, 0)
-        self.work += 8 * (allowed - self.steps)
-        for k in range(self.best_length):
-            items.taken[self.places.at[self.best_path.at[k]]] ^= 1
-        if self.steps < 0:
+        cdef bint has_ended = self.expand_core()
+        for k in range(64):
+            if not self.best_flips >> k:
+                break
+            if self.best_flips >> k & 1:
+                items.taken[self.places.at[self.core[k]]] ^= 1
+        if not has_ended:
             self.solve_by_table(items)
         return self.best + self.free_profit
 
-    cdef void branch(
-        self, word profit, word weight, Py_ssize_t inside, Py_ssize_t outside, Py_ssize_t depth
+    cdef bint expand_core(self) noexcept nogil:
+        """Flips items on both sides of the break item in turn, and keeps the undominated states that
+        may still gain (Pisinger). Returns False if there are too many of either.
+        """
+        cdef State* states = &self.states[0]
+        cdef State* merged = states + MOST_STATES
+        cdef Py_ssize_t inside = self.split - 1, outside = self.split, size = 1, depth = 0, k
+        cdef double rate = <double> self.profit[outside] / self.weight[outside], sign, loss
+        cdef double reach = (self.capacity - self.split_weight) * rate
+        cdef bint adds = False
+        states[0] = State(self.split_weight - self.capacity, self.split_profit, 0)
+        while size and (inside >= 0 or outside < self.count):
+            adds = inside < 0 or (outside < self.count and not adds)
+            k, sign = (outside, 1) if adds else (inside, -1)
+            outside, inside = outside + adds, inside - (not adds)
+            loss = sign * (self.weight[k] * rate - self.profit[k]) + (self.best - self.split_profit)
+            if loss > reach + SURE * (reach + self.profit[k] + self.weight[k] * rate + fabs(loss)):
+                continue
+            if depth == 64 or 2 * size >= MOST_STATES:
+                return False
+            self.core[depth], self.work = k, self.work + 20 + 12 * size
+            size = self.merge(
+                states, size, merged,
+                State(<word> sign * self.weight[k], <word> sign * self.profit[k], 1ULL << depth),
+                <double> self.profit[outside] / self.weight[outside] if outside < self.count else 0,
+                <double> self.profit[inside] / self.weight[inside] if inside >= 0 else 1e200,
+            )
+            states, merged, depth = merged, states, depth + 1
+        return True
+
+    cdef inline Py_ssize_t merge(
+        self, State* states, Py_ssize_t size, State* merged, State flip, double gain, double price
     ) noexcept nogil:
-        """Adds items while there is room, and else removes some (Pisinger's EXPKNAP)."""
-        cdef word room = self.capacity - weight
-        cdef Py_ssize_t k = outside if room >= 0 else inside
-        self.steps = self.steps - 1 if depth < 1000 else -1
-        if room >= 0 and profit > self.best:
-            self.best, self.best_length = profit, depth
-            memcpy(self.best_path.at, self.path.at, depth * sizeof(Py_ssize_t))
-        while 0 <= k < self.count and self.steps >= 0:
-            if <wide> (profit - self.best - 1) * self.weight[k] + <wide> room * self.profit[k] < 0:
-                return
-            self.path.at[depth] = k
-            if room >= 0:
-                self.branch(profit + self.profit[k], weight + self.weight[k], inside, k + 1, depth + 1)
-                k += 1
-            else:
-                self.branch(profit - self.profit[k], weight - self.weight[k], k - 1, outside, depth + 1)
-                k -= 1
+        """Spare capacity gains at most `gain` for each unit, and an excess costs at least `price`."""
+        cdef Py_ssize_t kept = 0, plain = 0, flipped = 0, k, _
+        cdef word top = -NO_SOLUTION, best = self.best, excess, profit
+        cdef unsigned long long flips
+        cdef bint takes_flipped
+        cdef double lead
+        states[size].excess = NO_SOLUTION
+        for _ in range(2 * size):
+            takes_flipped = states[flipped].excess + flip.excess < states[plain].excess
+            takes_flipped &= flipped < size
+            k = flipped if takes_flipped else plain
+            excess = states[k].excess + (flip.excess & -<word> takes_flipped)
+            profit = states[k].profit + (flip.profit & -<word> takes_flipped)
+            flips = states[k].flips | (flip.flips & -<unsigned long long> takes_flipped)
+            flipped, plain = flipped + takes_flipped, plain + (not takes_flipped)
+            if excess <= 0 and profit > best:
+                best, self.best_flips = profit, flips
+            lead = <double> (profit - best)
+            merged[kept] = State(excess, profit, flips)
+            kept += (profit > top) & (lead + SURE * fabs(lead) > excess * (price if excess > 0 else gain))
+            top = max(top, profit)
+        self.best = best
+        return kept
 
     cdef inline word bound_if(self, word profit, word weight, bint is_taken) noexcept nogil:
         """No solution that takes such an item, or that leaves it out, gains more."""
@@ -142,7 +192,7 @@ cdef class SmallKnapsack:
 
     cdef int solve_by_table(self, Items items) except -1 nogil:
         """On the items that a better solution may flip."""
-        cdef Py_ssize_t* undecided = self.path.at
+        cdef Py_ssize_t* undecided = self.spare.at
         cdef Py_ssize_t count = 0, k, item
         cdef word profit = 0, capacity = self.capacity
         for k in range(self.count):

@@ -42,10 +42,13 @@ cdef long long PROPAGATION_WORK = 300_000
 cdef int RELIABLE = 3  # trials of each branch, after which pseudocosts stand in for them
 cdef int LOOKAHEAD = 4  # trials without a better variable
 cdef int MOST_TRIALS = 30  # in one node
-cdef long long FREE_TRIAL_SOLVES = 300  # beyond these, trials get half as much work as the nodes
+cdef long long FREE_TRIAL_SOLVES = 150  # beyond these, trials get half as much work as the nodes
 cdef double PLUNGE = 0.3  # a dive goes on within this share of the gap, from the best open node
 cdef int PIVOTS_FOR_BASIS = 15  # with more in a node, it pays to keep and restore bases
 cdef long long MOST_BASIS_BYTES = 2 ** 28
+cdef double DIVE_SHARE = 0.08  # of all work; four times that until there is a solution
+cdef Py_ssize_t BATCH = 10  # a dive rounds one more variable at once for each this many
+cdef Py_ssize_t LONGEST_DIVE = 100
 cdef int MOST_ROUNDS = 2  # of cuts in one node
 
 
@@ -63,7 +66,7 @@ cdef class Node:
     cdef object basis
     cdef Py_ssize_t basis_height
     cdef int rounds
-    cdef bint was_offered, was_postponed
+    cdef bint was_offered, was_postponed, has_dived
 
 
 @cython.final
@@ -75,7 +78,7 @@ cdef class Tree:
     cdef list path, waiting
     cdef double[::1] scores
     cdef Py_ssize_t[::1] fractional
-    cdef long long trial_work, node_pivots, sequence, charged
+    cdef long long trial_work, dive_work, dives, node_pivots, sequence, charged
     cdef readonly list log
     cdef readonly long long nodes
     cdef readonly double closed_weight
@@ -172,7 +175,7 @@ cdef class Tree:
         cdef bint is_possible = self.propagate()
         if node.distance:
             self.pseudocosts.learn_inferences(node.end, self.domain.count - first)
-        if not is_possible or (node.bound > self.limit and self.log is None):
+        if not is_possible or (self.closes(node.bound) and self.log is None):
             return self.close()
         cdef int verdict = lp.solve(self.domain.bound, self.limit, ALL_PIVOTS)
         self.node_pivots += lp.pivots
@@ -195,6 +198,9 @@ cdef class Tree:
             return CANDIDATE
         if count == 0:
             return self.postpone(lp.value)
+        if self.log is None and not node.has_dived and self.may_dive():
+            node.has_dived = True
+            return CANDIDATE if self.dive() else -1
         if self.wants_cuts and node.rounds < MOST_ROUNDS:
             node.rounds += 1
             return SEPARATE
@@ -270,6 +276,71 @@ cdef class Tree:
                 if -self.domain.bound[2 * j] < x < self.domain.bound[2 * j + 1]:
                     self.fractional[count], count = j, count + 1
         return count
+
+    cdef bint may_dive(self) noexcept:
+        cdef double share = DIVE_SHARE * (1 if self.limit < INFINITY else 4)
+        return self.dive_work <= share * self.lp.work
+
+    cdef bint dive(self) except -1:
+        """Rounds one variable after another. Returns whether that ends in a whole LP solution."""
+        cdef Mark start, mark, batch
+        cdef long long work = self.lp.work
+        cdef Py_ssize_t count = self.list_fractional(), steps = 0, end, other, k
+        cdef double value
+        cdef bint is_alive = True
+        if not self.propagate():
+            self.node.bound = INFINITY
+            return False
+        start, self.dives = Mark(self.domain.count, self.domain.undone), self.dives + 1
+        basis = self.lp.highs.getBasis()
+        while count and is_alive:
+            mark, end = Mark(self.domain.count, self.domain.undone), self.rounding(count)
+            value = floor(self.lp.x[end // 2] * (1 if end % 2 else -1))
+            is_alive = self.tighten(end, value)
+            for k in range(1, 1 + count // BATCH if is_alive else 0):
+                batch, other = Mark(self.domain.count, self.domain.undone), self.rounding(count - k)
+                if not self.tighten(other, floor(self.lp.x[other // 2] * (1 if other % 2 else -1))):
+                    self.domain.undo(batch)
+            if not (is_alive := is_alive and self.is_solvable()):
+                self.domain.undo(mark)
+                is_alive = self.tighten(end ^ 1, -value - 1) and self.is_solvable()
+            steps += 1
+            is_alive &= steps < LONGEST_DIVE and not self.is_stopped
+            count = self.list_fractional() if is_alive and self.lp.read_point() else -1
+            is_alive &= count >= 0
+        self.domain.undo(start)
+        self.lp.highs.setBasis(basis)
+        self.dive_work += self.lp.work - work
+        return count == 0
+
+    cdef Py_ssize_t rounding(self, Py_ssize_t count) noexcept:
+        """Takes a variable off the list, and returns its end to tighten. Dives take turns: to the
+        nearest value, upwards, and by pseudocosts.
+        """
+        cdef Py_ssize_t best = -1, place = 0, j, k
+        cdef double least = INFINITY, part, down, up
+        for k in range(count):
+            j = self.fractional[k]
+            down, up = (part := self.lp.x[j] - floor(self.lp.x[j])), 1 - part
+            if self.dives % 3 == 2:
+                down += 1
+            elif self.dives % 3 == 0:
+                down = (1e-9 + self.pseudocosts.gain(2 * j + 1, part)) / (1e-9 + self.pseudocosts.gain(2 * j, up))
+                up = 1 / down
+            if best < 0 or min(down, up) < least:
+                best, least, place = 2 * j + (down < up), min(down, up), k
+        self.fractional[place] = self.fractional[count - 1]
+        return best
+
+    cdef bint tighten(self, Py_ssize_t end, double value) except -1:
+        if value + self.domain.bound[end ^ 1] < 0:
+            return False
+        if value < self.domain.bound[end]:
+            self.domain.deduce(end, -1, value)
+        return self.propagate()
+
+    cdef bint is_solvable(self) except -1:
+        return self.lp.solve(self.domain.bound, self.limit, ALL_PIVOTS) == SOLVED
 
     cdef int branch(self, Py_ssize_t count, Budget budget) except -2:
         """Tries the branches of the best variables whose pseudocosts are not yet reliable."""

@@ -74,6 +74,12 @@ WITHOUT_HEURISTICS = {
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_heuristic_run_feasibility_jump": False,
 }
+QUICK_SEARCH: Options = WITHOUT_HEURISTICS | {
+    "mip_heuristic_effort": 0.05,
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+    "mip_pscost_minreliable": 0,
+}
 
 _VERDICTS: dict[str, Verdict] = {
     "kOptimal": "optimal",

@@ -118,8 +118,11 @@ class Packing:
         prices = np.full(len(self.rows) + 1, np.inf)
         np.minimum.at(prices, self.group, self.costs)
         prices[len(self._structure.assignments) :] = 0
-        prices[:-1] = np.clip(prices[:-1], *self._price_range)
-        return prices
+        return self.clipped(prices)
+
+    def clipped(self, prices: Floats) -> Floats:
+        """To the signs and the sizes that the rows allow. The last one is that of no row."""
+        return np.append(np.clip(prices[:-1], *self._price_range), 0)
 
     def limit(self, cutoff: Bound) -> int:
         """In the kernel's units. Without a cutoff, the cost of the dearest point."""

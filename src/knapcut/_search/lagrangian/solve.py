@@ -15,14 +15,17 @@ from knapcut._search.lagrangian.packing import Packing, Values
 from knapcut._search.recording import Recorder
 from knapcut._search.standing import Standing
 
-ROOT_STEPS = 3000
+ROOT_STEPS = 1000
 TURN = 10_000_000
 """Of work, after which threads share their open nodes."""
 GROWTH = 4
 """Each pass should take about this many times the work of the last."""
 LAST_PASS = 1.7
 """A pass goes all the way to the best solution if that is within this many of its rises."""
+FIRST_RISE = 1e-4, 1 / 64
+"""Of the bound, and of the gap: whichever is more."""
 REACH = 0.05
+"""The root's prices aim at a gain of this share of a mean cost, for each linking row."""
 
 
 class Lagrangian:
@@ -60,7 +63,6 @@ class Lagrangian:
         if found is None:
             return None
         self._prices, bound = found
-        self._reach = max(self._step, 0.002 * abs(bound - packing.costs.min(initial=0)))
         return bound
 
     def solve(self) -> None:
@@ -73,9 +75,9 @@ class Lagrangian:
         self._deadline.check()
         improvement = Improvement(self._packing, standing, self._search(), self._prices, self._deadline)
         improvement.start(searches[0].shares(), bound, self._work)
-        proved, rise, last_work = bound - 1, 0, 0
+        proved, last_work, gap = bound - 1, 0, (self._limit() - bound) * (standing.x is not None)
+        rise = max(self._step, int(FIRST_RISE[0] * abs(bound)), int(FIRST_RISE[1] * gap))
         while not standing.is_settled:
-            rise = rise or max(self._step, (self._limit() - proved) // 64 if standing.x else 0, int(1e-4 * abs(bound)))
             target, start = self._step * ((proved + rise) // self._step), self._work
             if self._limit() - proved <= LAST_PASS * rise:
                 target = self._limit()
@@ -83,14 +85,13 @@ class Lagrangian:
                 improvement.keep_up(search, self._work)
             self._prove_above(target)
             work, proved = self._work - start, target
-            if TRACE: print('pass', round(target / self._step), work // 10**6, standing.nodes, standing.cost, improvement.work // 10**6, round(__import__('time').perf_counter() - standing.start, 2))
             factor = math.log(GROWTH) / max(math.log((1 + work) / (1 + last_work)), 0.01) if last_work else 1
             rise, last_work = max(self._step, int(rise * min(max(factor, 0.5), 2))), work
             improvement.keep_up(None, self._work)
 
     def _pass(self, searches: list[Search], target: int) -> Iterator[Search]:
         """Searches for solutions that cost at most the target. Yields a search after each turn."""
-        searches[0].push(self._packing.values, self._prices, -math.inf)
+        searches[0].push(self._packing.values, self._prices)
         while busy := [search for search in searches if search.open_nodes]:
             for idle in (search for search in searches if not search.open_nodes):
                 if (donor := max(busy, key=lambda each: each.open_nodes)).open_nodes > 1:
@@ -128,5 +129,3 @@ class Lagrangian:
                     recorder.close()
             search.log.clear()
         return None
-
-TRACE = 0

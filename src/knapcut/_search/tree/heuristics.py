@@ -6,16 +6,16 @@ import numpy as np
 
 from knapcut._core.numbers import Floats, to_float
 from knapcut._lp.float_copy import FloatCopy
+from knapcut._lp.highs import QUICK_SEARCH, Options
 from knapcut._lp.scaling import clip_bounds, shift
-from knapcut._model.arrays import Arrays
 from knapcut._search.tree.core import Core
 from knapcut._search.tree.root import WHOLE, Root
 
 NODES = 200
 LEAST_FIXED = 0.3
 """With a smaller share of the integer variables, a neighbourhood is as hard as the model."""
-FIXED_WORK, SLOWNESS = 20_000_000, 3
-"""Of a search: to start it, and beside its pivots alone."""
+FIXED_WORK, STARTS, SLOWNESS = 30_000_000, 50, 4
+"""Of a search: its least work; in LP solves without a pivot; and beside its pivots alone."""
 
 
 class Heuristics:
@@ -33,27 +33,27 @@ class Heuristics:
             agrees = np.abs(values - point) <= WHOLE
             lower, upper = np.where(agrees, values, -np.inf), np.where(agrees, values, np.inf)
         if np.count_nonzero((lower == upper)[arrays.integer]) >= LEAST_FIXED * arrays.integer.sum():
-            self._search(core, lower, upper, NODES)
+            self._search(core, lower, upper, NODES, QUICK_SEARCH)
 
     def search_all(self, core: Core, nodes: int) -> None:
         endless = np.full(len(core.columns), np.inf)
-        self._search(core, -endless, endless, nodes)
+        self._search(core, -endless, endless, nodes, {})
 
-    def _search(self, core: Core, lower: Floats, upper: Floats, nodes: int) -> None:
-        arrays: Arrays = core.model._arrays
+    def _search(self, core: Core, lower: Floats, upper: Floats, nodes: int, options: Options) -> None:
+        arrays = core.model._arrays
         copy, integers = FloatCopy(arrays), np.flatnonzero(arrays.integer)
         if copy.scaling.columns[integers].any() or not (len(integers) and arrays.height):
             return
         copy.set_costs(arrays.costs)
         lower, upper = np.maximum(lower, arrays.lower.floats()), np.minimum(upper, arrays.upper.floats())
         copy.highs.set_bounds(integers, *clip_bounds(lower[integers], upper[integers]))
-        options: dict[str, float] = {"mip_max_nodes": nodes}
+        options = {"mip_max_nodes": nodes, **options}
         if (standing := self._standing).goal < math.inf:
             limit = to_float(standing.cutoff - core.fixed_cost)
             limit += to_float(standing.step) / 2 if standing.step else -1e-7 * abs(limit)
             options["objective_bound"] = float(np.nan_to_num(limit / copy.unscaled_value(1)))
         _, points = copy.highs.search(integers, self._root.deadline, options)
-        self.work += FIXED_WORK + SLOWNESS * copy.highs.work()
+        self.work += FIXED_WORK + SLOWNESS * copy.highs.work() + STARTS * copy.highs.work(pivots=0)
         for point in reversed(points):
             if self._root.completion.offer(core.whole_point(shift(point, copy.scaling.columns))):
                 self.successes += 1

@@ -97,7 +97,7 @@ class BranchAndCut:
             heuristics.search_near(core, self._root.point[core.columns])
         elif heuristics.work <= share * self._tree_work:
             heuristics.search_near(core, search.point)
-        is_first = standing.x is None and not self._whole_searches
+        is_first = standing.x is None and not self._whole_searches and self._tree_work > self.root_work
         if is_first or self._tree_work > WHOLE_SEARCH_FROM * 4**self._whole_searches:
             work, self._whole_searches = heuristics.work, self._whole_searches + 1
             heuristics.search_all(core, NODES * self._whole_searches**2)
