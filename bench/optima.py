@@ -35,7 +35,9 @@ def run(name: str, limit: float, certify: bool = False) -> Record:
     require(answer.bound <= known + tolerance, f"{name}'s bound {float(answer.bound)}")
     record = {
         "is_solved": answer.status == "optimal",
-        "excess": math.inf if answer.x is None else 100 * (answer.objective - known) / (abs(known) or 1),
+        "excess": math.inf
+        if answer.x is None
+        else 100 * (answer.objective - known) / (abs(known) or 1),
         "gap": 100 * answer.gap,
         "seconds": min(answer.seconds, limit),
         "nodes": answer.nodes,
@@ -83,7 +85,9 @@ def beside_peers(options: argparse.Namespace) -> None:
         for name, record, peer in zip(names, records, peers, strict=True)
     ]
     print_table("model|seconds|nodes|gap left, %|best peer, s|which", rows)
-    summarize([(r["seconds"], r["is_solved"]) for r in records], [(s, w != "none") for s, w in peers])
+    summarize(
+        [(r["seconds"], r["is_solved"]) for r in records], [(s, w != "none") for s, w in peers]
+    )
 
 
 def summarize(*sides: list[tuple[float, bool]]) -> None:
@@ -96,11 +100,14 @@ def summarize(*sides: list[tuple[float, bool]]) -> None:
                 geometric_mean((s for (s, _), c in zip(side, chosen, strict=True) if c), SHIFT)
                 for side in sides
             )
-            print(f"{label} ({sum(chosen)}): {first:.2f} s against {second:.2f} s, ratio {second / first:.2f}")
+            times = f"{first:.2f} s against {second:.2f} s"
+            print(f"{label} ({sum(chosen)}): {times}, ratio {second / first:.2f}")
 
 
 def all_assignments(options: argparse.Namespace) -> None:
-    names = options.names or sorted(p.name for p in (require_data() / "gap").iterdir() if not p.suffix)
+    names = options.names or sorted(
+        p.name for p in (require_data() / "gap").iterdir() if not p.suffix
+    )
     records = ours(names, options)
     keys = "seconds", "excess", "gap"
     rows = [[name, *map(record.get, keys)] for name, record in zip(names, records, strict=True)]
@@ -122,7 +129,16 @@ def miplib(options: argparse.Namespace) -> None:
 
 
 def certificates(options: argparse.Namespace) -> None:
-    names = options.names or ["lseu", "p0548", "dcmulti", "vpm2", "c10200", "d05100", "holmberg58", "n50p16-2"]
+    names = options.names or [
+        "lseu",
+        "p0548",
+        "dcmulti",
+        "vpm2",
+        "c10200",
+        "d05100",
+        "holmberg58",
+        "n50p16-2",
+    ]
     keys, records = ("method", "seconds", "writing", "size", "checking"), ours(names, options, True)
     rows = [[name, *map(record.get, keys)] for name, record in zip(names, records, strict=True)]
     print_table("model|method|solving, s|writing, s|MB|checking, s", rows)

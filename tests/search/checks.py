@@ -5,10 +5,13 @@ from tests.enumeration import INF
 
 
 def certified(model, answer, folder):
-    assert kc.write_certificate(answer, path := folder / "search.json")
+    path = folder / "search.json"
+    assert kc.write_certificate(answer, path)
     verdict = kc.verify(model, path)
     assert verdict, verdict.message
-    assert verdict.claim == {"optimal": "optimum", "limit": "bound"}.get(answer.status, answer.status)
+    assert verdict.claim == {"optimal": "optimum", "limit": "bound"}.get(
+        answer.status, answer.status
+    )
     assert verdict.bound == (answer.bound if abs(answer.bound) < INF else None)
     return path
 

@@ -77,11 +77,18 @@ def badly_scaled(random):
     given = parts(mixed_model(random))
     j, unit = given["integer"].index(False), Fraction(10) ** random.randint(-15, 15)
     for i, row in enumerate(given["matrix"]):
-        factor, hair = Fraction(10) ** random.randint(-14, 14), Fraction(random.randint(-1, 1), 10**13)
-        given["matrix"][i] = {k: value * factor * (unit if k == j else 1) for k, value in row.items()}
+        factor, hair = (
+            Fraction(10) ** random.randint(-14, 14),
+            Fraction(random.randint(-1, 1), 10**13),
+        )
+        given["matrix"][i] = {
+            k: value * factor * (unit if k == j else 1) for k, value in row.items()
+        }
         for side in ("row_lower", "row_upper"):
             given[side][i] = (given[side][i] + hair) * factor
-    given["objective"] = [cost + Fraction(random.randint(0, 3), 10**12) for cost in given["objective"]]
+    given["objective"] = [
+        cost + Fraction(random.randint(0, 3), 10**12) for cost in given["objective"]
+    ]
     given["objective"][j] *= unit
     given["lower"][j], given["upper"][j] = given["lower"][j] / unit, given["upper"][j] / unit
     model = kc.Model(**given)
@@ -92,7 +99,10 @@ def without_bounds(random):
     """The bounds become rows on the sum and the difference with another variable."""
     model = mixed_model(random)
     given, size = parts(model), len(model.objective)
-    given["matrix"] += [{j: 1, size: -1} for j in range(size)] + [{size: 2, size + 1: 1}, {size: 1, size + 1: -1}]
+    given["matrix"] += [{j: 1, size: -1} for j in range(size)] + [
+        {size: 2, size + 1: 1},
+        {size: 1, size + 1: -1},
+    ]
     given["row_lower"] += given["lower"] + [0, 0]
     given["row_upper"] += given["upper"] + [0, 0]
     given["objective"] += [1, -2]
@@ -129,7 +139,10 @@ def test_an_unbounded_relaxation_leaves_unbounded_or_infeasible(effort, request,
         given, has_solution = parts(model), any(True for _ in solutions(model))
         given["matrix"].append({0: 1, 4: 3, 5: -2})
         given["row_lower"].append(0), given["row_upper"].append(1)
-        given["objective"] += [0, Fraction(1 if model.sense == "max" else -1, random.choice((1, 10**12)))]
+        given["objective"] += [
+            0,
+            Fraction(1 if model.sense == "max" else -1, random.choice((1, 10**12))),
+        ]
         given["lower"] += [0, 0]
         given["upper"] += [INF, INF]
         model = kc.Model(**given | {"integer": True})
@@ -179,7 +192,11 @@ def test_lazy_constraints(effort, request):
 def test_a_gap_and_a_limit_leave_a_solution_and_a_proved_bound(tmp_path):
     model, seen = hard_model(Random(1), 40, 8), []
     answer = kc.solve(model, gap="0.03", progress=seen.append)
-    assert (answer.status, answer.method, answer.notes) == ("limit", METHOD, ("the gap was reached",))
+    assert (answer.status, answer.method, answer.notes) == (
+        "limit",
+        METHOD,
+        ("the gap was reached",),
+    )
     assert 0 < answer.gap <= 0.03
     assert (seen[-1].objective, seen[-1].bound) == (answer.objective, answer.bound)
     certified(model, pickle.loads(pickle.dumps(answer)), tmp_path)

@@ -33,24 +33,37 @@ class Problem:
         self.rows = [({(i, j): 1 for i in self.sites}, least, 1) for j in self.jobs]
         for i in self.sites:
             terms = {(i, j): weights[i, j] for j in self.jobs}
-            capacity = big * random.randint(3 * jobs // sites, (10 if self.switches else 6) * jobs // sites)
+            capacity = big * random.randint(
+                3 * jobs // sites, (10 if self.switches else 6) * jobs // sites
+            )
             in_row = kind in ("facility", "median")
-            self.rows.append((terms | {i: -capacity}, -INF, 0) if in_row else (terms, -INF, capacity))
+            self.rows.append(
+                (terms | {i: -capacity}, -INF, 0) if in_row else (terms, -INF, capacity)
+            )
         if kind == "links alone" or (self.switches and random.random() < 0.5):
             self.rows += [({pair: 1, pair[0]: -1}, -INF, 0) for pair in pairs]
         if kind == "median":
-            self.rows.append((dict.fromkeys(self.sites, 1), random.choice((0, sites - 1)), sites - 1))
+            self.rows.append(
+                (dict.fromkeys(self.sites, 1), random.choice((0, sites - 1)), sites - 1)
+            )
         for _ in range(random.choice((0, 0, 1, 2))):
-            terms = {name: random.randint(-2, 5) or 1 for name in random.sample(list(self.costs), 7)}
+            terms = {
+                name: random.randint(-2, 5) or 1 for name in random.sample(list(self.costs), 7)
+            }
             self.rows.append((terms, random.choice((-INF, 1)), random.randint(3, 9)))
 
     def optimum(self):
         places, values = [*self.sites, *[None] * (self.kind == "knapsacks")], []
         for choice in itertools.product(places, repeat=len(self.jobs)):
             ones = [(site, job) for job, site in enumerate(choice) if site is not None]
-            for switches in itertools.product(*([[[i]] if i in choice else [[], [i]] for i in self.switches])):
-                names = ones + sum(switches, [])
-                if all(low <= sum(terms.get(n, 0) for n in names) <= high for terms, low, high in self.rows[::-1]):
+            for switches in itertools.product(
+                *([[[i]] if i in choice else [[], [i]] for i in self.switches])
+            ):
+                names = [*ones, *itertools.chain(*switches)]
+                if all(
+                    low <= sum(terms.get(n, 0) for n in names) <= high
+                    for terms, low, high in self.rows[::-1]
+                ):
                     values.append(sum(map(self.costs.get, names)))
         return min(values, default=None)
 
@@ -109,7 +122,9 @@ def test_it_is_right_on_any_model_that_it_takes(request, tmp_path):
         upper = [random.choice((0, 0, 1, 1, 2, 4)) for _ in rows]
         lower = [side - random.choice((INF, INF, INF, 0, 1)) for side in upper]
         costs = [random.randint(-9, 5) for _ in range(size)]
-        model = kc.Model(costs, rows, lower, upper, [random.random() < 0.05 for _ in costs], 1, True)
+        model = kc.Model(
+            costs, rows, lower, upper, [random.random() < 0.05 for _ in costs], 1, True
+        )
         try:
             answer = kc.solve(model, "lagrangian")
         except kc.InputError:

@@ -2,7 +2,8 @@
 
 A sum starts from one row. Further rows eliminate the continuous columns that are far from their
 bounds. Before each use, every continuous column that is nearer to a *variable bound*, a short row
-in which all else is integer, than to its own bounds gives way to that row's activity.
+in which all else is integer, than to its own bounds gives way to that row's activity. Where both
+are tight, either the inflows or the outflows do, as in a flow cover.
 
 All this only proposes. A proposal is the first row, and pairs of a row and the column that it
 eliminates.
@@ -21,7 +22,6 @@ import numpy as np
 
 cdef enum:
     MOST_ROWS = 6
-    MOST_ROWS_TO_ROUND = 25  # a cut of a network may need many nodes, and a rounding is cheap
 
 cdef Py_ssize_t LONGEST_BOUND = 8
 cdef Py_ssize_t LONGEST_SUM = 2000  # its cuts would be too dense to pay
@@ -42,6 +42,9 @@ cdef class Aggregator:
     cdef double[::1] looseness  # of a row: the weighted distances of its continuous variables
     cdef double[::1] bound_weight  # of a column in its variable bound
     cdef Py_ssize_t[::1] bound  # the row of a column's variable bound, or -1
+    cdef unsigned char[::1] is_tied  # whether a column is at its lower bound too
+    cdef bint has_met_tie
+    cdef double tie_sign  # such columns give way where their weights have this sign
     cdef double[::1] total
     cdef unsigned char[::1] is_listed
     cdef Indices listed
@@ -64,6 +67,7 @@ cdef class Aggregator:
         self.bound, self.total = np.full(matrix.width, -1, np.intp), np.zeros(size)
         self.is_listed, self.packed_integer = np.zeros(size, np.uint8), np.zeros(size, np.uint8)
         self.listed, self.packed, self.rounding = Indices(), Doubles(), RoundingSearch(MIR, False)
+        self.is_tied = np.zeros(matrix.width, np.uint8)
         self.listed.reserve(size)
         self.packed.reserve(4 * size)
         self.find_bounds()
@@ -84,12 +88,21 @@ cdef class Aggregator:
                 distance = self.distance[matrix.width + i] / fabs(matrix.value.at[last])
                 if distance < self.distance[j] - NEAR:
                     self.distance[j], self.bound[j] = distance, i
-                    self.bound_weight[j] = matrix.value.at[last]
+                    self.bound_weight[j], self.is_tied[j] = matrix.value.at[last], False
+                elif distance <= NEAR and self.bound[j] < 0 and self.is_shut(i, last):
+                    self.bound[j], self.bound_weight[j] = i, matrix.value.at[last]
+                    self.is_tied[j] = True
         for i in range(matrix.height):
             self.looseness[i] = self.distance[matrix.width + i]
             for k in range(matrix.start.at[i], matrix.start.at[i + 1]):
                 if self.is_continuous(j := matrix.column.at[k]):
                     self.looseness[i] += fabs(matrix.value.at[k]) * min(self.distance[j], 1e9)
+
+    cdef bint is_shut(self, Py_ssize_t i, Py_ssize_t entry) noexcept:
+        """Whether a row keeps a column down at its lower bound."""
+        cdef Py_ssize_t j = self.matrix.column.at[entry], activity = self.matrix.width + i
+        cdef const double[::1] sides = self.upper if self.matrix.value.at[entry] > 0 else self.lower
+        return self.point[j] == self.lower[j] and self.point[activity] == sides[activity]
 
     cdef inline bint is_continuous(self, Py_ssize_t j) noexcept:
         return not self.integer[j] and self.lower[j] < self.upper[j]
@@ -106,7 +119,11 @@ cdef class Aggregator:
                 raise IndexError("no such row")
             self.work = 20
             if self.can_start(first_rows[place]):
+                self.tie_sign, self.has_met_tie = 1, False
                 self.follow(first_rows[place], rounds, found)
+                if self.has_met_tie:
+                    self.tie_sign = -1
+                    self.follow(first_rows[place], rounds, found)
             if spend(budget, self.work):
                 return place + 1, list(found.values())
         return first_rows.shape[0], list(found.values())
@@ -128,7 +145,7 @@ cdef class Aggregator:
             self.total[self.listed.at[k]], self.is_listed[self.listed.at[k]] = 0, False
         self.count, self.steps = 0, [first]
         self.add_row(first, 1)
-        for _ in range(MOST_ROWS_TO_ROUND if rounds else MOST_ROWS):
+        for _ in range(MOST_ROWS):
             if self.count > LONGEST_SUM:
                 break
             self.substitute_bounds()
@@ -166,6 +183,10 @@ cdef class Aggregator:
         for k in range(self.count):
             j = self.listed.at[k]
             if j < self.matrix.width and self.total[j] != 0 and self.bound[j] >= 0:
+                self.has_met_tie |= self.is_tied[j]
+                if self.is_tied[j] and self.total[j] * self.tie_sign < 0:
+                    if not self.is_listed[self.matrix.width + self.bound[j]]:
+                        continue
                 if self.bound[j] != <Py_ssize_t> self.steps[0]:
                     self.eliminate(self.bound[j], j, self.bound_weight[j])
         return 0

@@ -9,9 +9,9 @@ cdef class Blocks:
     """Block b has the variables `start[b]:start[b + 1]`, and may have a *switch*, without which it
     is empty. The variables of the last block are in no knapsack. The switches come after them.
 
-    Linking rows are `lower <= activity <= upper`. The first `groups` of them are disjoint sums, with
-    at most one variable of each knapsack; a variable in none has the group `rows`. The entries of
-    the others go by variable.
+    Linking rows are `lower <= activity <= upper`. The first `groups` of them are disjoint sums,
+    with at most one variable of each knapsack; a variable in none has the group `rows`. The entries
+    of the others go by variable.
     """
 
     cdef const word[::1] cost, weight, coarse_weight, capacity, divisor, lower, upper, side_value
@@ -83,7 +83,9 @@ cdef class Node:
         self.activity[self.blocks.group[v]] += 1
         for k in range(self.blocks.side_start[v], self.blocks.side_start[v + 1]):
             self.activity[self.blocks.side_row[k]] += self.blocks.side_value[k]
-        self.is_empty |= self.room[self.blocks.block[v]] < 0 or (switch >= 0 and not self.value[switch])
+        self.is_empty |= (
+            self.room[self.blocks.block[v]] < 0 or (switch >= 0 and not self.value[switch])
+        )
 
     cdef bint propagate(self) noexcept nogil:
         """Fixes what single rows imply, and lists the rest. Returns False if nothing is left."""
@@ -121,7 +123,9 @@ cdef class Node:
                     self.most[self.blocks.side_row[entry]] += max(self.blocks.side_value[entry], 0)
         self.count = count
         for r in range(self.blocks.rows):
-            self.is_empty |= self.least[r] > self.blocks.upper[r] or self.most[r] < self.blocks.lower[r]
+            self.is_empty |= (
+                self.least[r] > self.blocks.upper[r] or self.most[r] < self.blocks.lower[r]
+            )
 
     cdef inline void check(self, Py_ssize_t v) noexcept nogil:
         """By the ranges that were last measured."""

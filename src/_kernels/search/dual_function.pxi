@@ -39,7 +39,9 @@ cdef class DualFunction:
             self.group[k], b = self.blocks.group[v], self.blocks.block[v]
             self.order[k] = k - (self.node.first[b] if k < self.switches else self.switches)
             if k >= self.switches and self.blocks.cover_divisor:
-                self.closed_weight[self.order[k]] = self.blocks.capacity[b] // self.blocks.cover_divisor
+                self.closed_weight[self.order[k]] = (
+                    self.blocks.capacity[b] // self.blocks.cover_divisor
+                )
         for b in range(self.blocks.count):
             if self.blocks.switch[b] < 0 or self.node.value[self.blocks.switch[b]]:
                 self.spare_capacity += self.blocks.capacity[b]
@@ -69,7 +71,9 @@ cdef class DualFunction:
             return NO_SOLUTION
         self.find_profits()
         for b in range(self.blocks.count):
-            gain = self.knapsack.solve(self.items(b)) if self.node.first[b + 1] > self.node.first[b] else 0
+            gain = (
+                self.knapsack.solve(self.items(b)) if self.node.first[b + 1] > self.node.first[b] else 0
+            )
             if self.blocks.switch[b] >= 0 and self.node.value[self.blocks.switch[b]] == FREE:
                 gain += self.profit[place]
                 self.saving[place - self.switches], place = -gain, place + 1
@@ -92,14 +96,16 @@ cdef class DualFunction:
             for k in range(self.node.count):
                 v = self.node.free[k]
                 for entry in range(self.blocks.side_start[v], self.blocks.side_start[v + 1]):
-                    self.profit[k] += price[self.blocks.side_row[entry]] * self.blocks.side_value[entry]
+                    self.profit[k] += (
+                        price[self.blocks.side_row[entry]] * self.blocks.side_value[entry]
+                    )
         self.work += 3 * self.node.count + 10 * self.blocks.rows
 
     cdef word choose_switches(self) except? -1 nogil:
         """Returns what that saves, beside opening them all."""
-        cdef Py_ssize_t count = self.node.count - self.switches, r = self.blocks.count_row, wanted = 0
+        cdef Py_ssize_t count = self.node.count - self.switches, r = self.blocks.count_row
         cdef Py_ssize_t* order = &self.order[self.switches]
-        cdef Py_ssize_t hole, k, s
+        cdef Py_ssize_t wanted = 0, hole, k, s
         cdef word saved = 0, level = 0
         if self.blocks.cover_divisor:
             return self.knapsack.solve(self.closings())
@@ -109,11 +115,12 @@ cdef class DualFunction:
                 order[hole], hole = order[hole - 1], hole - 1
             order[hole] = s
         if r >= 0:
-            k = min(max(wanted, self.blocks.lower[r] - self.node.activity[r]), self.blocks.upper[r] - self.node.activity[r])
+            k = max(wanted, self.blocks.lower[r] - self.node.activity[r])
+            k = min(k, self.blocks.upper[r] - self.node.activity[r])
             if k != wanted:
                 level = self.saving[order[k - 1]] if k > wanted else self.saving[order[k]]
                 if 0 < k < count and self.blocks.lower[r] == self.blocks.upper[r]:
-                    level = self.saving[order[k - 1]] + (self.saving[order[k]] - self.saving[order[k - 1]]) // 2
+                    level = (self.saving[order[k - 1]] + self.saving[order[k]]) // 2
             self.price[r], wanted = level, k
         for k in range(count):
             s = order[k]

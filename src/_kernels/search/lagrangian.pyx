@@ -93,14 +93,16 @@ cdef class Search:
     def clear(self):
         self.open_nodes = 0
 
-    cdef unsigned char* keep(self, const unsigned char* values, const double* prices) except NULL nogil:
+    cdef unsigned char* keep(
+        self, const unsigned char* values, const double* prices
+    ) except NULL nogil:
         self.stack.reserve((self.open_nodes + 1) * self.task_size)
         cdef double* task = self.stack.at + self.open_nodes * self.task_size
         self.open_nodes += 1
         memcpy(task, prices, self.blocks.rows * sizeof(double))
         return <unsigned char*> memcpy(task + self.blocks.rows, values, self.blocks.size)
 
-    def ascend(self, const unsigned char[::1] values, const double[::1] prices, long long steps, Budget budget not None):
+    def ascend(self, values, prices, long long steps, Budget budget not None):
         """Improves the prices of one node. Returns them and its bound, or None if it is empty."""
         self.push(values, prices)
         with nogil:
@@ -257,7 +259,8 @@ cdef class Search:
             elif self.dual.price[r] > 0 or (self.dual.price[r] == 0 and lack > 0):
                 self.slope[r] = lack * self.blocks.row_unit[r]
             else:
-                self.slope[r] = -(excess if self.dual.price[r] else max(excess, 0)) * self.blocks.row_unit[r]
+                excess = excess if self.dual.price[r] else max(excess, 0)
+                self.slope[r] = -excess * self.blocks.row_unit[r]
         return is_feasible
 
     cdef int report(self) except -1 with gil:
@@ -305,13 +308,12 @@ cdef class Search:
             order[count], count = v, count + 1
         sort_by_key(order, &self.dual.order[0], count, &self.share[0])
         self.dual.work += 40 * count
-        cdef bint value = ones > 0.5
+        cdef bint value = ones > 0.5, fits
         self.keep(&self.node.value[0], &self.centre[0])[order[0]] = not value
         for k in range(min(1 + <Py_ssize_t> (LEAP * ones), count) if value else count):
             v = order[k]
-            if k == 0 or not value or (
-                self.whole_share[v] > 0.6 and self.blocks.weight[v] <= self.node.room[self.blocks.block[v]]
-            ):
+            fits = self.blocks.weight[v] <= self.node.room[self.blocks.block[v]]
+            if k == 0 or not value or (fits and self.whole_share[v] > 0.6):
                 self.node.fix(v, value)
         self.keep(&self.node.value[0], &self.centre[0])
         return True

@@ -58,7 +58,8 @@ cdef class NodeLP:
 
     cdef int solve(self, const double[::1] bound, double limit, int most_pivots) except -1:
         self.pass_bounds(bound)
-        if (most_pivots := most_pivots if most_pivots >= 0 else self.usual_pivots) != self.most_pivots:
+        most_pivots = self.usual_pivots if most_pivots == ALL_PIVOTS else most_pivots
+        if most_pivots != self.most_pivots:
             self.highs.setOptionValue("simplex_iteration_limit", most_pivots)
         limit = (limit + MARGIN * fabs(limit)) / self.cost_unit + MARGIN
         if (limit := limit if isfinite(limit) else INFINITY) != self.stop_at:

@@ -31,7 +31,8 @@ cdef class Repair:
         for v in range(blocks.start[blocks.count]):
             g, b = blocks.group[v], blocks.block[v]
             if g < blocks.groups and blocks.cost[v] < self.cost[g, b]:
-                self.variable[g, b], self.cost[g, b], self.weight[g, b] = v, blocks.cost[v], blocks.weight[v]
+                self.variable[g, b] = v
+                self.cost[g, b], self.weight[g, b] = blocks.cost[v], blocks.weight[v]
         v = blocks.start[last]
         self.first_penalty = (1 + np.std(blocks.cost[:v])) / (1 + np.mean(blocks.weight[:v]))
 
@@ -61,7 +62,8 @@ cdef class Repair:
                 if is_feasible:
                     self.penalty[b] *= PENALTY_FALL + (self.random >> 56) / 2000.0
                 elif self.excess[b] > 0:
-                    self.penalty[b] = min(self.penalty[b] * (PENALTY_RISE + (self.random >> 56) / 2000.0), 1e30)
+                    self.penalty[b] *= PENALTY_RISE + (self.random >> 56) / 2000.0
+                    self.penalty[b] = min(self.penalty[b], 1e30)
         return is_found
 
     cdef bint start(self, const double* share) noexcept nogil:
@@ -106,7 +108,8 @@ cdef class Repair:
 
     cdef bint shift(self, Py_ssize_t g) noexcept nogil:
         cdef Py_ssize_t here = self.place[g], best = here, b
-        cdef double least = self.cost[g, here] - self.strain(here, -self.weight[g, here]) - 0.5, price
+        cdef double least = self.cost[g, here] - self.strain(here, -self.weight[g, here]) - 0.5
+        cdef double price
         for b in range(self.blocks.count):
             if self.is_open[b] and b != here and self.cost[g, b] < least:
                 if (price := self.cost[g, b] + self.strain(b, self.weight[g, b])) < least:
@@ -120,7 +123,8 @@ cdef class Repair:
         for other in range(g + 1, self.blocks.groups):
             if (there := self.place[other]) < 0 or there == here:
                 continue
-            change = self.cost[g, there] - self.cost[g, here] + self.cost[other, here] - self.cost[other, there]
+            change = self.cost[g, there] - self.cost[g, here]
+            change += self.cost[other, here] - self.cost[other, there]
             change += self.strain(here, self.weight[other, here] - self.weight[g, here])
             change += self.strain(there, self.weight[g, there] - self.weight[other, there])
             if change < least:

@@ -122,8 +122,8 @@ cdef class SmallKnapsack:
         return self.best + self.free_profit
 
     cdef bint expand_core(self) noexcept nogil:
-        """Flips items on both sides of the break item in turn, and keeps the undominated states that
-        may still gain (Pisinger). Returns False if there are too many of either.
+        """Flips items on both sides of the break item in turn, and keeps the undominated states
+        that may still gain (Pisinger). Returns False if there are too many of either.
         """
         cdef State* states = &self.states[0]
         cdef State* merged = states + MOST_STATES
@@ -154,7 +154,7 @@ cdef class SmallKnapsack:
     cdef inline Py_ssize_t merge(
         self, State* states, Py_ssize_t size, State* merged, State flip, double gain, double price
     ) noexcept nogil:
-        """Spare capacity gains at most `gain` for each unit, and an excess costs at least `price`."""
+        """A unit of spare capacity gains at most `gain`; one of excess costs at least `price`."""
         cdef Py_ssize_t kept = 0, plain = 0, flipped = 0, k, _
         cdef word top = -NO_SOLUTION, best = self.best, excess, profit
         cdef unsigned long long flips
@@ -173,7 +173,9 @@ cdef class SmallKnapsack:
                 best, self.best_flips = profit, flips
             lead = <double> (profit - best)
             merged[kept] = State(excess, profit, flips)
-            kept += (profit > top) & (lead + SURE * fabs(lead) > excess * (price if excess > 0 else gain))
+            kept += (
+                (profit > top) & (lead + SURE * fabs(lead) > excess * (price if excess > 0 else gain))
+            )
             top = max(top, profit)
         self.best = best
         return kept
@@ -210,7 +212,9 @@ cdef class SmallKnapsack:
             item = min(self.weight[undecided[k]], width)
             memcpy(next_row, row, item * sizeof(word))
             memset(choices + k * width, 0, item)
-            take_better_words(next_row, row, choices + k * width, item, width, self.profit[undecided[k]])
+            take_better_words(
+                next_row, row, choices + k * width, item, width, self.profit[undecided[k]]
+            )
             row, next_row = next_row, row
         self.work += count * (20 + width // 2)
         if profit + row[capacity] > self.best:
@@ -258,19 +262,25 @@ cdef class SmallKnapsack:
         memset(after, 0, width * sizeof(word))
         for k in range(count):
             j = self.places.at[k]
-            merge_words(before + width, before, 0, min(items.weight[j], width), width, items.profit[j], 0)
+            merge_words(
+                before + width, before, 0, min(items.weight[j], width), width, items.profit[j], 0
+            )
             before += width
         for k in range(others):
             j = self.rest.at[k]
             losses[j] = room + 1
             if items.weight[j] < width:
-                losses[j] = min(rest - items.profit[j] - before[width - 1 - items.weight[j]], room + 1)
+                losses[j] = min(
+                    rest - items.profit[j] - before[width - 1 - items.weight[j]], room + 1
+                )
         for k in range(count - 1, -1, -1):
             j, before = self.places.at[k], before - width
             capacity = width - 1 - (0 if items.taken[j] else items.weight[j])
             losses[j] = room + 1
             if capacity >= 0:
-                total = best_pair(before, after, capacity) + (0 if items.taken[j] else items.profit[j])
+                total = (
+                    best_pair(before, after, capacity) + (0 if items.taken[j] else items.profit[j])
+                )
                 losses[j] = min(rest - total, room + 1)
             merge_words(spare, after, 0, min(items.weight[j], width), width, items.profit[j], 0)
             after, spare = spare, after

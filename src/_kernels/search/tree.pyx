@@ -325,7 +325,8 @@ cdef class Tree:
             if self.dives % 3 == 2:
                 down += 1
             elif self.dives % 3 == 0:
-                down = (1e-9 + self.pseudocosts.gain(2 * j + 1, part)) / (1e-9 + self.pseudocosts.gain(2 * j, up))
+                down = 1e-9 + self.pseudocosts.gain(2 * j + 1, part)
+                down /= 1e-9 + self.pseudocosts.gain(2 * j, up)
                 up = 1 / down
             if best < 0 or min(down, up) < least:
                 best, least, place = 2 * j + (down < up), min(down, up), k
@@ -351,7 +352,9 @@ cdef class Tree:
         for k in range(count):
             j = self.fractional[k]
             part = x[j] - floor(x[j])
-            self.scores[k] = known.score(j, known.gain(2 * j + 1, part), known.gain(2 * j, 1 - part))
+            self.scores[k] = known.score(
+                j, known.gain(2 * j + 1, part), known.gain(2 * j, 1 - part)
+            )
             if known.trials(j) >= RELIABLE and self.scores[k] > best_score:
                 best, best_score = j, self.scores[k]
         basis = self.lp.highs.getBasis() if self.keeps_bases() else None
@@ -371,7 +374,9 @@ cdef class Tree:
             if not -self.domain.bound[2 * j] < x[j] < self.domain.bound[2 * j + 1]:
                 return -1
             down = self.try_branch(2 * j + 1, floor(x[j]), start, basis)
-            up = down if down == INFINITY else self.try_branch(2 * j, -floor(x[j]) - 1, start, basis)
+            up = (
+                down if down == INFINITY else self.try_branch(2 * j, -floor(x[j]) - 1, start, basis)
+            )
             if up == INFINITY:
                 return -1
             score, trials = known.score(j, down, up), trials + 1

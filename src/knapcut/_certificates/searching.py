@@ -23,7 +23,9 @@ from knapcut._search.result import Answer, Vector
 def write_search(answer: Answer, path: PathLike, deadline: Deadline) -> None:
     """Raises LimitReached, and then leaves the file as it was."""
     if (model := answer._model) is None:
-        raise InputError("result: only an answer of `solve` without lazy constraints has a certificate")
+        raise InputError(
+            "result: only an answer of `solve` without lazy constraints has a certificate"
+        )
     if answer.status == "limit" and isinstance(answer.bound, float):
         raise InputError("result: it has no finite bound to certify; its status is limit")
     claim = {"optimal": "optimum", "limit": "bound"}.get(answer.status, answer.status)

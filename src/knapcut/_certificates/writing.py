@@ -72,7 +72,9 @@ class _Writer:
             "cutoff": text(result.cutoff) if has_cutoff else None,
             "rank": 1 if self.has_rank_one() and claim == "bound" and not has_cutoff else None,
             "cuts": [self.entries.add(cut) for cut in self.cuts],
-            "multipliers": self.entries.terms((key, self.model._sign * value) for key, value in proof.multipliers),
+            "multipliers": self.entries.terms(
+                (key, self.model._sign * value) for key, value in proof.multipliers
+            ),
         }
         return document | ({"witness": self.witness(witness)} if witness else {})
 

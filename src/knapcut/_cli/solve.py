@@ -27,13 +27,19 @@ MOST_SHOWN = 200
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     common.add_model_arguments(parser)
-    parser.add_argument("--method", choices=METHODS, help=f"(default: auto; for tours {TOUR_METHOD})")
+    parser.add_argument(
+        "--method", choices=METHODS, help=f"(default: auto; for tours {TOUR_METHOD})"
+    )
     parser.add_argument("--gap", metavar="G", help="stop at this relative gap, such as 0.01")
     parser.add_argument("--threads", type=int, default=1, metavar="N", help="use N threads")
     parser.add_argument("--start", metavar="FILE", help="a solution to start from, as a .sol file")
-    parser.add_argument("--solution", metavar="FILE", help="write the best solution, as a .sol file")
+    parser.add_argument(
+        "--solution", metavar="FILE", help="write the best solution, as a .sol file"
+    )
     parser.add_argument("--certificate", metavar="FILE", help="write a proof for `knapcut verify`")
-    parser.add_argument("--cuts", metavar="A,B", help="further families that strengthen the LP first")
+    parser.add_argument(
+        "--cuts", metavar="A,B", help="further families that strengthen the LP first"
+    )
     parser.add_argument(
         "--frequency", type=int, metavar="K", help="LP solutions per aggregated cut"
     )

@@ -10,7 +10,9 @@ EXIT_CODES = {"verified": 0, "rejected": 1, "undecided": 3}
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     common.add_model_arguments(parser)
-    parser.add_argument("certificate", metavar="CERTIFICATE", help="from `closure` or `solve` with --certificate")
+    parser.add_argument(
+        "certificate", metavar="CERTIFICATE", help="from `closure` or `solve` with --certificate"
+    )
     common.add_run_arguments(parser)
 
 

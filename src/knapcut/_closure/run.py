@@ -153,7 +153,9 @@ class ClosureRun:
             raise LimitReached(Limit.ROUNDS)
         if self.proof_end is not None and self.loop.work > self.proof_end:
             raise LimitReached(Limit.WORK)
-        is_cut_off = settings.fixes_variables and self.resolves < MOST_RESOLVES and self._fix_variables()
+        is_cut_off = (
+            settings.fixes_variables and self.resolves < MOST_RESOLVES and self._fix_variables()
+        )
         self.resolves = self.resolves + 1 if is_cut_off else 0
         if known.passes(settings.cutoff):
             return Step.STOP

@@ -76,7 +76,9 @@ class Incumbent:
         if cost > self.target or violates(point, reversed(self.rows)):
             return False
         if self.lazy:
-            self.rows += (cuts := ask(self.lazy, point, None if self.x is None else Rationals(self.x)))
+            self.rows += (
+                cuts := ask(self.lazy, point, None if self.x is None else Rationals(self.x))
+            )
             if violates(point, cuts):
                 return False
         self.x, self.target = tuple(x), cost - 1

@@ -43,7 +43,7 @@ from knapcut._sets.rounding import shortened
 PaperMethod: TypeAlias = Literal[
     "search-and-cut", "recursive", "optimized-cardinality", "aggregated-cardinality"
 ]
-PAPER_METHODS: tuple[str, ...] = get_args(PaperMethod)
+PAPER_METHODS: tuple[PaperMethod, ...] = get_args(PaperMethod)
 
 VALID_CUT_ROUNDS, VALID_CUT_SHARE = 50, 0.25
 """For valid cuts before the search: most of their gain comes early. The share is of the time."""
@@ -65,7 +65,10 @@ class Options:
     def checked(
         cls, method: str, frequency: object, partition: bool = True, cuts: object = ()
     ) -> "Options":
-        method, partition = to_choice(method, "method", PAPER_METHODS), to_flag(partition, "partition")
+        method, partition = (
+            to_choice(method, "method", PAPER_METHODS),
+            to_flag(partition, "partition"),
+        )
         count = None if frequency is None else to_count(frequency, "frequency", 1)
         return cls(method, count, partition, listed(cuts, "cuts"))
 

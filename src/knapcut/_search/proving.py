@@ -22,6 +22,8 @@ def prove(model: Model, answer: Answer, recorder: Recorder, deadline: Deadline) 
     if answer.status != "infeasible":
         standing.goal = standing.cost_of(mpq(answer.bound))
     if answer.method == "lagrangian":
-        Lagrangian(Packing(find_structure(model._arrays), standing), standing, deadline).prove(recorder)
+        Lagrangian(Packing(find_structure(model._arrays), standing), standing, deadline).prove(
+            recorder
+        )
     else:
         BranchAndCut(standing, [], deadline, 1).prove(answer._root_work, recorder)

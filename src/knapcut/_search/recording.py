@@ -14,7 +14,7 @@ Multipliers = Iterable[tuple[int | Cut, Exact | float]]
 
 
 class Block(NamedTuple):
-    """One side of a row as a knapsack. Its weights and its capacity are divided, and rounded down."""
+    """One side of a row as a knapsack. Its numbers are divided, and rounded down."""
 
     row: int
     sign: int

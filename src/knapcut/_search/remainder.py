@@ -59,7 +59,13 @@ def _candidate(lp: Relaxation) -> list[int]:
 
 
 class Remainder:
-    def __init__(self, incumbent: Incumbent, deadline: Deadline, separate: Separate | None, report: Report | None = None) -> None:
+    def __init__(
+        self,
+        incumbent: Incumbent,
+        deadline: Deadline,
+        separate: Separate | None,
+        report: Report | None = None,
+    ) -> None:
         self.incumbent, self.deadline, self._report = incumbent, deadline, report
         costs = Rationals(incumbent.costs)
         self.model = incumbent.model._replace(objective=costs, sense="min", offset=mpq(0))

@@ -40,7 +40,7 @@ from knapcut._search.tree.root import Unbounded
 from knapcut._search.tree.solve import BranchAndCut
 
 Method: TypeAlias = Literal["auto", "branch-and-cut", "lagrangian"] | PaperMethod
-METHODS = ("auto", "branch-and-cut", "lagrangian", *PAPER_METHODS)
+METHODS: tuple[Method, ...] = ("auto", "branch-and-cut", "lagrangian", *PAPER_METHODS)
 GAP_REACHED = "the gap was reached"
 
 
@@ -119,22 +119,28 @@ def _choose(
 
 def _packing(standing: Standing, families: list[Any]) -> Packing:
     if standing.lazy or families:
-        raise InputError("method: 'lagrangian' takes neither `lazy` nor `cuts`; 'branch-and-cut' does")
+        raise InputError(
+            "method: 'lagrangian' takes neither `lazy` nor `cuts`; 'branch-and-cut' does"
+        )
     try:
         return Packing(find_structure(standing.model._arrays), standing)
     except NoStructure as reason:
-        raise InputError(f"method: 'lagrangian' does not apply to the model, since {reason}") from None
+        raise InputError(
+            f"method: 'lagrangian' does not apply to the model, since {reason}"
+        ) from None
 
 
 def _start_from(standing: Standing, start: Iterable[Number], deadline: Deadline) -> list[str]:
-    """Another solver's solution has rounding errors, so it may stand for the one that it is near."""
+    """Another solver's solution has rounding errors, so it may stand for one nearby."""
     point = to_vector(start, "start", standing.model._arrays.width)
     if standing.offer(point) or Completion(standing, deadline).offer(point.floats()):
         return []
     return ["the starting point is no solution, and was not used"]
 
 
-def _branch_and_cut(standing: Standing, families: list[Any], deadline: Deadline, threads: int) -> Answer:
+def _branch_and_cut(
+    standing: Standing, families: list[Any], deadline: Deadline, threads: int
+) -> Answer:
     search = BranchAndCut(standing, make_families(families, True), deadline, threads)
     try:
         return replace(_run(standing, search.solve), _root_work=search.root_work)
@@ -160,7 +166,9 @@ def _run(standing: Standing, search: Callable[[], None]) -> Answer:
     except (LimitReached, MemoryError) as error:
         cause = limit_of(error).value
     bound = min(standing.bound, standing.cost)
-    status: Status = "limit" if bound < standing.cost else "infeasible" if standing.x is None else "optimal"
+    status: Status = (
+        "limit" if bound < standing.cost else "infeasible" if standing.x is None else "optimal"
+    )
     standing.report(at_once=True)
     return Answer(
         status,

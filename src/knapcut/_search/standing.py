@@ -74,7 +74,9 @@ class Standing:
                 return False
         self.x, self.cost = x, cost
         goal = cost - self.gap * abs(self.objective(cost))
-        self.goal = min(self.goal, int(math.ceil(goal / self.step)) * self.step if self.step else goal)
+        self.goal = min(
+            self.goal, int(math.ceil(goal / self.step)) * self.step if self.step else goal
+        )
         self.report(at_once=True)
         return True
 

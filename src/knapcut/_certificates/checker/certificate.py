@@ -82,7 +82,9 @@ def check(
     return claim, None if bound is None else problem.sign * bound
 
 
-def _check_search(problem: Problem, heading: Any, steps: Iterable[Any]) -> tuple[Claim, Number | None]:
+def _check_search(
+    problem: Problem, heading: Any, steps: Iterable[Any]
+) -> tuple[Claim, Number | None]:
     with _step("the claim"):
         claim = heading["claim"]
         require(claim in ("bound", "optimum", "infeasible", "unbounded"), "it is unknown")
@@ -99,14 +101,17 @@ def _check_search(problem: Problem, heading: Any, steps: Iterable[Any]) -> tuple
             _check_witness(problem, heading["witness"], claim, bound)
     with _step("the decomposition"):
         goal, given = Goal(problem, bound), heading.get("decomposition")
-        rules = LinearRules(problem, goal) if given is None else DecomposedRules(problem, goal, given)
+        rules = (
+            LinearRules(problem, goal) if given is None else DecomposedRules(problem, goal, given)
+        )
     problem.variables["objective"] = Variable(None, goal.cutoff, False)
     search, cut_count = None, 0
     for line, step in enumerate(steps, 2):
         with _step(f"line {line}"):
             kind, *fields = step
             if kind == "cut":
-                _check_cut(problem, f"c{cut_count}", *fields, hulls=None, is_split=False)
+                [entry] = fields
+                _check_cut(problem, f"c{cut_count}", entry, None, False)
                 cut_count += 1
             else:
                 search = search or Search(problem, rules)

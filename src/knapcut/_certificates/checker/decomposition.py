@@ -87,7 +87,9 @@ class DecomposedRules:
         self.start = self._start()
         self.blocks = [self._block(*entry) for entry in given["blocks"]]
         members = [(j, b) for b, each in enumerate(self.blocks) for j in each.weights]
-        members += [(each.switch, b) for b, each in enumerate(self.blocks) if each.switch is not None]
+        members += [
+            (each.switch, b) for b, each in enumerate(self.blocks) if each.switch is not None
+        ]
         self.block_of = dict(members)
         require(len(self.block_of) == len(members), "its knapsacks overlap")
         self.cover_divisor, self.demand = given["cover_divisor"], 0
@@ -98,7 +100,9 @@ class DecomposedRules:
             self._take_assignment(problem.key(name, str))
 
     def _start(self) -> Bounds | None:
-        bounds: dict[Key, Any] = {j: self.problem.variables[j][:2] for j in range(self.problem.size)}
+        bounds: dict[Key, Any] = {
+            j: self.problem.variables[j][:2] for j in range(self.problem.size)
+        }
         for j, (lower, upper) in bounds.items():
             is_binary = None not in (lower, upper) and lower >= 0 and upper <= 1
             require(self.problem.variables[j].integer and is_binary, f"column {j} is not 0-1")
@@ -133,7 +137,10 @@ class DecomposedRules:
         is_exclusive = most is not None and most // value <= 1
         self.rivals |= dict.fromkeys(form, form if is_exclusive else {})
         if least is not None and least * value > 0:
-            weights = (self.blocks[self.block_of[j]].weights.get(j, 0) if j in self.block_of else 0 for j in form)
+            weights = (
+                self.blocks[self.block_of[j]].weights.get(j, 0) if j in self.block_of else 0
+                for j in form
+            )
             self.demand += min(weights)
 
     def first(self) -> Bounds | None:
@@ -197,7 +204,9 @@ class _Bound:
         self.rules.problem.clock.check()
         bounds, weights = self.bounds, block.weights.items()
         room = block.capacity - sum([weight for j, weight in weights if bounds[j][0]])
-        items = {j: (self.profits[j], w // block.divisor) for j, w in weights if bounds[j] == (0, 1)}
+        items = {
+            j: (self.profits[j], w // block.divisor) for j, w in weights if bounds[j] == (0, 1)
+        }
         return _Table(items, max(room, 0) // block.divisor)
 
     def closes(self, loss: Loss) -> bool:

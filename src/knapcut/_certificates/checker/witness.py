@@ -85,7 +85,7 @@ def check_combination(
 
 
 def check_ray(problem: Problem, witness: Any) -> None:
-    """Some multiple of a rational direction is whole, so it leads from a solution to better ones."""
+    """Some multiple of it is whole, and so leads from a solution to ever better ones."""
     ray: Form = dict.fromkeys(range(problem.size), 0)
     ray |= problem.form(witness["ray"], int)
     ray |= {name: dot(form, ray) for name, form in problem.forms.items()}

@@ -1,4 +1,4 @@
-"""Reads OR-Library's knapsack and assignment files, and those of facility location and p-medians."""
+"""Reads files of plain numbers: knapsacks, assignment, facility location and p-medians."""
 
 import math
 import re

@@ -15,7 +15,9 @@ from knapcut._model.formats.source import COMPRESSION_MODULES, PathLike, to_path
 def write_whole(path: PathLike, content: str | bytes) -> None:
     """Writes bytes or UTF-8 text whole or not at all; .gz, .bz2 and .xz files are compressed."""
     with writing_whole(path) as stream:
-        stream.write(content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content)
+        stream.write(
+            content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
+        )
 
 
 @contextmanager

@@ -19,7 +19,9 @@ DIGITS = 40
 
 def write_solution(model: Model, x: Sequence[int | Fraction], path: PathLike) -> None:
     named = [(name, value) for name, value in zip(model.variable_names, x, strict=True) if value]
-    lines = (f"{name} {_decimal(value)}\n" for name, value in [("=obj=", model.evaluate(x)), *named])
+    lines = (
+        f"{name} {_decimal(value)}\n" for name, value in [("=obj=", model.evaluate(x)), *named]
+    )
     write_whole(path, "".join(lines))
 
 
@@ -41,7 +43,9 @@ def read_solution(model: Model, path: PathLike) -> list[mpq]:
             if name not in places and (not line or line.startswith(("#", "=obj="))):
                 continue
             if name not in places or not text:
-                raise InputError(f"expected a variable of the model and its value, got {quoted(line)}")
+                raise InputError(
+                    f"expected a variable of the model and its value, got {quoted(line)}"
+                )
             if places[name] in values:
                 raise InputError(f"{quoted(name)} is listed twice")
             values[places[name]] = to_rational(text, "the value")

@@ -35,7 +35,10 @@ class Source:
         """A file that is open already comes with its stream, and with what has been read of it."""
         self.path = to_path(path)
         self.line = 0
-        with nullcontext(stream) if stream else open_bytes(self.path) as file, self.locating_errors():
+        with (
+            nullcontext(stream) if stream else open_bytes(self.path) as file,
+            self.locating_errors(),
+        ):
             self._chunks, self.is_guessed = decode(_read_within_limit(file, start))
             if not any(chunk and not chunk.isspace() for chunk in self._chunks):
                 raise InputError("the file is empty")

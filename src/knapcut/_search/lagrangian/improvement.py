@@ -36,11 +36,20 @@ class _Method:
 
 class Improvement:
     def __init__(
-        self, packing: Packing, standing: Standing, search: Search, prices: Floats, deadline: Deadline
+        self,
+        packing: Packing,
+        standing: Standing,
+        search: Search,
+        prices: Floats,
+        deadline: Deadline,
     ) -> None:
         self._packing, self._standing, self._search = packing, standing, search
         self._prices, self._deadline, self._random = prices, deadline, np.random.default_rng(0)
-        self._methods = [_Method(self._dive, 1), _Method(self._repair, 0.3), _Method(self._resolve, 2)]
+        self._methods = [
+            _Method(self._dive, 1),
+            _Method(self._repair, 0.3),
+            _Method(self._resolve, 2),
+        ]
         self.work = self._last_success = 0
         self._size = 3.0
         """How many knapsacks a neighbourhood empties."""
@@ -93,13 +102,16 @@ class Improvement:
         return budget.spent
 
     def _neighbourhood(self) -> Values:
-        """Empties some knapsacks that would gladly take each other's items. The others keep theirs."""
+        """Empties some knapsacks that suit each other's items. The others keep theirs."""
         assert self._standing.x is not None
         packing, random = self._packing, self._random
         block, group, items = packing.block, packing.group, slice(packing.first_switch)
         is_taken = packing.kernel_values(self._standing.x)[items] == 1
         block, group, count = block[items], group[items], int(block.max()) + 1
-        is_chosen, is_used = np.zeros(count, dtype=bool), np.bincount(block[is_taken], minlength=count) > 0
+        is_chosen, is_used = (
+            np.zeros(count, dtype=bool),
+            np.bincount(block[is_taken], minlength=count) > 0,
+        )
         appeal = self._shares[items] + 0.05 * (self._prices[group] > packing.costs[items])
         pull = np.zeros(count)
         for _ in range(min(round(self._size + random.random() - 0.5), int(is_used.sum()))):

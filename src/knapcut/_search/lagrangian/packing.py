@@ -1,6 +1,7 @@
 """A structure in the kernel's order and units, and the way back."""
 
 import math
+from typing import Any
 
 import numpy as np
 from gmpy2 import mpq
@@ -33,7 +34,10 @@ class Packing:
     def __init__(self, structure: Structure, standing: Standing) -> None:
         self._structure, arrays, knapsacks = structure, standing.model._arrays, structure.knapsacks
         cells = len(knapsacks) * max(len(knapsack.items) for knapsack in knapsacks)
-        if max(arrays.width, cells) > MOST_VARIABLES or sum(k.capacity for k in knapsacks) > LARGEST_DEMAND:
+        if (
+            max(arrays.width, cells) > MOST_VARIABLES
+            or sum(k.capacity for k in knapsacks) > LARGEST_DEMAND
+        ):
             raise NoStructure("it is too large for 64-bit sums")
         switched = [number for number, each in enumerate(knapsacks) if each.switch is not None]
         switches = np.array([knapsacks[number].switch for number in switched], np.intp)
@@ -42,7 +46,9 @@ class Packing:
         self.columns: Integers = np.concatenate([items, loose, switches])
         self._places = np.argsort(self.columns)
         lengths = [*(len(knapsack.items) for knapsack in knapsacks), len(loose)]
-        self.block: Integers = np.append(np.repeat(np.arange(len(lengths)), lengths), switched).astype(np.intp)
+        self.block: Integers = np.append(
+            np.repeat(np.arange(len(lengths)), lengths), switched
+        ).astype(np.intp)
         self.first_switch = arrays.width - len(switches)
         switch = np.full(len(lengths), -1, np.intp)
         switch[switched] = np.arange(self.first_switch, arrays.width)
@@ -52,7 +58,9 @@ class Packing:
         self._divisors = np.array([_divisor(c) for c in capacities.tolist()], np.longlong)
         self.unit, self.costs = _scaled_costs(standing)
         self.costs = self.costs[self.columns]
-        lower, upper = (ends.floats()[self.columns] for ends in (arrays.variables.lower, arrays.variables.upper))
+        lower, upper = (
+            ends.floats()[self.columns] for ends in (arrays.variables.lower, arrays.variables.upper)
+        )
         self.values: Values = np.where(lower < upper, FREE, lower > 0).astype(np.uint8)
         self.rows = [*structure.assignments, *structure.side_rows]
         rows, sides = self._linking_rows()
@@ -63,13 +71,24 @@ class Packing:
         self.blocks = Blocks(
             (self.costs, weights, self.block, self.group),
             (np.append(0, np.cumsum(lengths)).astype(np.intp), switch, capacities, self._divisors),
-            rows, sides, len(structure.assignments), count_row, demand, self._cover_divisor,
+            rows,
+            sides,
+            len(structure.assignments),
+            count_row,
+            demand,
+            self._cover_divisor,
         )
         self._price_range = -rows[5] * rows[3], rows[5] * rows[2]
 
-    def _linking_rows(self) -> tuple[tuple[NDArray[np.generic], ...], tuple[NDArray[np.generic], ...]]:
+    def _linking_rows(
+        self,
+    ) -> tuple[tuple[NDArray[Any], ...], tuple[NDArray[Any], ...]]:
         """Assignments are turned to have the entries 1. Sets `group`."""
-        matrix, groups, count = self._structure.matrix, len(self._structure.assignments), len(self.rows)
+        matrix, groups, count = (
+            self._structure.matrix,
+            len(self._structure.assignments),
+            len(self.rows),
+        )
         numbers = np.full(len(matrix.lower), -1, np.intp)
         numbers[self.rows] = np.arange(count)
         owners, variables = numbers[matrix.owners], self._places[matrix.columns]
@@ -86,7 +105,9 @@ class Packing:
         np.maximum.at(sizes, owners[entries], np.abs(values))
         lengths = np.bincount(owners[entries], minlength=count)
         units = 1 / (sizes * np.sqrt(1 + lengths / 16))
-        largest = 2.0**PRICE_BITS / np.where(np.arange(count) < groups, 1, sizes * max(1, count - groups))
+        largest = 2.0**PRICE_BITS / np.where(
+            np.arange(count) < groups, 1, sizes * max(1, count - groups)
+        )
         lower, upper = matrix.lower[self.rows], matrix.upper[self.rows]
         has_lower, has_upper = matrix.has_lower[self.rows], matrix.has_upper[self.rows]
         rows = (
@@ -107,7 +128,7 @@ class Packing:
                 return number
         return -1
 
-    def _demand(self, weights: Words, lower: NDArray[np.generic]) -> int:
+    def _demand(self, weights: Words, lower: NDArray[Any]) -> int:
         lightest = np.full(len(self.rows) + 1, LARGEST_DEMAND, np.longlong)
         np.minimum.at(lightest, self.group, weights)
         groups = len(self._structure.assignments)
@@ -127,7 +148,11 @@ class Packing:
     def limit(self, cutoff: Bound) -> int:
         """In the kernel's units. Without a cutoff, the cost of the dearest point."""
         dearest = int(np.maximum(self.costs, 0).sum()) + len(self.costs)
-        return dearest if cutoff == math.inf else max(min(int(math.floor(cutoff * self.unit)), dearest), -(2**60))
+        return (
+            dearest
+            if cutoff == math.inf
+            else max(min(int(math.floor(cutoff * self.unit)), dearest), -(2**60))
+        )
 
     def point(self, values: Values) -> Rationals:
         return from_binary(values[self._places].astype(np.float64))
@@ -137,7 +162,10 @@ class Packing:
 
     def multipliers(self, prices: Words) -> list[tuple[int, mpq]]:
         """For the model's whole rows, times the unit."""
-        divisors, terms = self._structure.matrix.divisors, zip(self.rows, (prices * self._signs).tolist(), strict=True)
+        divisors, terms = (
+            self._structure.matrix.divisors,
+            zip(self.rows, (prices * self._signs).tolist(), strict=True),
+        )
         return [(row, mpq(price, divisors[row])) for row, price in terms if price]
 
     def decomposition(self) -> Decomposition:

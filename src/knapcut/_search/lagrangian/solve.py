@@ -29,7 +29,9 @@ REACH = 0.05
 
 
 class Lagrangian:
-    def __init__(self, packing: Packing, standing: Standing, deadline: Deadline, threads: int = 1) -> None:
+    def __init__(
+        self, packing: Packing, standing: Standing, deadline: Deadline, threads: int = 1
+    ) -> None:
         self._packing, self._standing, self._deadline = packing, standing, deadline
         self._lock, self._threads = threading.Lock(), threads
         assert standing.step is not None
@@ -73,7 +75,9 @@ class Lagrangian:
         if bound is None or standing.is_settled:
             return
         self._deadline.check()
-        improvement = Improvement(self._packing, standing, self._search(), self._prices, self._deadline)
+        improvement = Improvement(
+            self._packing, standing, self._search(), self._prices, self._deadline
+        )
         improvement.start(searches[0].shares(), bound, self._work)
         proved, last_work, gap = bound - 1, 0, (self._limit() - bound) * (standing.x is not None)
         rise = max(self._step, int(FIRST_RISE[0] * abs(bound)), int(FIRST_RISE[1] * gap))
@@ -85,7 +89,11 @@ class Lagrangian:
                 improvement.keep_up(search, self._work)
             self._prove_above(target)
             work, proved = self._work - start, target
-            factor = math.log(GROWTH) / max(math.log((1 + work) / (1 + last_work)), 0.01) if last_work else 1
+            factor = (
+                math.log(GROWTH) / max(math.log((1 + work) / (1 + last_work)), 0.01)
+                if last_work
+                else 1
+            )
             rise, last_work = max(self._step, int(rise * min(max(factor, 0.5), 2))), work
             improvement.keep_up(None, self._work)
 
@@ -98,7 +106,10 @@ class Lagrangian:
                     idle.push(*donor.take_oldest())
             for search in searches:
                 search.limit, search.reach = min(target, self._limit()), math.inf
-            nodes, busy = sum(search.nodes for search in searches), [s for s in searches if s.open_nodes]
+            nodes, busy = (
+                sum(search.nodes for search in searches),
+                [s for s in searches if s.open_nodes],
+            )
             self._work += sum(in_parallel(self._advance, busy, self._threads, self._deadline))
             self._standing.nodes += sum(search.nodes for search in searches) - nodes
             self._deadline.check()
@@ -124,7 +135,9 @@ class Lagrangian:
                 if kind == Step.BRANCH:
                     recorder.branch(int(packing.columns[fields[0]]), 1 - 2 * fields[1], -fields[1])
                 elif kind == Step.PRICE:
-                    recorder.decompose(packing.multipliers(fields[0]), packing.columns[fields[1]].tolist())
+                    recorder.decompose(
+                        packing.multipliers(fields[0]), packing.columns[fields[1]].tolist()
+                    )
                 else:
                     recorder.close()
             search.log.clear()

@@ -60,14 +60,24 @@ class Matrix:
             divisors = [math.gcd(*rows[i][1]) or 1 for i in range(rows.height)]
         exact = Rationals(divisors)
         floats, every = (rows.values / exact[owners]).floats(), np.ones(rows.height, dtype=bool)
-        least, most = (np.bincount(owners, f(floats, 0), rows.height) for f in (np.minimum, np.maximum))
+        least, most = (
+            np.bincount(owners, f(floats, 0), rows.height) for f in (np.minimum, np.maximum)
+        )
         if (most - least).max(initial=0) >= LARGEST_SUM:
             raise NoStructure("a row's numbers have more than 15 digits")
         lower = np.clip((rows.lower / exact).rounded(every, 1).floats(), least, most + 1)
         upper = np.clip((rows.upper / exact).rounded(every, -1).floats(), least - 1, most)
         values, *sides = (each.astype(np.longlong) for each in (floats, lower, upper))
         return cls(
-            rows.starts, owners, rows.columns, values, divisors, sides[0], sides[1], lower > least, upper < most
+            rows.starts,
+            owners,
+            rows.columns,
+            values,
+            divisors,
+            sides[0],
+            sides[1],
+            lower > least,
+            upper < most,
         )
 
 
@@ -143,7 +153,9 @@ class _Closers:
     def pairs(self) -> tuple[Integers, Integers]:
         """The variables that are closed, and by which."""
         matrix = self._matrix
-        return matrix.columns[self._is_item], self.switches[matrix.owners[self._is_item]].astype(np.intp)
+        return matrix.columns[self._is_item], self.switches[matrix.owners[self._is_item]].astype(
+            np.intp
+        )
 
     def implied_rows(self, switch_of: Integers) -> Mask:
         matrix = self._matrix
@@ -154,7 +166,9 @@ class _Closers:
 def _disjoint_knapsacks(matrix: Matrix, closers: _Closers, width: int) -> list[Knapsack]:
     """Rows that overlap few others go first, which leaves out side rows such as a budget."""
     is_sum = matrix.by_row(np.abs(matrix.values) != 1) == 0
-    is_candidate = (closers.is_plain & ~(is_sum & (closers.sides <= 1))) | (closers.is_closer & ~(closers.is_link & (np.diff(matrix.starts) <= 2)))
+    is_candidate = (closers.is_plain & ~(is_sum & (closers.sides <= 1))) | (
+        closers.is_closer & ~(closers.is_link & (np.diff(matrix.starts) <= 2))
+    )
     counts = np.bincount(matrix.columns[is_candidate[matrix.owners]], minlength=width)
     overlaps = matrix.by_row(counts[matrix.columns] - 1)
     items, switches = closers.pairs()
@@ -163,13 +177,17 @@ def _disjoint_knapsacks(matrix: Matrix, closers: _Closers, width: int) -> list[K
     is_used, knapsacks = np.zeros(width, dtype=bool), []
     candidates = np.flatnonzero(is_candidate)
     has_switches = matrix.by_row(is_switch[matrix.columns] & (closers.weights > 0)) > 0
-    for row in candidates[np.lexsort((overlaps[candidates], closers.is_link[candidates], has_switches[candidates]))].tolist():
+    for row in candidates[
+        np.lexsort((overlaps[candidates], closers.is_link[candidates], has_switches[candidates]))
+    ].tolist():
         columns, values = matrix.entries(row)
         weights, sign = values * closers.signs[row], int(closers.signs[row])
         members, capacity, switch = columns[weights > 0], int(closers.sides[row]), None
         if closers.is_closer[row]:
             capacity, switch = int(-weights.min()), int(closers.switches[row])
-        elif (only_closer[members] == only_closer[members[0]]).all() and only_closer[members[0]] >= 0:
+        elif (only_closer[members] == only_closer[members[0]]).all() and only_closer[
+            members[0]
+        ] >= 0:
             switch = int(only_closer[members[0]])
             switch = None if is_used[switch] or switch in members else switch
         if not is_used[columns].any():
@@ -181,11 +199,15 @@ def _disjoint_knapsacks(matrix: Matrix, closers: _Closers, width: int) -> list[K
 def _assignments(matrix: Matrix, is_left: Mask, block: Integers, switch_of: Integers) -> list[int]:
     """Equations go first. A row of switches alone counts them, and is no assignment."""
     lengths, is_used = np.diff(matrix.starts), np.zeros(len(block), dtype=bool)
-    is_sum = (np.abs(matrix.by_row(matrix.values)) == lengths) & (matrix.by_row(np.abs(matrix.values)) == lengths)
+    is_sum = (np.abs(matrix.by_row(matrix.values)) == lengths) & (
+        matrix.by_row(np.abs(matrix.values)) == lengths
+    )
     is_switch = np.isin(np.arange(len(block)), switch_of)
     candidates = np.flatnonzero(is_left & is_sum & (matrix.by_row(~is_switch[matrix.columns]) > 0))
     assignments = []
-    for row in candidates[np.lexsort((-lengths[candidates], (matrix.lower != matrix.upper)[candidates]))].tolist():
+    for row in candidates[
+        np.lexsort((-lengths[candidates], (matrix.lower != matrix.upper)[candidates]))
+    ].tolist():
         columns, values = matrix.entries(row)
         least, most = sorted(values[0] * side[row] for side in (matrix.lower, matrix.upper))
         blocks = block[columns][block[columns] >= 0]

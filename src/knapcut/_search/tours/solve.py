@@ -102,7 +102,7 @@ class _Search:
         start = known[pairs].astype(int).tolist()
         answer = run(graph.model(), options, deadline, graph.subtours, graph.separate, start)
         if answer.x:
-            self.tour = np.array(next(graph.cycles(answer.x)), dtype=np.intp)
+            self.tour = np.array(next(graph.cycles(list(map(int, answer.x)))), dtype=np.intp)
         if (bound := min(mpq(answer.bound), bound_elsewhere)) > self.bound:
             self.bound, self.is_exact = bound, answer.exact
         self.rounds += answer.rounds

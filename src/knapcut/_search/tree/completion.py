@@ -37,7 +37,9 @@ class Completion:
         arrays, standing = self._arrays, self._standing
         relaxation = self._relaxation = self._relaxation or Relaxation(standing.model)
         relaxation.add_cuts(standing.lazy_rows[len(relaxation.cuts) :])
-        relaxation.set_bounds(*(whole.where(arrays.integer, e) for e in (arrays.lower, arrays.upper)))
+        relaxation.set_bounds(
+            *(whole.where(arrays.integer, e) for e in (arrays.lower, arrays.upper))
+        )
         if relaxation.solve(self._deadline) != "optimal":
             return None
         if relaxation.minimized_value - 1e-7 * abs(relaxation.minimized_value) > standing.cost:

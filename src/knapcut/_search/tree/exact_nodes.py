@@ -77,7 +77,9 @@ class ExactNodes:
         standing, core = self._standing, self._core
         is_solved = lp.solve(self._deadline) == "optimal"
         self._deadline.check()
-        if is_solved and lp.value > to_float(standing.cutoff - core.fixed_cost) + 1e-9 * abs(lp.value):
+        if is_solved and lp.value > to_float(standing.cutoff - core.fixed_cost) + 1e-9 * abs(
+            lp.value
+        ):
             proof = lp.dual_bound(self._deadline)
             if proof and self._closes(proof):
                 return None

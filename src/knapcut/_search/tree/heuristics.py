@@ -39,13 +39,18 @@ class Heuristics:
         endless = np.full(len(core.columns), np.inf)
         self._search(core, -endless, endless, nodes, {})
 
-    def _search(self, core: Core, lower: Floats, upper: Floats, nodes: int, options: Options) -> None:
+    def _search(
+        self, core: Core, lower: Floats, upper: Floats, nodes: int, options: Options
+    ) -> None:
         arrays = core.model._arrays
         copy, integers = FloatCopy(arrays), np.flatnonzero(arrays.integer)
         if copy.scaling.columns[integers].any() or not (len(integers) and arrays.height):
             return
         copy.set_costs(arrays.costs)
-        lower, upper = np.maximum(lower, arrays.lower.floats()), np.minimum(upper, arrays.upper.floats())
+        lower, upper = (
+            np.maximum(lower, arrays.lower.floats()),
+            np.minimum(upper, arrays.upper.floats()),
+        )
         copy.highs.set_bounds(integers, *clip_bounds(lower[integers], upper[integers]))
         options = {"mip_max_nodes": nodes, **options}
         if (standing := self._standing).goal < math.inf:

@@ -97,7 +97,9 @@ class Root:
         if self._last_work is None:
             recent = self.values[-1 - STALL[0] :]
             gain = self.values[-1] - self.values[0]
-            is_over = len(recent) > STALL[0] and recent[-1] - recent[0] <= STALL[1] * gain + TOLERANCE
+            is_over = (
+                len(recent) > STALL[0] and recent[-1] - recent[0] <= STALL[1] * gain + TOLERANCE
+            )
         else:
             is_over = self.loop.work >= self._last_work
         is_past = self.values[-1] - 1e-9 * abs(self.values[-1]) > to_float(standing.cutoff)

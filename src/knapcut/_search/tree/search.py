@@ -47,7 +47,7 @@ class TreeSearch:
         copy.highs.expect_nodes()
         units = shift(np.ones(arrays.width), copy.scaling.columns), copy.unscaled_value(1)
         self._lp = NodeLP(*copy.highs.parts(), arrays.costs, *units, np.flatnonzero(arrays.integer))
-        self._records, self._ends = records, (2 * core.columns[:, None] + [0, 1]).ravel()
+        self._records, self._ends = records, np.add.outer(2 * core.columns, [0, 1]).ravel()
         self._own_records = np.ascontiguousarray(records[:, self._ends])
         self.tree = Tree(arrays.rows, arrays.variables, self._lp, self._own_records, bool(recorder))
         self._sources: list[int | Cut] = list(core.rows.tolist())
@@ -84,7 +84,9 @@ class TreeSearch:
             self._is_cold = False
             self._copy.solve(self._deadline)
         event = -1
-        while self.work < end and (event != Event.DONE if self._recorder else not standing.is_settled):
+        while self.work < end and (
+            event != Event.DONE if self._recorder else not standing.is_settled
+        ):
             self._deadline.check()
             event = self._run(Budget(self._deadline, int(min(TURN, end - self.work))))
             if event == Event.CANDIDATE:
@@ -95,7 +97,9 @@ class TreeSearch:
                 self.work += self._exact.settle(tree, self._copy)
             if event in (Event.DONE, Event.PAUSED):
                 least = tree.least_bound()
-                standing.raise_bound(mpq(least) + self.core.fixed_cost if math.isfinite(least) else least)
+                standing.raise_bound(
+                    mpq(least) + self.core.fixed_cost if math.isfinite(least) else least
+                )
         self._records[:, self._ends] = self._own_records
         return standing.is_settled
 
@@ -116,7 +120,9 @@ class TreeSearch:
             tree.is_stopped = True
 
         try:
-            self._copy.highs.supervise(lambda: events.append(tree.advance(budget)), self._deadline, stop)
+            self._copy.highs.supervise(
+                lambda: events.append(tree.advance(budget)), self._deadline, stop
+            )
         finally:
             standing.nodes, self._nodes = standing.nodes + tree.nodes - self._nodes, tree.nodes
         self.work += budget.spent + EVENT_WORK
@@ -143,7 +149,10 @@ class TreeSearch:
         effort = Effort(LEAST_DEPTH, FIRST_WORK // 10, self._deadline)
         found = self._root.rows.separate_point(point, None, effort, KnapsackFamily.name)
         self.work += found.work
-        self._before_cuts, self._room_for_cuts = (tree.nodes, tree.value), self._room_for_cuts - len(found.cuts)
+        self._before_cuts, self._room_for_cuts = (
+            (tree.nodes, tree.value),
+            self._room_for_cuts - len(found.cuts),
+        )
         if found.cuts:
             self._add(found.cuts)
         for cut in found.cuts if self._recorder else ():
@@ -158,7 +167,11 @@ class TreeSearch:
         elif kind == Step.PROPAGATE:
             recorder.propagate(
                 [
-                    (int(self.core.rows[side // 2]), 1 if side % 2 else -1, tuple(columns[bounded].tolist()))
+                    (
+                        int(self.core.rows[side // 2]),
+                        1 if side % 2 else -1,
+                        tuple(columns[bounded].tolist()),
+                    )
                     for side, bounded in fields[0]
                 ]
             )

@@ -1,4 +1,4 @@
-"""Shares the work among the root, the tree and the heuristics, and starts the tree anew if it pays."""
+"""Shares the work among the root, the tree and the heuristics, and decides on restarts."""
 
 from collections.abc import Sequence
 
@@ -79,7 +79,9 @@ class BranchAndCut:
     def _gap(self, value: float) -> float:
         """Without a solution, what the cuts have gained stands in."""
         standing = self._standing
-        return value - self._root.values[0] if standing.x is None else to_float(standing.goal) - value
+        return (
+            value - self._root.values[0] if standing.x is None else to_float(standing.goal) - value
+        )
 
     def _cut_more(self) -> None:
         root = self._root
@@ -97,7 +99,9 @@ class BranchAndCut:
             heuristics.search_near(core, self._root.point[core.columns])
         elif heuristics.work <= share * self._tree_work:
             heuristics.search_near(core, search.point)
-        is_first = standing.x is None and not self._whole_searches and self._tree_work > self.root_work
+        is_first = (
+            standing.x is None and not self._whole_searches and self._tree_work > self.root_work
+        )
         if is_first or self._tree_work > WHOLE_SEARCH_FROM * 4**self._whole_searches:
             work, self._whole_searches = heuristics.work, self._whole_searches + 1
             heuristics.search_all(core, NODES * self._whole_searches**2)
