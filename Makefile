@@ -28,7 +28,7 @@ sanitize: .venv/test
 	scripts/sanitize.sh $(BIN)/python
 
 fuzz: .venv/test
-	$(BIN)/python -m pytest tests -k "damaged or mutation" --fuzz 25
+	$(BIN)/python -m pytest tests -k "damaged or mutation or test_branch_and_cut or test_lagrangian" --fuzz 25
 
 microbench: .venv/bench
 	$(BIN)/python -m pytest bench/test_micro.py --benchmark-columns=median,iqr --benchmark-sort=name

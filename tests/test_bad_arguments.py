@@ -40,7 +40,7 @@ CALLS = [
     (kc.verify, {"model": MODEL, "certificate": "proof.json"}, "time_limit"),
     (kc.read, {"path": "model.mps"}, "format index"),
     (kc.write, {"model": MODEL, "path": "written.mps"}, ""),
-    (kc.solve, {"model": MODEL}, "method cuts lazy frequency partition"),
+    (kc.solve, {"model": MODEL}, "method gap start threads progress cuts lazy frequency"),
     (kc.solve_tour, {"distances": [[0, 1, 2], [1, 0, 1], [2, 1, 0]]}, "method frequency"),
     (kc.best_neighbour, {"model": MODEL, "candidate": [0, 1], "distance": 1}, "better_than"),
     (kc.strengthen, {"model": MODEL}, "result"),

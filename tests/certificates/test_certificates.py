@@ -25,6 +25,8 @@ from tests.models import (
 )
 
 STORED = Path(__file__).parents[1] / "stored"
+JUNK = [None, True, 1.5, 1.0, -1, 0, 10**30, "", "r0", "c0", "objective", "1/0", "-3", "1e9"]
+JUNK += [[], {}, [[]], "mir"]
 SETTINGS = [
     {"prove": True},
     {"rows": "both", "prove": True},
@@ -180,26 +182,7 @@ def test_no_mutation_crashes_the_checker_or_proves_a_falsehood(
     settings, certify, verify, pytestconfig
 ):
     random = Random(f"mutations {settings}")
-    junk = [
-        None,
-        True,
-        1.5,
-        -1,
-        0,
-        10**30,
-        "",
-        "r0",
-        "c0",
-        "objective",
-        "1/0",
-        "-3",
-        "1e9",
-        [],
-        {},
-        [[]],
-        "mir",
-    ]
-    changes = [None, lambda _: random.choice(junk), lambda value: [value, value]]
+    changes = [None, lambda _: random.choice(JUNK), lambda value: [value, value]]
     for k in range(4 * pytestconfig.getoption("fuzz")):
         model = mixed_model(random) if k % 2 else random_model(random, 6, upper=(1, 1, 2))
         points, sign = list(solutions(model)), 1 if model.sense == "min" else -1

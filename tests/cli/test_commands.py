@@ -106,6 +106,39 @@ def test_compare(run):
     assert "ORIG-GAP" in run("compare", EXAMPLE)[1]
 
 
+def test_solve_writes_a_solution_and_a_certificate_and_starts_from_one(run, tmp_path):
+    model = kc.Model([1, 1], [[3, 7]], row_lower=8, upper=[5, 1], integer=[False, True])
+    kc.write(model, "mixed.mps")
+    options = "--solution", "best.sol", "--certificate", "proof.json.gz", "--threads", 2
+    fields = run("solve", "mixed.mps", *options, "--json")[1]
+    assert (fields["objective_exact"], fields["method"]) == ("4/3", "branch-and-cut")
+    assert (fields["ones"], fields["values"]) == (["x1"], {"x0": 1 / 3, "x1": 1})
+    third = "3" * 39
+    assert (tmp_path / "best.sol").read_text() == f"=obj= 1.{third}\nx0 0.3{third}\nx1 1\n"
+    assert run("verify", "mixed.mps", "proof.json.gz")[1].startswith("verified: the optimum is")
+    out = run("solve", "mixed.mps", "--start", "best.sol", "--gap", "0.5")[1]
+    assert "values     x0=0.3333333333 x1=1\n" in out
+    assert "not used" not in out
+
+
+@pytest.mark.parametrize(
+    ("text", "complaint"),
+    [
+        ("x0 1\nz 2\n", "line 2: expected a variable of the model"),
+        ("x0\n", "line 1: expected a variable"),
+        ("x0 one\n", "line 1: the value"),
+        ("x0 1\nx0 1\n", "listed twice"),
+        ("=infeas=\n", "no solution"),
+    ],
+)
+def test_a_bad_starting_solution_is_refused(text, complaint, run, tmp_path):
+    kc.write(kc.Model([1]), "one.mps")
+    (tmp_path / "start.sol").write_text(text)
+    code, _, error = run("solve", "one.mps", "--start", "start.sol")
+    assert code == 2
+    assert complaint in error
+
+
 def test_solve(run, tmp_path):
     for name in ("matrix.tsp", "sample.mknap"):
         (tmp_path / name).write_text(SAMPLES[name])

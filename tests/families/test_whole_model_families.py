@@ -142,3 +142,37 @@ def test_a_study_says_where_a_family_does_not_apply(tmp_path):
     assert (
         "cover found no violated cut; skipped 1 rows" in (tmp_path / "study/table.md").read_text()
     )
+
+
+def test_a_rounded_bound_verifies_with_fractional_bounds(tmp_path):
+    model = kc.Model(
+        [9, 6], [[7, 5]], row_upper=25, upper=["9/2", "5/2"], integer=True, sense="max"
+    )
+    assert certified(model, kc.closure(model, cuts="all", rounds=1), tmp_path).bound == 30
+
+
+def test_a_cutoff_and_a_row_do_not_push_bounds_for_ever():
+    model = kc.Model([1, 1, 1], [[2, -2, 0]], 1, 1, integer=True)
+    assert kc.closure(model, cuts="all", cutoff=10**9).status == "cutoff"
+
+
+@pytest.mark.parametrize("cuts", ["knapsack", "split", "all"])
+def test_a_solution_beyond_the_doubles_is_a_limit(cuts):
+    rows, upper = [[-1, 6, 4], [0, 6, 4]], [10**400, 3, 3]
+    model = kc.Model([1, 5, 3], rows, row_upper=9, upper=upper, integer=True, sense="max")
+    result = kc.closure(model, cuts=cuts)
+    assert result.status == "limit"
+    assert result.bound >= 10**400 + 6
+
+
+def test_a_sign_that_is_a_float_is_rejected(tmp_path):
+    """It would have the step replayed in doubles, in which 3 * weight // weight is 2."""
+    model = kc.Model(
+        [1], [[2**53 + 3]], row_upper=3 * (2**53 + 3), upper=5, integer=True, sense="max"
+    )
+    kc.write_certificate(kc.closure(model), path := tmp_path / "false.json")
+    origin = {"kind": "probing", "variable": None, "cases": [[["r0", 1.0, [0]]]]}
+    cuts = [{"terms": [[0, "1"]], "rhs": "2", "origin": origin}]
+    false = {"claim": "bound", "bound": "2", "cuts": cuts, "multipliers": []}
+    path.write_text(json.dumps(json.loads(path.read_text()) | false))
+    assert "no sign" in kc.verify(model, path).message

@@ -71,9 +71,8 @@ cdef class DualFunction:
             return NO_SOLUTION
         self.find_profits()
         for b in range(self.blocks.count):
-            gain = (
-                self.knapsack.solve(self.items(b)) if self.node.first[b + 1] > self.node.first[b] else 0
-            )
+            k = self.node.first[b + 1] - self.node.first[b]
+            gain = self.knapsack.solve(self.items(b)) if k else 0
             if self.blocks.switch[b] >= 0 and self.node.value[self.blocks.switch[b]] == FREE:
                 gain += self.profit[place]
                 self.saving[place - self.switches], place = -gain, place + 1

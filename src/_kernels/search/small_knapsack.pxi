@@ -5,6 +5,7 @@
 
 cdef Py_ssize_t MOST_CELLS = 1 << 21  # of the tables for flips; past it, LP bounds stand in
 
+cdef Py_ssize_t WIDEST = 300  # of those tables, for each item
 cdef double SURE = 1e-14  # more than the rounding errors of a bound, relatively
 cdef word NO_SOLUTION = 1LL << 62
 
@@ -173,9 +174,8 @@ cdef class SmallKnapsack:
                 best, self.best_flips = profit, flips
             lead = <double> (profit - best)
             merged[kept] = State(excess, profit, flips)
-            kept += (
-                (profit > top) & (lead + SURE * fabs(lead) > excess * (price if excess > 0 else gain))
-            )
+            lead += SURE * fabs(lead)
+            kept += (profit > top) & (lead > excess * (price if excess > 0 else gain))
             top = max(top, profit)
         self.best = best
         return kept
@@ -251,7 +251,7 @@ cdef class SmallKnapsack:
                 heaviest = max(heaviest, items.weight[j])
         self.work += 12 * items.count
         cdef Py_ssize_t width = min(capacity, total + heaviest) + 1
-        if (count + 3) * width > MOST_CELLS or not count + others:
+        if (count + 3) * width > MOST_CELLS or width > WIDEST * (count + others):
             return 0
         self.work += (count + 1) * (30 + 2 * width)
         self.table.reserve((count + 3) * width)

@@ -27,6 +27,8 @@ from knapcut._rows.protocol import Findings
 
 STAGE_STALL = 4, 0.02
 """The next stage begins when this many rounds have brought no more than this share of all gain."""
+LONGEST_STAGE = 20
+"""In rounds, on average. A bound that creeps at a steady pace does not stall for long."""
 FINAL_STALL = 30, 1e-4
 """The same: then enumeration takes longer lists, or the preset ends."""
 STAGES_PER_RANK = 3
@@ -117,7 +119,7 @@ class Portfolio:
             if not self._enumeration.raise_limit():
                 return Findings(has_stalled=True)
             self._overall.restart()
-        if self._at_stage.has_stalled(value):
+        if self._at_stage.has_stalled(value) or round.number >= LONGEST_STAGE * (self._stage + 1):
             self._stage += 1
             self._at_stage.restart()
         self._learn(round)

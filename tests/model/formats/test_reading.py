@@ -210,3 +210,13 @@ def test_a_collection_needs_an_index(data):
     for index, complaint in ((None, "holds 30 problems"), (31, "past the number")):
         with pytest.raises(kc.InputError, match=complaint):
             kc.read(path, index=index)
+
+
+def test_location_formats(saved):
+    """The second customer has no demand, and still needs an open site."""
+    text = "2 3\n5 10\n9 4\n4 0 5\n1 1 1\n7 8 9\n"
+    assert kc.solve(kc.read(saved("sites.dat", text), format="facility")).objective == 23
+    text = "3 2\n0 4 9\n4 0 6\n9 6 0\n2 2 2\n2 4 4\n"
+    answer = kc.solve(model := kc.read(saved("three.pmed", text)))
+    ones = [name for name, x in zip(model.variable_names, answer.x, strict=True) if x]
+    assert (answer.objective, ones) == (4, ["x2_1", "x2_2", "x3_3", "y2", "y3"])

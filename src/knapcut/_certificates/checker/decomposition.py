@@ -1,9 +1,9 @@
-"""Lagrangian bounds: some rows have prices, and disjoint knapsacks are solved by tables."""
+"""Lagrangian bounds: some rows have prices, and disjoint knapsacks are solved by their states."""
 
 import math
+from bisect import bisect
 from collections import defaultdict
 from functools import cached_property
-from operator import add
 from typing import Any, NamedTuple
 
 from knapcut._certificates.checker.cuts import propagate
@@ -20,10 +20,12 @@ from knapcut._certificates.checker.problem import (
 )
 from knapcut._certificates.checker.search import Goal
 
-MOST_CELLS = 10**8
+MOST_STATES = 5 * 10**7
 
 Bounds = dict[Key, tuple[int, int]]
 Loss = Number | float
+Frontier = list[tuple[int, Number]]
+"""The weights and negated profits of the undominated solutions, by weight."""
 
 
 class _Table:
@@ -31,34 +33,42 @@ class _Table:
 
     def __init__(self, items: dict[Key, tuple[Number, int]], capacity: int) -> None:
         """Items have a profit and a weight."""
-        self.items, self.capacity = items, min(capacity, sum(w for _, w in items.values()))
-        self.gaining = [j for j, (p, w) in items.items() if p > 0 and w <= capacity]
-        if len(self.gaining) * self.capacity > MOST_CELLS:
-            raise Undecided("a table is too large")
+        self.items, self.capacity = items, capacity
+        self.gaining = [j for j, (profit, _) in items.items() if profit > 0]
         self.places = {j: place for place, j in enumerate(self.gaining)}
-        self.before = self._rows(self.gaining)
-        self.best = self.before[-1][-1]
+        self.before = self._frontiers(self.gaining)
+        self.best = -self.before[-1][-1][1]
 
-    def _rows(self, keys: list[Key]) -> list[list[Number]]:
-        rows: list[list[Number]] = [[0] * (self.capacity + 1)]
+    def _frontiers(self, keys: list[Key]) -> list[Frontier]:
+        """Of none of the items, of the first, of the first two, and so on."""
+        frontiers: list[Frontier] = [[(0, 0)]]
         for profit, weight in map(self.items.__getitem__, keys):
-            row = rows[-1]
-            pairs = zip(row[weight:], row, strict=False)
-            rows.append(row[:weight] + [a if a > b + profit else b + profit for a, b in pairs])
-        return rows
+            last, room, kept = frontiers[-1], self.capacity - weight, []
+            least: Number = 1
+            for state in sorted(last + [(w + weight, c - profit) for w, c in last if w <= room]):
+                if state[1] < least:
+                    kept.append(state)
+                    least = state[1]
+            frontiers.append(kept)
+            if len(kept) * len(keys) > MOST_STATES:
+                raise Undecided("a knapsack has too many states")
+        return frontiers
 
     @cached_property
-    def after(self) -> list[list[Number]]:
-        return self._rows(self.gaining[::-1])[::-1]
+    def after(self) -> list[Frontier]:
+        return self._frontiers(self.gaining[::-1])[::-1]
 
     def loss(self, j: Key, value: int) -> Loss:
         profit, weight = self.items[j]
         if (room := self.capacity - value * weight) < 0:
             return math.inf
-        others = self.before[-1][room]
+        first: Frontier = [(0, 0)]
+        second = self.before[-1]
         if (place := self.places.get(j)) is not None:
-            others = max(map(add, self.before[place], self.after[place + 1][room::-1]))
-        return self.best - value * profit - others
+            first, second = self.before[place], self.after[place + 1]
+        fitting = (state for state in first if state[0] <= room)
+        least = min(c + second[bisect(second, (room - w + 1,)) - 1][1] for w, c in fitting)
+        return self.best - value * profit + least
 
 
 class _Block(NamedTuple):

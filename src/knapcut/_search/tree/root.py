@@ -94,6 +94,7 @@ class Root:
         is_whole = bool((np.abs(self.point - np.rint(self.point))[integer] <= WHOLE).all())
         if is_whole:
             self.completion.offer(self.point)
+            is_whole = to_float(standing.cost) <= self.values[-1] + WHOLE * abs(self.values[-1])
         if self._last_work is None:
             recent = self.values[-1 - STALL[0] :]
             gain = self.values[-1] - self.values[0]

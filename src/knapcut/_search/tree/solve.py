@@ -25,6 +25,8 @@ ROOT_SHARE = 0.5
 GAP_TO_RESTART, FIXED_TO_RESTART, MOST_DONE = 0.1, 0.25, 0.4
 """A tree starts anew if the root has closed this share of its gap or fixed this share of its
 variables, unless it has closed this share of itself."""
+EXPECTED_REST = 4
+"""Such a tree is left alone until its work has grown by this factor."""
 
 
 class BranchAndCut:
@@ -57,6 +59,7 @@ class BranchAndCut:
         """Returns when the search has ended, or should start anew."""
         root, standing = self._root, self._standing
         columns, value, cutoff = root.open_columns(), root.values[-1:], standing.cutoff
+        expected_end = 0
         while True:
             work = search.work
             if search.advance(max(FIRST_TURN, self.root_work / 4, GROWTH * search.work)):
@@ -65,7 +68,9 @@ class BranchAndCut:
             self._find_solutions(search)
             if standing.is_settled:
                 return
-            if search.tree.closed_weight > MOST_DONE:
+            if search.tree.closed_weight <= MOST_DONE:
+                expected_end = EXPECTED_REST * search.work
+            elif search.work < (expected_end := expected_end or EXPECTED_REST * search.work):
                 continue
             if standing.cutoff < cutoff:
                 cutoff = standing.cutoff
