@@ -10,7 +10,7 @@ demo: .venv/built
 	$(BIN)/knapcut closure examples/depots.lp
 
 test: .venv/test
-	$(BIN)/python -m pytest tests src/knapcut bench/test_micro.py --benchmark-disable -n 2 --dist worksteal
+	$(BIN)/python -m pytest tests src/knapcut bench/test_micro.py --benchmark-disable -n 2 --dist worksteal --durations 10
 
 lint: .venv/lint
 	$(BIN)/ruff check .

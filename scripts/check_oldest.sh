@@ -20,4 +20,5 @@ echo "Testing with ${oldest[*]}"
     tests/cli/test_commands.py tests/lp/test_relaxation.py tests/hosts/test_export.py \
     "tests/search/test_solve.py::test_every_method_matches_enumeration[highs-recursive]"
 PYTHONPATH=src "$work/bin/python" -m pytest --quiet -p no:cacheprovider \
-    --ignore src/knapcut/mip.py --ignore src/knapcut/scip.py "$@"
+    --ignore={src/knapcut/mip.py,src/knapcut/scip.py} \
+    --ignore=src/knapcut/{gurobi,pulp,pyomo}.py "$@"

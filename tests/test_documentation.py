@@ -28,7 +28,7 @@ def blocks(page, language):
     ids=lambda page: page.name,
 )
 def test_the_examples_run(page, tmp_path, monkeypatch):
-    for module in ("matplotlib", "pyscipopt", "mip"):
+    for module in ("matplotlib", "pyscipopt", "mip", "pulp", "pyomo"):
         pytest.importorskip(module)
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
@@ -66,3 +66,16 @@ def test_the_callback_example_reaches_the_closure(capsys):
         sense="max",
     )
     assert -names["solution"].fun == pytest.approx(float(kc.closure(model).bound))
+
+
+def test_column_generation_reaches_chvatals_bound():
+    assert runpy.run_path(str(ROOT / "examples" / "column_generation.py"))["rolls"] == 453
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_the_facility_example_verifies_the_optimum_that_cbc_finds():
+    pulp = pytest.importorskip("pulp")
+    names = runpy.run_path(str(ROOT / "examples" / "facilities.py"))
+    names["problem"].solve(pulp.PULP_CBC_CMD(msg=False))
+    assert names["verdict"].claim == "optimum"
+    assert names["verdict"].bound == round(names["problem"].objective.value())

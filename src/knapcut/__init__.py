@@ -13,6 +13,7 @@ from knapcut._core.version import __version__
 from knapcut._families.user import InvalidCutError, Separator
 from knapcut._hosts.export import add_cuts, strengthen
 from knapcut._hosts.float_cuts import FloatCut
+from knapcut._hosts.milp import milp
 from knapcut._hosts.separator import FloatSeparator
 from knapcut._model import Model, Row
 from knapcut._model.formats import read
@@ -68,6 +69,7 @@ __all__ = [
     "compare",
     "cuts",
     "letchford_lodi",
+    "milp",
     "read",
     "separate",
     "solve",

@@ -11,9 +11,9 @@ import warnings
 from typing import Any
 
 from knapcut._core.errors import InputError, missing_extra
-from knapcut._core.numbers import Number, to_float, to_rational
+from knapcut._core.numbers import Number
 from knapcut._hosts.float_cuts import FloatCut
-from knapcut._hosts.pacing import Pacer
+from knapcut._hosts.pacing import Pacer, to_effort
 from knapcut._hosts.separator import FloatSeparator
 
 try:
@@ -38,8 +38,7 @@ def attach(model: Any, effort: Number = 1) -> "KnapsackSeparator":
     """
     if not isinstance(model, pyscipopt.scip.Model):
         raise InputError(f"model: expected a pyscipopt.Model, got {type(model).__name__}")
-    if (scale := to_rational(effort, "effort")) <= 0:
-        raise InputError(f"effort: must be positive, got {effort}")
+    scale = to_effort(effort)
     if "separating/knapcut/freq" in model.getParams():
         raise InputError("model: it has the separator already")
     if model.getStage() > pyscipopt.SCIP_STAGE.PROBLEM:
@@ -47,7 +46,7 @@ def attach(model: Any, effort: Number = 1) -> "KnapsackSeparator":
             "model: SCIP takes no separator once it has begun to presolve or solve; "
             "attach before that, or call freeTransform() first"
         )
-    separator = KnapsackSeparator(to_float(scale))
+    separator = KnapsackSeparator(scale)
     model.includeSepa(separator, "knapcut", "exact knapsack cuts", _PRIORITY, freq=1)
     return separator
 

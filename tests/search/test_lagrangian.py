@@ -50,7 +50,8 @@ class Problem:
             terms = {
                 name: random.randint(-2, 5) or 1 for name in random.sample(list(self.costs), 7)
             }
-            self.rows.append((terms, random.choice((-INF, 1)), random.randint(3, 9)))
+            sides = random.choice((-INF, Fraction(1, 2))), Fraction(random.randint(6, 18), 2)
+            self.rows.append((terms, *sides))
 
     def optimum(self):
         places, values = [*self.sites, *[None] * (self.kind == "knapsacks")], []
@@ -142,6 +143,19 @@ def test_published_optima(data, name, tmp_path):
     assert answer.method == "lagrangian"
     check_optimum(model, answer, int(models.optimum(name)))
     certified(model, answer, tmp_path)
+
+
+def test_the_checker_rounds_the_sides_of_priced_rows(tmp_path):
+    model = kc.Model([-1, -1, -2], [[2, 3, 0], [2, 0, 2]], -INF, [4, 3], 0, 1, True)
+    certified(model, kc.solve(model, "lagrangian"), tmp_path)
+
+
+@pytest.mark.parametrize("shift", [0, 10**12])
+def test_auto_avoids_costs_that_rounding_would_blur(shift):
+    problem = Problem(random := Random(1), "assignment", 3, 6)
+    problem.costs = {name: shift + random.randint(10, 50) for name in problem.costs}
+    problem.costs[0, 0] = 10**12
+    assert kc.solve(problem.disguised(random)[0]).method == "branch-and-cut"
 
 
 def test_a_gap_leaves_a_solution_and_a_proved_bound(data, tmp_path):

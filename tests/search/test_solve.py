@@ -217,10 +217,10 @@ def test_aggregated_cuts_prove_a_chu_beasley_instance(data):
     ("call", "complaint"),
     [
         (
-            lambda: kc.solve(kc.Model([1, 1], upper=[1, 2], integer=True)),
+            lambda: kc.solve(kc.Model([1, 1], upper=[1, 2], integer=True), "recursive"),
             "variable x1 ranges from 0 to 2",
         ),
-        (lambda: kc.solve(kc.Model([1], upper=1)), "variable x0 is continuous"),
+        (lambda: kc.solve(kc.Model([1], upper=1), partition=False), "variable x0 is continuous"),
         (lambda: kc.solve(EXAMPLE_1, "branch"), "method"),
         (lambda: kc.solve(EXAMPLE_1, frequency=0), "frequency"),
         (lambda: kc.solve(EXAMPLE_1, lazy=lambda x: [1]), "lazy: expected Cuts"),

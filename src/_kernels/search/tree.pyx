@@ -474,7 +474,7 @@ cdef class Tree:
             return self.close()
         cdef Node again = self.child(-1, 0, 0, key)
         again.was_offered, again.was_postponed = self.node.was_offered, True
-        self.wait(again, max(key, self.limit) if self.limit < INFINITY else key, True)
+        self.wait(again, key, True)
         self.node = None
         return -1
 

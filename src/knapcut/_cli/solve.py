@@ -1,7 +1,7 @@
 """Solve a linear model exactly, or a TSPLIB problem."""
 
 import argparse
-import math
+import os
 from collections.abc import Callable
 
 from knapcut._certificates.writing import write_certificate
@@ -16,7 +16,7 @@ from knapcut._model.formats.solutions import read_solution, write_solution
 from knapcut._model.formats.source import Source
 from knapcut._model.formats.tsplib import read_tsplib
 from knapcut._search.papers import PAPER_METHODS
-from knapcut._search.result import Answer, SearchProgress
+from knapcut._search.result import Answer, gap_text
 from knapcut._search.solve import METHODS, solve
 from knapcut._search.tours.solve import TOUR_METHOD, solve_tour
 
@@ -47,7 +47,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    for path in filter(None, (arguments.solution, arguments.certificate)):
+    outputs = list(filter(None, (arguments.solution, arguments.certificate)))
+    if len(set(map(os.path.realpath, outputs))) < len(outputs):
+        raise InputError("--solution and --certificate name the same file")
+    for path in outputs:
         check_writable(path)
     with common.status_line(f"solving {arguments.model}") as show:
         source, notes = Source(arguments.model), list[str]()
@@ -91,7 +94,7 @@ def _solve_model(
             gap=arguments.gap or 0,
             start=start,
             threads=arguments.threads,
-            progress=lambda progress: show(_live_line(progress)),
+            progress=lambda progress: show(str(progress)),
             cuts=arguments.cuts or (),
             frequency=arguments.frequency,
         )
@@ -108,18 +111,6 @@ def _solve_model(
                 notes.append("no certificate was written, since its search did not end")
         deadline = proving if proving.cancelled else deadline
     return answer, deadline, notes
-
-
-def _live_line(progress: SearchProgress) -> str:
-    best = "none" if progress.objective is None else f"{to_float(progress.objective):.10g}"
-    return (
-        f"{progress.seconds:.0f} s, {progress.nodes} nodes, bound {to_float(progress.bound):.10g}, "
-        f"best {best}, gap {_percent(progress.gap)}"
-    )
-
-
-def _percent(gap: float) -> str:
-    return f"{100 * gap:.3g}%" if math.isfinite(gap) else "unknown"
 
 
 def _solution(model: Model, answer: Answer) -> tuple[dict[str, object], list[tuple[str, str]]]:
@@ -158,7 +149,7 @@ def _report(answer: Answer) -> list[tuple[str, object]]:
         ("status", answer.status),
         ("objective", nothing if answer.objective is None else number_text(answer.objective)),
         ("bound", number_text(answer.bound)),
-        *[("gap", _percent(answer.gap))] * (answer.status == "limit"),
+        *[("gap", gap_text(answer.gap))] * (answer.status == "limit"),
         ("method", answer.method),
         ("cuts", answer.rounds) if answer.method in PAPER_METHODS else ("nodes", answer.nodes),
         ("seconds", f"{answer.seconds:.2f}"),

@@ -55,16 +55,20 @@ def add_cuts(highs: Any, result: Closure | None = None) -> int:
     """
     if not (is_highs(highs) and hasattr(highs, "addRow")):
         raise InputError(f"highs: expected a highspy.Highs, got {type(highs).__name__}")
-    model = Model.from_highs(highs)
-    exact_cuts = _binding_cuts(model, result, DOUBLE_ROUNDING)
-    tolerance = to_rational(highs.getOptions().mip_feasibility_tolerance, "tolerance")
-    tolerant = TolerantModel(model, tolerance)
-    cuts = [mended for cut, rounded in exact_cuts if (mended := tolerant.mend(cut, rounded))]
+    tolerance = highs.getOptions().mip_feasibility_tolerance
+    cuts = cuts_for_host(Model.from_highs(highs), result, tolerance)
     for indices, values, rhs in cuts:
         status = highs.addRow(-math.inf, rhs, len(values), indices.astype(np.int32), values)
         if status.name == "kError":
             raise RuntimeError("HiGHS refused a cut")
     return len(cuts)
+
+
+def cuts_for_host(model: Model, result: Closure | None, tolerance: float) -> list[FloatCut]:
+    """The binding cuts of a closure, mended to keep the points that a host accepts."""
+    exact_cuts = _binding_cuts(model, result, DOUBLE_ROUNDING)
+    tolerant = TolerantModel(model, to_rational(tolerance, "tolerance"))
+    return [mended for cut, rounded in exact_cuts if (mended := tolerant.mend(cut, rounded))]
 
 
 def _binding_cuts(

@@ -1,5 +1,7 @@
 """Decides when a plug-in separates, so that it backs off where it does not help."""
 
+from knapcut._core.errors import InputError
+from knapcut._core.numbers import to_float, to_rational
 from knapcut._core.stalling import Stalling
 
 FREE_WORK = 150_000_000  # about 0.15 s, which no user notices
@@ -7,6 +9,12 @@ ROOT_SHARE = 1.0  # root cuts serve the whole tree, so they may cost as much as 
 TREE_SHARE = 0.1  # so that useless cuts slow a search by a tenth at most
 STALLED_CALLS = 5  # the bound has stalled if this many calls bring less than the next share
 LEAST_GAIN = 0.002  # of all gain so far
+
+
+def to_effort(effort: object) -> float:
+    if (scale := to_rational(effort, "effort")) <= 0:
+        raise InputError(f"effort: must be positive, got {effort}")
+    return to_float(scale)
 
 
 class Pacer:

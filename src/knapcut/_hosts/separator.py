@@ -3,7 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from gmpy2 import mpq
@@ -70,6 +70,14 @@ class FloatSeparator:
         self._work = 0
         """About the nanoseconds that all calls have taken, counted and not timed."""
         self._prepare()
+
+    @classmethod
+    def _of(cls, model: Model, tolerance: float) -> Self:
+        separator = cls.__new__(cls)
+        separator._given = model, to_rational(tolerance, "tolerance")
+        separator._threads, separator._work = 1, 0
+        separator._prepare()
+        return separator
 
     def __getstate__(self) -> dict[str, object]:
         """A copy starts without what the engine has learned."""

@@ -81,5 +81,9 @@ class Incumbent:
             )
             if violates(point, cuts):
                 return False
-        self.x, self.target = tuple(x), cost - 1
+        self.adopt(x)
         return True
+
+    def adopt(self, x: Sequence[int]) -> None:
+        """Takes a solution unchecked."""
+        self.x, self.target = tuple(x), int(dot(self._costs, Rationals(x))) - 1

@@ -100,10 +100,10 @@ def run(
     """`known` is a solution to start from."""
     start, incumbent = time.perf_counter(), Incumbent(as_binary(model), lazy)
     remainder, bound, cause = None, None, ""
+    if known is not None:
+        incumbent.adopt(known)
     try:
         incumbent.take_model_rows(Budget(deadline))
-        if known is not None:
-            incumbent.offer(known)
         if options.families:
             _add_valid_cuts(incumbent, options.families, deadline)
         _search(remainder := Remainder(incumbent, deadline, separate, report), options)

@@ -22,6 +22,10 @@ def relative_gap(objective: Fraction | None, bound: Fraction | float) -> float:
     return to_float(abs((objective - bound) / objective))
 
 
+def gap_text(gap: float) -> str:
+    return f"{100 * gap:.3g}%" if math.isfinite(gap) else "unknown"
+
+
 class SearchProgress(NamedTuple):
     """What `solve` has reached so far."""
 
@@ -34,6 +38,13 @@ class SearchProgress(NamedTuple):
     def gap(self) -> float:
         """The distance of the bound from the objective, as a share of the objective."""
         return relative_gap(self.objective, self.bound)
+
+    def __str__(self) -> str:
+        best = "none" if self.objective is None else f"{to_float(self.objective):.10g}"
+        return (
+            f"{self.seconds:.0f} s, {self.nodes} nodes, bound {to_float(self.bound):.10g}, "
+            f"best {best}, gap {gap_text(self.gap)}"
+        )
 
 
 @dataclass(frozen=True, repr=False)

@@ -41,6 +41,7 @@ from knapcut._search.tree.solve import BranchAndCut
 
 Method: TypeAlias = Literal["auto", "branch-and-cut", "lagrangian"] | PaperMethod
 METHODS: tuple[Method, ...] = ("auto", "branch-and-cut", "lagrangian", *PAPER_METHODS)
+LARGEST_GAP = 10**9
 GAP_REACHED = "the gap was reached"
 
 
@@ -78,7 +79,7 @@ def solve(
     if (share := to_rational(gap, "gap")) < 0:
         raise InputError(f"gap: expected a share of at least 0, got {share}")
     threads, families = to_count(threads, "threads", least=1), listed(cuts, "cuts")
-    standing, packing = Standing(model, share, lazy, progress), None
+    standing, packing = Standing(model, min(share, LARGEST_GAP), lazy, progress), None
     if method == "auto":
         method, packing = _choose(standing, families, frequency, to_flag(partition, "partition"))
     notes = [] if start is None else _start_from(standing, start, deadline)
@@ -110,8 +111,9 @@ def _choose(
         return "branch-and-cut", None
     with suppress(NoStructure):
         structure = find_structure(standing.model._arrays)
-        if structure.is_typical:
-            return "lagrangian", Packing(structure, standing)
+        packing = Packing(structure, standing) if structure.is_typical else None
+        if packing and packing.is_precise(standing.costs):
+            return "lagrangian", packing
     if not standing.gap and has_few_rows(standing.model._arrays):
         return "aggregated-cardinality", None
     return "branch-and-cut", None
@@ -135,7 +137,7 @@ def _start_from(standing: Standing, start: Iterable[Number], deadline: Deadline)
     point = to_vector(start, "start", standing.model._arrays.width)
     if standing.offer(point) or Completion(standing, deadline).offer(point.floats()):
         return []
-    return ["the starting point is no solution, and was not used"]
+    return ["the starting point was not used, since no solution was found there"]
 
 
 def _branch_and_cut(

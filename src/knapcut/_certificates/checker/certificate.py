@@ -41,7 +41,7 @@ def _step(name: str) -> Iterator[None]:
         raise Undecided(f"{name}: the memory ran out") from None
     except KeyError as field:
         raise Rejected(f"{name}: the field {field} is missing") from None
-    except (TypeError, ValueError, AttributeError, IndexError):
+    except (TypeError, ValueError, AttributeError, IndexError, ArithmeticError):
         raise Rejected(f"{name}: it is malformed") from None
 
 

@@ -13,6 +13,7 @@ from knapcut._certificates.checker.problem import (
     Number,
     Problem,
     Undecided,
+    Variable,
     is_sign,
     number,
     plain,
@@ -88,6 +89,7 @@ class DecomposedRules:
         self.sides: list[tuple[Form, Number]] = []
         self.sides_of: dict[Key, list[int]] = {j: [] for j in range(problem.size)}
         for name in problem.rows:
+            _round_sides(problem, name)
             for sign, side in zip((-1, 1), problem.variables[name][:2], strict=True):
                 if side is not None:
                     for j in problem.forms[name]:
@@ -251,6 +253,15 @@ class _Bound:
             return loss
         if_open = _total([self.closings.loss(switch, 0), loss])
         return if_open if value else min(if_open, self.closings.loss(switch, 1))
+
+
+def _round_sides(problem: Problem, name: str) -> None:
+    """The activity of a row of integer variables is a multiple of its coefficients' divisor."""
+    lower, upper, integer = problem.variables[name]
+    step = math.gcd(*map(int, problem.forms[name].values()))
+    if integer and step:
+        ends = lower and -(-lower // step) * step, upper and upper // step * step
+        problem.variables[name] = Variable(*ends, integer)
 
 
 def _total(losses: list[Loss]) -> Loss:

@@ -19,6 +19,8 @@ COST_BITS, PRICE_BITS, MOST_VARIABLES = 31, 37, 2**21
 LARGEST_TABLE = 2**15
 """The weights of a larger knapsack are divided and rounded down, for its bounds only."""
 LARGEST_DEMAND = 2**60
+NOISE = 1e-14
+"""Of costs that were doubles."""
 FREE = 2
 
 Values = NDArray[np.uint8]
@@ -133,6 +135,13 @@ class Packing:
         np.minimum.at(lightest, self.group, weights)
         groups = len(self._structure.assignments)
         return min(sum(lightest[:groups][lower[:groups] > 0].tolist()), 2 * LARGEST_DEMAND)
+
+    def is_precise(self, costs: Rationals) -> bool:
+        """Whether the rounded costs still tell most of the true ones apart."""
+        with np.errstate(all="ignore"):
+            true = np.unique(costs.floats())
+            distinct = np.count_nonzero(np.diff(true) > NOISE * np.abs(true[1:]))
+        return bool(2 * (len(np.unique(self.costs)) - 1) >= distinct and np.isfinite(true).all())
 
     def first_prices(self) -> Floats:
         """Each assignment's least cost."""

@@ -1,6 +1,7 @@
 """Asks whether a solution of some cost exists, for costs that rise from the Lagrangian bound."""
 
 import math
+import os
 import threading
 from collections.abc import Iterator
 
@@ -33,7 +34,7 @@ class Lagrangian:
         self, packing: Packing, standing: Standing, deadline: Deadline, threads: int = 1
     ) -> None:
         self._packing, self._standing, self._deadline = packing, standing, deadline
-        self._lock, self._threads = threading.Lock(), threads
+        self._lock, self._threads = threading.Lock(), min(threads, 4 * (os.cpu_count() or 1))
         assert standing.step is not None
         self._step = max(1, int(standing.step * packing.unit))
         self._work = 0

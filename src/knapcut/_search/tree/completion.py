@@ -20,7 +20,7 @@ class Completion:
 
     def offer(self, point: Floats) -> bool:
         """Returns whether it has become the best solution."""
-        standing, whole = self._standing, np.rint(point * self._arrays.integer) + 0.0
+        standing, whole = self._standing, np.rint(np.where(self._arrays.integer, point, 0)) + 0.0
         if not np.isfinite(whole).all() or (key := hash(whole.tobytes())) in self._tried:
             return False
         self._tried.add(key)

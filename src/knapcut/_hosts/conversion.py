@@ -1,0 +1,131 @@
+"""What the adapters of modelling tools share: their model as ours, and results in their terms."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, Generic, NamedTuple, TypeVar
+
+from knapcut._closure import closure
+from knapcut._core.numbers import to_float
+from knapcut._hosts.export import cuts_for_host
+from knapcut._hosts.float_cuts import FloatCut
+from knapcut._model import Model
+from knapcut._model.arguments import INFINITE_FROM, distinct_names
+from knapcut._model.model import Sense
+from knapcut._search.result import Answer, SearchProgress
+from knapcut._search.solve import GAP_REACHED
+
+Variable = TypeVar("Variable")
+
+TOLERANCE = 1e-6
+"""By which solvers usually let a point miss a row."""
+LOG_SECONDS = 5
+
+
+class Column(NamedTuple):
+    name: str
+    lower: Any
+    upper: Any
+    """None stands for no bound."""
+    is_integer: bool
+
+
+def _limit(value: Any, direction: int) -> Any:
+    return direction * math.inf if value is None or direction * value >= INFINITE_FROM else value
+
+
+class Conversion(Generic[Variable]):
+    """Variables are known by their identity, since their `==` builds a constraint."""
+
+    def __init__(
+        self, describe: Callable[[Variable], Column], variables: Iterable[Variable] = ()
+    ) -> None:
+        self._describe, self._places = describe, dict[int, int]()
+        self.variables: list[Variable] = []
+        self._rows: list[tuple[str, dict[int, Any], Any, Any]] = []
+        self._indexed((variable, 0) for variable in variables)
+
+    def _indexed(self, terms: Iterable[tuple[Variable, Any]]) -> dict[int, Any]:
+        indexed: dict[int, Any] = {}
+        for variable, value in terms:
+            if (j := self._places.setdefault(id(variable), len(self.variables))) == len(
+                self.variables
+            ):
+                self.variables.append(variable)
+            indexed[j] = indexed.get(j, 0) + value
+        return indexed
+
+    def add_row(
+        self, name: str, terms: Iterable[tuple[Variable, Any]], lower: Any, upper: Any
+    ) -> None:
+        self._rows.append((name, self._indexed(terms), _limit(lower, -1), _limit(upper, 1)))
+
+    def model(
+        self, name: str, terms: Iterable[tuple[Variable, Any]], offset: Any, sense: Sense
+    ) -> Model:
+        """With this objective."""
+        costs, columns = self._indexed(terms), list(map(self._describe, self.variables))
+        names, matrix, lower, upper = ([row[k] for row in self._rows] for k in range(4))
+        return Model(
+            [costs.get(j, 0) for j in range(len(columns))],
+            matrix,
+            lower,
+            upper,
+            [_limit(column.lower, -1) for column in columns],
+            [_limit(column.upper, 1) for column in columns],
+            [column.is_integer for column in columns],
+            sense=sense,
+            offset=offset,
+            name=name,
+            variable_names=distinct_names([column.name for column in columns], "x", start=0),
+            row_names=distinct_names(list(map(str, names)), "r", start=0),
+        )
+
+    def terms(self, cut: FloatCut) -> list[tuple[Variable, float]]:
+        variables = (self.variables[j] for j in cut.indices.tolist())
+        return list(zip(variables, cut.values.tolist(), strict=True))
+
+    def cuts(
+        self, model: Model, cuts: Any, time_limit: float | None
+    ) -> Iterator[tuple[list[tuple[Variable, float]], float]]:
+        """The terms and the right-hand sides of the binding cuts of a closure."""
+        result = closure(model, cuts=cuts, time_limit=time_limit, prove=False)
+        return ((self.terms(cut), cut.rhs) for cut in cuts_for_host(model, result, TOLERANCE))
+
+    def values(self, answer: Answer) -> list[tuple[Variable, float]]:
+        return (
+            []
+            if answer.x is None
+            else list(zip(self.variables, map(to_float, answer.x), strict=True))
+        )
+
+
+def is_solved(answer: Answer) -> bool:
+    """Other solvers call a solution optimal once it is within the gap that was asked for."""
+    return answer.status == "optimal" or GAP_REACHED in answer.notes
+
+
+def summary(answer: Answer) -> str:
+    return "; ".join([f"{answer.status}, by {answer.method}", *answer.notes])
+
+
+class Log:
+    """A line for each better solution, and one every few seconds."""
+
+    def __init__(self, write: Callable[[str], object]) -> None:
+        self._write = write
+        self._last: SearchProgress | None = None
+
+    def __call__(self, progress: SearchProgress) -> None:
+        last = self._last
+        if (
+            not last
+            or progress.objective != last.objective
+            or progress.seconds > last.seconds + LOG_SECONDS
+        ):
+            self._write(f"knapcut: {progress}")
+            self._last = progress
+
+    def end(self, answer: Answer) -> None:
+        last = SearchProgress(answer.nodes, answer.seconds, answer.objective, answer.bound)
+        self._write(f"knapcut: {last}")
+        self._write(f"knapcut: {summary(answer)}")

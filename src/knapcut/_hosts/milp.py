@@ -1,0 +1,166 @@
+"""A drop-in for `scipy.optimize.milp`."""
+
+import math
+import warnings
+from typing import Any
+
+import numpy as np
+
+from knapcut._core.errors import InputError, missing_extra
+from knapcut._core.numbers import to_count, to_deadline, to_float
+from knapcut._hosts.conversion import Log, is_solved, summary
+from knapcut._model import Model
+from knapcut._model.arguments import INFINITE_FROM, refuse
+from knapcut._search.result import SearchProgress
+from knapcut._search.solve import solve
+
+OPTIONS = ("disp", "presolve", "node_limit", "time_limit", "mip_rel_gap", "method", "threads")
+STATUSES = {"limit": 1, "infeasible": 2, "unbounded": 3}
+
+
+def milp(
+    c: Any,
+    *,
+    integrality: Any = None,
+    bounds: Any = None,
+    constraints: Any = None,
+    options: dict[str, Any] | None = None,
+) -> Any:
+    """Minimizes `c @ x` exactly, with the arguments and the result of `scipy.optimize.milp`.
+
+    Each double means its shortest decimal. It needs the extra `scipy`.
+
+    Parameters
+    ----------
+    c : array_like
+        The costs.
+    integrality : array_like, optional
+        1 for an integer variable, and 0 for a continuous one.
+    bounds : scipy.optimize.Bounds or tuple, optional
+        By default, no variable is negative.
+    constraints : scipy.optimize.LinearConstraint, tuple, or a sequence of those, optional
+        The rows.
+    options : dict, optional
+        SciPy's `disp`, `time_limit`, `mip_rel_gap` (here 0 by default) and `node_limit` (read ten
+        times a second); `presolve` has no effect. Also `method` and `threads`, as for `solve`.
+
+    Returns
+    -------
+    scipy.optimize.OptimizeResult
+        With SciPy's fields, and `x_exact`, `fun_exact`, `mip_dual_bound_exact` and the `answer`.
+
+    Raises
+    ------
+    InputError
+        A `ValueError`, for a bad argument or for semi-continuous variables.
+
+    Examples
+    --------
+    >>> result = milp([1, 1], integrality=[0, 1], constraints=([[3, 7]], 8, np.inf))
+    >>> result.success, result.x.round(3).tolist(), result.fun_exact
+    (True, [0.333, 1.0], Fraction(4, 3))
+    """
+    try:
+        import scipy.optimize
+    except ImportError as error:
+        raise missing_extra("milp", "scipy") from error
+    model, options = _model(c, integrality, bounds, constraints), options or {}
+    if not isinstance(options, dict):
+        raise InputError(f"options: expected a dict, got {type(options).__name__}")
+    if unknown := [name for name in options if name not in OPTIONS]:
+        warnings.warn(f"Unrecognized options are ignored: {unknown}", RuntimeWarning, stacklevel=2)
+    deadline, log = (
+        to_deadline(options.get("time_limit")),
+        Log(print if options.get("disp") else str),
+    )
+    most_nodes = options.get("node_limit")
+    most_nodes = math.inf if most_nodes is None else to_count(most_nodes, "node_limit")
+
+    def watch(progress: SearchProgress) -> None:
+        log(progress)
+        if progress.nodes >= max(most_nodes, 1):
+            deadline.cancel()
+
+    answer = solve(
+        model,
+        options.get("method", "auto"),
+        deadline,
+        gap=options.get("mip_rel_gap") or 0,
+        threads=options.get("threads", 1),
+        progress=watch,
+    )
+    log.end(answer)
+    has_bound = answer.status in ("optimal", "limit")
+    return scipy.optimize.OptimizeResult(
+        status=0 if is_solved(answer) else STATUSES[answer.status],
+        success=is_solved(answer),
+        message=summary(answer).replace("interrupted", "the node limit was reached"),
+        x=None if answer.x is None else np.array(list(map(to_float, answer.x))),
+        fun=None if answer.objective is None else to_float(answer.objective),
+        mip_node_count=answer.nodes,
+        mip_dual_bound=to_float(answer.bound) if has_bound else None,
+        mip_gap=answer.gap if has_bound else None,
+        x_exact=answer.x,
+        fun_exact=answer.objective,
+        mip_dual_bound_exact=answer.bound if has_bound else None,
+        answer=answer,
+    )
+
+
+def _model(c: Any, integrality: Any, bounds: Any, constraints: Any) -> Model:
+    from scipy import sparse
+    from scipy.optimize import Bounds
+
+    costs = np.atleast_1d(_converted("c", np.asarray, c, np.float64))
+    if costs.ndim != 1 or not costs.size or not np.isfinite(costs).all():
+        raise InputError("c: expected a one-dimensional array of finite numbers")
+    kinds = _converted(
+        "integrality", np.broadcast_to, 0 if integrality is None else integrality, costs.shape
+    )
+    if np.isin(kinds, (2, 3)).any():
+        refuse("semi-continuous and semi-integer variables")
+    if not np.isin(kinds, (0, 1)).all():
+        raise InputError("integrality: expected 0 or 1 for each variable")
+    if not isinstance(bounds, Bounds):
+        bounds = _converted(
+            "bounds", lambda pair: Bounds(*pair), (0, np.inf) if bounds is None else bounds
+        )
+    ends = [
+        _converted("bounds", np.broadcast_to, end, costs.shape) for end in (bounds.lb, bounds.ub)
+    ]
+    rows = _converted("constraints", _constraints, constraints)
+    if any(row.A.shape[1] != len(costs) for row in rows):
+        raise InputError(f"constraints: each matrix must have {len(costs)} columns")
+    matrix = sparse.vstack(
+        [sparse.csr_array((0, len(costs))), *(sparse.csr_array(row.A) for row in rows)]
+    )
+    sides = [np.concatenate([[], *(getattr(row, end) for row in rows)]) for end in ("lb", "ub")]
+    limits = [
+        np.where(direction * np.asarray(end, np.float64) >= INFINITE_FROM, direction * np.inf, end)
+        for end, direction in zip([*sides, *ends], (-1, 1, -1, 1), strict=True)
+    ]
+    return Model(costs, matrix, limits[0], limits[1], limits[2], limits[3], kinds == 1)
+
+
+def _constraints(given: Any) -> list[Any]:
+    """One, or several; and each may be the arguments of one."""
+    from scipy.optimize import LinearConstraint
+
+    if given is None or isinstance(given, LinearConstraint):
+        return [given] * (given is not None)
+    given = list(given)
+    if len(given) == 3:
+        try:
+            return [LinearConstraint(*given)]
+        except (TypeError, ValueError):
+            pass
+    return [
+        each if isinstance(each, LinearConstraint) else LinearConstraint(*each) for each in given
+    ]
+
+
+def _converted(name: str, convert: Any, *arguments: Any) -> Any:
+    try:
+        return convert(*arguments)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name}: {error}") from None

@@ -1,0 +1,145 @@
+"""Exact knapsack cuts as user cuts in Gurobi. It needs the extra `gurobi`."""
+
+from typing import Any
+
+from knapcut._core.errors import InputError, missing_extra
+from knapcut._core.numbers import Number
+from knapcut._hosts.conversion import Column, Conversion
+from knapcut._hosts.pacing import Pacer, to_effort
+from knapcut._hosts.separator import FloatSeparator
+from knapcut._model.arguments import refuse
+
+try:
+    import gurobipy
+except ImportError as error:
+    raise missing_extra("knapcut.gurobi", "gurobi") from error
+
+__all__ = ["CutCallback", "attach"]
+
+_WORK_PER_UNIT = 1e9  # Gurobi's unit of work is about a second
+_WORK_PER_VARIABLE = 200  # of fetching a point, in nanoseconds
+_NOT_LINEAR = {
+    "NumQNZs": "quadratic terms in the objective",
+    "NumQConstrs": "quadratic constraints",
+    "NumGenConstrs": "general constraints",
+    "NumSOS": "special ordered sets",
+    "NumPWLObjVars": "piecewise-linear objectives",
+    "NumScenarios": "multiple scenarios",
+}
+
+
+def attach(model: Any, effort: Number = 1) -> "CutCallback":
+    """Reads a model's rows, and sets the parameter `PreCrush`, which user cuts need.
+
+    Attach again after you loosen a constraint or a bound, or the cuts may remove solutions.
+
+    Parameters
+    ----------
+    model : gurobipy.Model
+        A linear model.
+    effort : number
+        More buys more work.
+
+    Returns
+    -------
+    CutCallback
+        For `model.optimize(callback)`, or for your own callback to call.
+
+    Raises
+    ------
+    InputError
+        It names a part that is not linear.
+
+    Examples
+    --------
+    >>> callback = attach(model)  # doctest: +SKIP
+    >>> model.optimize(callback)  # doctest: +SKIP
+    """
+    if not isinstance(model, gurobipy.Model):
+        raise InputError(f"model: expected a gurobipy.Model, got {type(model).__name__}")
+    callback = CutCallback(model, to_effort(effort))
+    model.Params.PreCrush = 1
+    return callback
+
+
+def _describe(variable: Any) -> Column:
+    if variable.VType in "SN":
+        refuse(f"semi-continuous variables, as {variable.VarName},")
+    lower, upper = variable.LB, variable.UB
+    if variable.VType == "B":
+        lower, upper = max(lower, 0), min(upper, 1)
+    return Column(variable.VarName, lower, upper, variable.VType != "C")
+
+
+class CutCallback:
+    """What `attach` returns. Call it as `callback(model, where)`.
+
+    Attributes
+    ----------
+    calls, cuts : int
+        How often it has separated, and how many cuts it has added.
+    error : BaseException or None
+        An exception stops Gurobi and is kept here; `check()` raises it again.
+    """
+
+    def __init__(self, model: Any, effort: float) -> None:
+        model.update()
+        for attribute, feature in _NOT_LINEAR.items():
+            if model.getAttr(attribute):
+                refuse(feature)
+        variables = model.getVars()
+        self._conversion = conversion = Conversion(_describe, variables)
+        for row in model.getConstrs():
+            form = model.getRow(row)
+            terms = (
+                (variables[form.getVar(k).index], form.getCoeff(k)) for k in range(form.size())
+            )
+            conversion.add_row(
+                "", terms, *(None if row.Sense == sense else row.RHS for sense in "<>")
+            )
+        converted = conversion.model(model.ModelName, (), 0, "min")
+        tolerance = max(model.Params.FeasibilityTol, model.Params.IntFeasTol)
+        self._separator, self._pacer = FloatSeparator._of(converted, tolerance), Pacer(effort)
+        self.calls = self.cuts = 0
+        self.error: BaseException | None = None
+
+    def check(self) -> None:
+        if self.error:
+            raise self.error
+
+    def __call__(self, model: Any, where: int) -> None:
+        if where == gurobipy.GRB.Callback.MIPNODE and not self.error:
+            try:
+                self._separate(model)
+            except BaseException as error:
+                self.error = error
+                model.terminate()
+                raise
+
+    def _separate(self, model: Any) -> None:
+        codes, separator, variables = (
+            gurobipy.GRB.Callback,
+            self._separator,
+            self._conversion.variables,
+        )
+        if model.cbGet(codes.MIPNODE_STATUS) != gurobipy.GRB.OPTIMAL:
+            return
+        at_root, host_work = (
+            model.cbGet(codes.MIPNODE_NODCNT) == 0,
+            _WORK_PER_UNIT * model.cbGet(codes.WORK),
+        )
+        if host_work < self._pacer.host_work:  # another solve has begun
+            self._pacer = Pacer(self._pacer.effort)
+        if not self._pacer.allows(at_root, model.cbGet(codes.MIPNODE_OBJBND), host_work):
+            return
+        before = separator._work
+        cuts = separator.separate(model.cbGetNodeRel(variables))
+        self._pacer.record(
+            at_root, separator._work - before + _WORK_PER_VARIABLE * len(variables), len(cuts)
+        )
+        self.calls, self.cuts = self.calls + 1, self.cuts + len(cuts)
+        for cut in cuts:
+            left = gurobipy.LinExpr(
+                [(value, variable) for variable, value in self._conversion.terms(cut)]
+            )
+            model.cbCut(left, gurobipy.GRB.LESS_EQUAL, cut.rhs)
