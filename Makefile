@@ -4,7 +4,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 KERNELS := $(shell find src/_kernels -type f)
 
-.PHONY: demo test lint packages oldest sanitize fuzz microbench bench clean
+.PHONY: demo test lint docs packages oldest sanitize fuzz microbench bench clean
 
 demo: .venv/built
 	$(BIN)/knapcut closure examples/depots.lp
@@ -17,6 +17,9 @@ lint: .venv/lint
 	$(BIN)/ruff format --check .
 	PATH="$(abspath $(BIN)):$$PATH" cython-lint $(filter-out %.in,$(KERNELS)) build/cython/without_gil/*
 	$(BIN)/mypy
+
+docs: .venv/docs
+	$(BIN)/mkdocs build
 
 packages:
 	PYTHON=$(PYTHON) scripts/check_packages.sh $(ONLY)
@@ -45,7 +48,7 @@ $(BIN)/python:
 	$(INSTALL) --no-build-isolation --editable .
 	touch $@
 
-.venv/test .venv/lint .venv/bench: .venv/built
+.venv/test .venv/lint .venv/docs .venv/bench: .venv/built
 	$(INSTALL) $$($(BIN)/python scripts/requirements.py $(@F))
 	touch $@
 

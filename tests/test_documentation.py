@@ -13,7 +13,7 @@ import knapcut as kc
 from knapcut._cli.main import main
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks(page, language):
@@ -51,8 +51,7 @@ def test_links_lead_somewhere(page):
 
 def test_the_reference_has_every_public_name():
     text = (ROOT / "docs" / "api.md").read_text()
-    documented = set(re.findall(r"`\.?(\w+)[`(.]", text))
-    assert set(kc.__all__ + kc.cuts.__all__) - documented == {"__version__"}
+    assert set(kc.__all__) - set(re.findall(r"::: knapcut\.(\w+)", text)) == {"__version__"}
 
 
 def test_the_callback_example_reaches_the_closure(capsys):

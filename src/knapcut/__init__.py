@@ -6,7 +6,10 @@ import typing as _typing
 from knapcut import cuts
 from knapcut._certificates.verification import Verification, verify
 from knapcut._certificates.writing import write_certificate
-from knapcut._closure import Closure, Comparison, Progress, closure, compare, letchford_lodi
+from knapcut._closure.closure import closure
+from knapcut._closure.compare import Comparison, compare
+from knapcut._closure.letchford_lodi import letchford_lodi
+from knapcut._closure.result import Closure, Progress
 from knapcut._core.cut import Cut, CutoffCut
 from knapcut._core.errors import InputError
 from knapcut._core.version import __version__

@@ -48,6 +48,25 @@ _Multipliers = Number | Iterable[Number]
 def mir(knapsack: Knapsack, point: Iterable[Number]) -> Cut | None:
     """A mixed-integer rounding cut that the point violates, if scaling and complementing find one.
 
+    Parameters
+    ----------
+    knapsack : Knapsack
+        The row.
+    point : sequence of numbers
+        A value for each variable.
+
+    Returns
+    -------
+    Cut or None
+        None if the search finds nothing.
+
+    Raises
+    ------
+    InputError
+        If the family does not apply to the knapsack, or for a bad point.
+
+    Examples
+    --------
     >>> mir(Knapsack([1, -1], 2.25, upper=math.inf, integer=[True, False]), [2.25, 0])
     Cut(3 x0 - 4 x1 <= 6)
     """
@@ -61,6 +80,25 @@ def mir(knapsack: Knapsack, point: Iterable[Number]) -> Cut | None:
 def lifted_cover(knapsack: Knapsack, point: Iterable[Number]) -> Cut | None:
     """A lifted cover inequality of a 0-1 knapsack that the point violates, if a greedy cover does.
 
+    Parameters
+    ----------
+    knapsack : Knapsack
+        The row.
+    point : sequence of numbers
+        A value for each variable.
+
+    Returns
+    -------
+    Cut or None
+        None if the search finds nothing.
+
+    Raises
+    ------
+    InputError
+        If the family does not apply to the knapsack, or for a bad point.
+
+    Examples
+    --------
     >>> lifted_cover(Knapsack([5, 5, 5, 9], 11), [1, 1, 0.2, 0])
     Cut(x0 + x1 + x2 + 2 x3 <= 2)
     """
@@ -76,6 +114,25 @@ def chvatal_gomory(rows: Knapsack | Model, multipliers: _Multipliers) -> Cut:
 
     A negative multiplier takes a row's lower side. Variables are measured from their lower bounds.
 
+    Parameters
+    ----------
+    rows : Knapsack or Model
+        One row, or several.
+    multipliers : number or sequence of numbers
+        One for each row.
+
+    Returns
+    -------
+    Cut
+        In the same variables.
+
+    Raises
+    ------
+    InputError
+        If the variables do not suit the cut, or a multiplier needs a missing side.
+
+    Examples
+    --------
     >>> chvatal_gomory(Knapsack([6, 4], 9, upper=math.inf), "1/6")
     Cut(x0 <= 1)
     """
@@ -85,6 +142,25 @@ def chvatal_gomory(rows: Knapsack | Model, multipliers: _Multipliers) -> Cut:
 def burdet_johnson(rows: Knapsack | Model, multipliers: _Multipliers) -> Cut:
     """The strengthened cut [12]. It allows continuous variables.
 
+    Parameters
+    ----------
+    rows : Knapsack or Model
+        One row, or several.
+    multipliers : number or sequence of numbers
+        One for each row.
+
+    Returns
+    -------
+    Cut
+        In the same variables.
+
+    Raises
+    ------
+    InputError
+        If the variables do not suit the cut, or a multiplier needs a missing side.
+
+    Examples
+    --------
     >>> burdet_johnson(Knapsack([6, 4], 9, upper=math.inf), "1/6")
     Cut(3 x0 + x1 <= 3)
     """
@@ -94,6 +170,25 @@ def burdet_johnson(rows: Knapsack | Model, multipliers: _Multipliers) -> Cut:
 def strong_chvatal_gomory(rows: Knapsack | Model, multipliers: _Multipliers) -> Cut:
     """The strong cut [14] of Theorem 1.
 
+    Parameters
+    ----------
+    rows : Knapsack or Model
+        One row, or several.
+    multipliers : number or sequence of numbers
+        One for each row.
+
+    Returns
+    -------
+    Cut
+        In the same variables.
+
+    Raises
+    ------
+    InputError
+        If the variables do not suit the cut, or a multiplier needs a missing side.
+
+    Examples
+    --------
     >>> strong_chvatal_gomory(Knapsack([6, 4], 9, upper=math.inf), "4/7")
     Cut(23 x0 + 15 x1 <= 35)
     """
@@ -103,6 +198,25 @@ def strong_chvatal_gomory(rows: Knapsack | Model, multipliers: _Multipliers) -> 
 def two_step(rows: Knapsack | Model, multipliers: _Multipliers) -> Cut:
     """The strong cut after Proposition 7, which makes k = 1 and so keeps coefficients small.
 
+    Parameters
+    ----------
+    rows : Knapsack or Model
+        One row, or several.
+    multipliers : number or sequence of numbers
+        One for each row.
+
+    Returns
+    -------
+    Cut
+        In the same variables.
+
+    Raises
+    ------
+    InputError
+        If the variables do not suit the cut, or a multiplier needs a missing side.
+
+    Examples
+    --------
     >>> two_step(Knapsack([6, 4], 9, upper=math.inf), "4/7")
     Cut(3 x0 + 2 x1 <= 4)
     """
@@ -114,6 +228,27 @@ def two_step(rows: Knapsack | Model, multipliers: _Multipliers) -> Cut:
 def gomory_fractional(coefficients: Iterable[Number], rhs: Number, t: Number = 1) -> Cut:
     """The cut [5] for `coefficients · x = rhs` over integers x >= 0, with a whole multiplier t.
 
+    Parameters
+    ----------
+    coefficients : sequence of numbers
+        Of the equation.
+    rhs : number
+        Its right-hand side.
+    t : int
+        The equation is first multiplied by it.
+
+    Returns
+    -------
+    Cut
+        In the same variables.
+
+    Raises
+    ------
+    InputError
+        For an argument of the wrong kind or length.
+
+    Examples
+    --------
     >>> gomory_fractional([1, "2/3", "1/6"], "3/2")
     Cut(-4 x1 - x2 <= -3)
     """
@@ -128,6 +263,29 @@ def gomory_mixed_integer(
 ) -> Cut:
     """The cut [7] for `coefficients · x = rhs` over x >= 0, with continuous variables too.
 
+    Parameters
+    ----------
+    coefficients : sequence of numbers
+        Of the equation.
+    rhs : number
+        Its right-hand side.
+    integer : bool or sequence of bool
+        Which variables are whole.
+    t : int
+        The equation is first multiplied by it.
+
+    Returns
+    -------
+    Cut
+        In the same variables.
+
+    Raises
+    ------
+    InputError
+        For an argument of the wrong kind or length.
+
+    Examples
+    --------
     >>> gomory_mixed_integer([1, "2/3", "1/6"], "3/2")
     Cut(-2 x1 - x2 <= -3)
     """
@@ -137,6 +295,27 @@ def gomory_mixed_integer(
 def strong_fractional(coefficients: Iterable[Number], rhs: Number, t: Number = 1) -> Cut:
     """The cut [17] of Theorem 2, for `coefficients · x = rhs` over integers x >= 0.
 
+    Parameters
+    ----------
+    coefficients : sequence of numbers
+        Of the equation.
+    rhs : number
+        Its right-hand side.
+    t : int
+        The equation is first multiplied by it.
+
+    Returns
+    -------
+    Cut
+        In the same variables.
+
+    Raises
+    ------
+    InputError
+        For an argument of the wrong kind or length.
+
+    Examples
+    --------
     >>> strong_fractional([1, "2/3", "1/6"], "3/2")
     Cut(-x1 - x2 <= -3)
     """

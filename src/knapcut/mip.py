@@ -30,6 +30,26 @@ def attach(model: Any) -> "KnapsackGenerator":
 
     The model may still change. CBC solves it without preprocessing, under which the cuts would not
     be valid. `model.cuts_generator = None` switches them off.
+
+    Parameters
+    ----------
+    model : mip.Model
+        With the back end CBC.
+
+    Returns
+    -------
+    KnapsackGenerator
+        It counts its calls and cuts.
+
+    Raises
+    ------
+    InputError
+        For another back end.
+
+    Examples
+    --------
+    >>> attach(mip.Model(solver_name="CBC")).cuts
+    0
     """
     generator = KnapsackGenerator(model)
     generator._hook.attached = generator

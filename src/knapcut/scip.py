@@ -31,10 +31,32 @@ _LEAST_SIZES = 12  # of coefficients in a row; with fewer, SCIP's own covers com
 
 
 def attach(model: Any, effort: Number = 1) -> "KnapsackSeparator":
-    """Adds the separator to a PySCIPOpt model. More `effort` buys more work, on more rows.
+    """Adds the separator to a PySCIPOpt model.
 
     Call it before the solve or after `freeTransform`, and after any `setSeparating`, which would
     switch it off.
+
+    Parameters
+    ----------
+    model : pyscipopt.Model
+        Before it is presolved.
+    effort : number
+        More buys more work, on more rows.
+
+    Returns
+    -------
+    KnapsackSeparator
+        It counts its calls and cuts.
+
+    Raises
+    ------
+    InputError
+        If the model has the separator already, or SCIP has begun.
+
+    Examples
+    --------
+    >>> attach(pyscipopt.Model()).cuts
+    0
     """
     if not isinstance(model, pyscipopt.scip.Model):
         raise InputError(f"model: expected a pyscipopt.Model, got {type(model).__name__}")

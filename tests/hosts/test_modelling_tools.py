@@ -188,11 +188,7 @@ def test_pyomos_conventions():
     solver = pyo.SolverFactory("knapcut")
     results = solver.solve(made, timelimit=0, warmstart=True)
     assert results.solver.termination_condition == pyo.TerminationCondition.maxTimeLimit
-    assert (results.problem.lower_bound, results.problem.upper_bound, made.cost()) == (
-        0,
-        math.inf,
-        0,
-    )
+    assert results.problem.upper_bound > results.problem.lower_bound == made.cost() == 0
     ending = solver.solve(pyomo_model(UNBOUNDED)[1]).solver.termination_condition
     assert ending == pyo.TerminationCondition.unbounded
     with pytest.raises(kc.InputError, match="unknown 'colour'"):

@@ -34,7 +34,37 @@ class Verification(Result):
 
 
 def verify(model: Model, certificate: PathLike, time_limit: float | None = None) -> Verification:
-    """Proves the claim of a certificate file again, in plain Python rationals."""
+    """Proves the claim of a certificate file again, in plain Python rationals.
+
+    Parameters
+    ----------
+    model : Model
+        The one that it is about.
+    certificate : str or PathLike
+        The file.
+    time_limit : float, optional
+        In seconds.
+
+    Returns
+    -------
+    Verification
+        It is true if the certificate is accepted, and says what is proved or which step fails.
+
+    Raises
+    ------
+    InputError
+        If the file is no certificate, or of a newer format.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import knapcut as kc
+    >>> model = kc.Model([5, 3], [[6, 4]], row_lower=9, integer=True, name="small")
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     is_written = kc.write_certificate(kc.solve(model), path := f"{folder}/proof.json")
+    ...     kc.verify(model, path).message
+    'the optimum is exactly 8'
+    """
     deadline = to_deadline(time_limit)
     require_model(model)
     try:

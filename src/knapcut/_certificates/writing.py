@@ -24,8 +24,37 @@ def write_certificate(
 ) -> bool:
     """Writes a file from which `verify` proves the result's bound, optimum or status again.
 
-    For an answer of `solve` it searches once more, which takes about as long. If the time limit
-    ends that, it writes nothing and returns False.
+    For an answer of `solve` it searches once more, which takes about as long.
+
+    Parameters
+    ----------
+    result : Closure or Answer
+        What `closure` or `solve` has returned.
+    path : str or PathLike
+        `.gz`, `.bz2` and `.xz` are compressed.
+    time_limit : float, optional
+        In seconds, for that search.
+
+    Returns
+    -------
+    bool
+        False if the limit ended the search. Nothing is written then.
+
+    Raises
+    ------
+    InputError
+        If the result has no finite bound or rests on lazy constraints, or the file cannot be
+        written.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import knapcut as kc
+    >>> model = kc.Model([5, 3], [[6, 4]], row_lower=9, integer=True, name="small")
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     is_written = kc.write_certificate(kc.solve(model), path := f"{folder}/proof.json")
+    ...     kc.verify(model, path).message
+    'the optimum is exactly 8'
     """
     deadline = to_deadline(time_limit)
     if isinstance(result, Answer):

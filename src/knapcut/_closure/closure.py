@@ -35,13 +35,48 @@ def closure(
 ) -> Closure:
     """Adds cuts to the model's LP relaxation until none is violated, and bounds its optimum.
 
-    `rows` is "formulation", "tableau", "both" or "aggregated"; by default the formulation, and the
-    tableau for the families that are meant for it. `rank` takes fresh tableau rows for cuts up to
-    that rank.
-    With a `cutoff`, only solutions at least as good are kept. `check_cuts` checks each cut of your
-    own separators exactly. `prove=True` insists on the status "proved", and False does not try.
-    `threads` never change the result. `progress` is called after every LP solve.
+    Parameters
+    ----------
+    model : Model
+        The model.
+    rows : str or list of str, optional
+        "formulation", "tableau", "both" or "aggregated". By default the formulation, and the
+        tableau for the families that are meant for it.
+    cuts : str, Separator, or a list of those
+        The families.
+    time_limit : float, optional
+        In seconds.
+    rounds : int, optional
+        The most rounds of cuts.
+    rank : int, optional
+        Takes fresh tableau rows for cuts up to this rank.
+    cutoff : number, optional
+        Only solutions at least as good are kept.
+    point_limit : int
+        The longest list of the family "enumeration".
+    check_cuts : bool
+        Whether to check each cut of your own separators exactly.
+    prove : bool, optional
+        True insists on the status "proved", and False does not try.
+    threads : int
+        They share the rows, and never change the result.
+    progress : callable, optional
+        It gets a `Progress` after every LP solve.
 
+    Returns
+    -------
+    Closure
+        With rigorous bounds, at a limit too.
+
+    Raises
+    ------
+    InputError
+        For an unknown family, or another bad argument.
+    InvalidCutError
+        If a separator of your own returns a cut that removes a point.
+
+    Examples
+    --------
     >>> result = closure(Model([5, 3], [[6, 4]], row_upper=9, integer=True, sense="max"))
     >>> result.status, result.lp_bound, result.bound
     ('proved', Fraction(15, 2), Fraction(6, 1))

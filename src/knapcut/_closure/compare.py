@@ -45,11 +45,47 @@ class Comparison(Result):
         return math.nan if self.optimum is None else self.exact.gap_closed(self.optimum)
 
     def performance(self, family: str) -> float:
-        """PERF: the percentage of the gap that a family closes."""
+        """PERF: the percentage of the gap that a family closes.
+
+        Parameters
+        ----------
+        family : str
+            The name of one that was compared.
+
+        Returns
+        -------
+        float
+            In percent.
+
+        Examples
+        --------
+        >>> import knapcut as kc
+        >>> model = kc.Model([5, 3], [[6, 4]], row_upper=9, integer=True, sense="max")
+        >>> round(kc.compare(model, ["mir"], optimum=6).performance("mir"), 1)
+        77.8
+        """
         return math.nan if self.optimum is None else self.families[family].gap_closed(self.optimum)
 
     def relative(self, family: str) -> float:
-        """REL: a family's gain as a percentage of the exact closure's. It needs no optimum."""
+        """REL: a family's gain as a percentage of the exact closure's. It needs no optimum.
+
+        Parameters
+        ----------
+        family : str
+            The name of one that was compared.
+
+        Returns
+        -------
+        float
+            In percent.
+
+        Examples
+        --------
+        >>> import knapcut as kc
+        >>> model = kc.Model([5, 3], [[6, 4]], row_upper=9, integer=True, sense="max")
+        >>> round(kc.compare(model, ["mir"], optimum=6).relative("mir"), 1)
+        77.8
+        """
         start = self.exact.lp_bound
         return percentage(self.families[family].bound - start, self.exact.bound - start)
 
@@ -66,6 +102,38 @@ def compare(
 ) -> Comparison:
     """Runs each family alone, and the exact closure, on the same rows. Each gets the time limit.
 
+    Parameters
+    ----------
+    model : Model
+        The model.
+    cuts : str, Separator, or a list of those
+        The families.
+    rows : str or list of str, optional
+        "formulation", "tableau", "both" or "aggregated". By default the formulation, and the
+        tableau for the families that are meant for it.
+    time_limit : float, optional
+        In seconds, for each family.
+    optimum : number, optional
+        For the percentages of the gap.
+    check_cuts : bool
+        Whether to check each cut of your own separators exactly.
+    threads : int
+        They share the rows, and never change the result.
+
+    Returns
+    -------
+    Comparison
+        The closure of each family, and the exact one.
+
+    Raises
+    ------
+    InputError
+        For an unknown family, or another bad argument.
+    InvalidCutError
+        If a separator of your own returns a cut that removes a point.
+
+    Examples
+    --------
     >>> model = Model([5, 3], [[6, 4]], row_upper=9, integer=True, sense="max")
     >>> compare(model, ["mir"], optimum=6).performance("mir")
     77.77777777777777

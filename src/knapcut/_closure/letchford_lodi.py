@@ -21,12 +21,34 @@ def letchford_lodi(
 ) -> Closure:
     """Gomory's algorithm for pure integer models, with one cut per fractional variable and round.
 
-    The slacks of the model's rows count as variables, as in the paper's form (2).
+    The slacks of the model's rows count as variables, as in Letchford and Lodi's form (2).
 
-    Strengthening 0 adds fractional cuts. 1 first negates each row whose right-hand side has a
-    fractional part below 1/2, and 2 then takes the strong cut. `one_at_a_time` adds only the cut
-    with the smallest right-hand side. Without a limit, the algorithm can run for very long.
+    Parameters
+    ----------
+    model : Model
+        All its variables must be integers.
+    strengthening : {0, 1, 2}
+        0 adds fractional cuts. 1 first negates each row whose right-hand side has a fractional part
+        below 1/2, and 2 then takes the strong cut.
+    time_limit : float, optional
+        In seconds. Without a limit, the algorithm can run for very long.
+    rounds : int, optional
+        The most rounds of cuts.
+    one_at_a_time : bool
+        Whether to add only the cut with the smallest right-hand side.
 
+    Returns
+    -------
+    Closure
+        With the bound that the cuts reach.
+
+    Raises
+    ------
+    InputError
+        If the model does not suit the algorithm.
+
+    Examples
+    --------
     >>> model = Model([5, 3], [[6, 4]], row_upper=9, integer=True, sense="max")
     >>> letchford_lodi(model).bound
     Fraction(6, 1)

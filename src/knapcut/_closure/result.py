@@ -50,6 +50,28 @@ class Closure(Result):
         """The percentage of the way from `lp_bound` to `optimum` that `bound` has come.
 
         It is 100 if there is no gap, and NaN if a bound is infinite.
+
+        Parameters
+        ----------
+        optimum : number
+            The optimum, or the best known value.
+
+        Returns
+        -------
+        float
+            In percent.
+
+        Raises
+        ------
+        InputError
+            If it is no finite number.
+
+        Examples
+        --------
+        >>> import knapcut as kc
+        >>> model = kc.Model([5, 3], [[6, 4]], row_upper=9, integer=True, sense="max")
+        >>> kc.closure(model).gap_closed(6)
+        100.0
         """
         return gap_closed(self.lp_bound, self.bound, to_fraction(to_rational(optimum, "optimum")))
 

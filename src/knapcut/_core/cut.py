@@ -121,7 +121,28 @@ class SparseInequality(Deferred):
         return tuple(dense)
 
     def violation(self, point: Iterable[Number]) -> Fraction:
-        """`coefficients · point - rhs`, exactly: positive if the cut removes the point."""
+        """`coefficients · point - rhs`, exactly: positive if the cut removes the point.
+
+        Parameters
+        ----------
+        point : sequence of numbers
+            A value for each variable.
+
+        Returns
+        -------
+        Fraction
+            Exact.
+
+        Raises
+        ------
+        InputError
+            For an argument of the wrong kind or length.
+
+        Examples
+        --------
+        >>> Cut([1, 2], 2).violation([1, "2/3"])
+        Fraction(1, 3)
+        """
         return to_fraction(self._violation(to_vector(point, "point", self.size)))
 
     def _violation(self, point: Rationals) -> mpq:
@@ -134,7 +155,28 @@ class SparseInequality(Deferred):
         return to_float(self._violation(from_binary(point)) / max(map(abs, self.values), default=1))
 
     def format(self, names: Sequence[str] | None = None) -> str:
-        """The inequality as text, with the given variable names or x0, x1, ..."""
+        """The inequality as text, with the given variable names or x0, x1, ...
+
+        Parameters
+        ----------
+        names : sequence of str, optional
+            One for each variable.
+
+        Returns
+        -------
+        str
+            The inequality.
+
+        Raises
+        ------
+        InputError
+            For too few names.
+
+        Examples
+        --------
+        >>> Cut([1, 2], 2).format(["a", "b"])
+        'a + 2 b <= 2'
+        """
         names = names if names is None or isinstance(names, str) else to_list(names, "names")
         if names and len(names) <= max(self.indices, default=-1):
             raise InputError(f"names: expected {self.size} of them, got {len(names)}")
@@ -153,6 +195,20 @@ class SparseInequality(Deferred):
 class Cut(SparseInequality):
     """An inequality `coefficients · x <= rhs` that removes no feasible point.
 
+    Parameters
+    ----------
+    coefficients : sequence of numbers
+        One for each variable. They are scaled to coprime integers.
+    rhs : number
+        The right-hand side.
+
+    Raises
+    ------
+    InputError
+        For an argument of the wrong kind or length.
+
+    Examples
+    --------
     >>> Cut([0.5, 0, "3/2"], 2)
     Cut(x0 + 3 x2 <= 4)
     """

@@ -29,8 +29,25 @@ DOUBLE_ROUNDING = 1e-15
 def strengthen(model: Model, result: Closure | None = None) -> Model:
     """The model with the binding cuts of a closure as further rows, which stay valid in doubles.
 
-    Without a result, it computes the knapsack closure of the model's rows.
+    Parameters
+    ----------
+    model : Model
+        The model.
+    result : Closure, optional
+        By default, the knapsack closure of the model's rows is computed.
 
+    Returns
+    -------
+    Model
+        A new one, with the rows `cut1`, `cut2` and so on.
+
+    Raises
+    ------
+    InputError
+        If the result is that of another model, or rests on a cutoff.
+
+    Examples
+    --------
     >>> strengthen(Model([5, 3], [[6, 4]], row_upper=9, integer=True, sense="max"))
     Model('', max, 2 variables (2 integer), 3 rows)
     """
@@ -49,9 +66,37 @@ def strengthen(model: Model, result: Closure | None = None) -> Model:
 
 
 def add_cuts(highs: Any, result: Closure | None = None) -> int:
-    """Adds the binding cuts of a closure to a `highspy.Highs`, and returns their number.
+    """Adds the binding cuts of a closure to a model in HiGHS.
 
     They keep the points that HiGHS accepts within its `mip_feasibility_tolerance`.
+
+    Parameters
+    ----------
+    highs : highspy.Highs
+        With a linear model.
+    result : Closure, optional
+        By default, the knapsack closure of the model's rows is computed.
+
+    Returns
+    -------
+    int
+        The number of cuts.
+
+    Raises
+    ------
+    InputError
+        If the result is that of another model, or rests on a cutoff.
+
+    Examples
+    --------
+    >>> import highspy
+    >>> highs = highspy.Highs()
+    >>> highs.silent()
+    >>> x = highs.addBinaries(3)
+    >>> _ = highs.addConstr(5 * x.sum() <= 11)
+    >>> _ = highs.setObjective(-x.sum())
+    >>> add_cuts(highs)
+    1
     """
     if not (is_highs(highs) and hasattr(highs, "addRow")):
         raise InputError(f"highs: expected a highspy.Highs, got {type(highs).__name__}")

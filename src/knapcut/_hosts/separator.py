@@ -40,10 +40,30 @@ WORK_PER_CALL = 20_000
 class FloatSeparator:
     """Exact knapsack cuts from the rows `row_lower <= matrix · x <= row_upper`, for any solver.
 
-    The arguments are those of `Model`; a limit of 1e20 or more is none. Pass global bounds. Each
-    row is first relaxed by `tolerance`, relative to its side, since the solver accepts such points.
-    `threads` share the rows, and never change the cuts.
+    Pass global bounds. A limit of 1e20 or more is none.
 
+    Parameters
+    ----------
+    matrix : matrix
+        A list of rows (dense, or `{index: value}`), a NumPy array or a SciPy sparse matrix.
+    row_lower, row_upper : number or sequence of numbers
+        The sides: one for all rows, or one for each.
+    lower, upper : number or sequence of numbers
+        The bounds: one for all variables, or one for each.
+    integer : bool or sequence of bool
+        Which variables must be whole.
+    tolerance : number
+        Each row is first relaxed by it, relative to its side, since the solver accepts such points.
+    threads : int
+        They share the rows, and never change the cuts.
+
+    Raises
+    ------
+    InputError
+        For an argument of the wrong kind or length.
+
+    Examples
+    --------
     >>> separator = FloatSeparator([[5, 5, 5]], 0, 11, [0] * 3, 1, True)
     >>> separator.separate([1, 1, 0.2])
     [FloatCut(indices=array([0, 1, 2]), values=array([1., 1., 1.]), rhs=2.0)]
@@ -105,7 +125,29 @@ class FloatSeparator:
     ) -> list[FloatCut]:
         """At most one violated cut for each side of each row. A hard row is given up quickly.
 
-        Reduced costs are optional. They choose the order of lifting, which makes for better cuts.
+        Parameters
+        ----------
+        point : sequence of float
+            An LP solution.
+        reduced_costs : sequence of float, optional
+            They choose the order of lifting, which makes for better cuts.
+        time_limit : float, optional
+            In seconds.
+
+        Returns
+        -------
+        list of FloatCut
+            Valid for the doubles as they are.
+
+        Raises
+        ------
+        InputError
+            For an argument of the wrong kind or length.
+
+        Examples
+        --------
+        >>> FloatSeparator([[5, 5, 5]], 0, 11, [0] * 3, 1, True).separate([1, 1, 0])
+        []
         """
         effort = Effort(LEAST_VIOLATION, WORK_PER_ROW, to_deadline(time_limit), self._threads)
         x = self._vector(point, "point")

@@ -51,10 +51,34 @@ class Row(NamedTuple):
 class Model(Deferred):
     """Optimize `objective · x + offset` over `row_lower <= matrix · x <= row_upper` and bounds.
 
-    `matrix` is a list of rows (dense, or `{index: value}`), a NumPy array or a SciPy sparse
-    matrix. Bounds and `integer` take one value, or one per row or variable. `Model(highs)` is
-    short for `Model.from_highs(highs)`.
+    Parameters
+    ----------
+    objective : sequence of numbers
+        One for each variable. `Model(highs)` is short for `Model.from_highs(highs)`.
+    matrix : matrix
+        A list of rows (dense, or `{index: value}`), a NumPy array or a SciPy sparse matrix.
+    row_lower, row_upper : number or sequence of numbers
+        The sides: one for all rows, or one for each.
+    lower, upper : number or sequence of numbers
+        The bounds: one for all variables, or one for each.
+    integer : bool or sequence of bool
+        Which variables must be whole.
+    sense : {"min", "max"}
+        Of the objective.
+    offset : number
+        Its constant.
+    name : str
+        Of the model.
+    variable_names, row_names : sequence of str, optional
+        By default x0, x1, ... and r0, r1, ...
 
+    Raises
+    ------
+    InputError
+        It names the argument, and the entry.
+
+    Examples
+    --------
     >>> model = Model([5, 4], [[6, 4]], row_upper=9, integer=True, sense="max")
     >>> model
     Model('', max, 2 variables (2 integer), 1 row)
@@ -127,16 +151,79 @@ class Model(Deferred):
         """Copies the model in a highspy `Highs`, `HighsModel` or `HighsLp`.
 
         Each double means its shortest decimal, and a bound of 1e20 or more means none.
+
+        Parameters
+        ----------
+        highs : highspy.Highs, HighsModel or HighsLp
+            It stays as it is.
+
+        Returns
+        -------
+        Model
+            The copy.
+
+        Raises
+        ------
+        InputError
+            It names a part that is not linear.
+
+        Examples
+        --------
+        >>> import highspy
+        >>> Model.from_highs(highspy.Highs()).rows
+        ()
         """
         return cls(**highs_arguments(highs))
 
     def evaluate(self, x: Iterable[Number]) -> Fraction:
-        """The exact objective value at `x`, offset included."""
+        """The exact objective value at `x`, offset included.
+
+        Parameters
+        ----------
+        x : sequence of numbers
+            A value for each variable.
+
+        Returns
+        -------
+        Fraction
+            The value.
+
+        Raises
+        ------
+        InputError
+            For an argument of the wrong kind or length.
+
+        Examples
+        --------
+        >>> Model([1, 2], offset=1).evaluate([0.1, 0.1])
+        Fraction(13, 10)
+        """
         point = to_vector(x, "x", self._arrays.width)
         return to_fraction(dot(self._arrays.costs, point) + self.offset)
 
     def is_feasible(self, x: Iterable[Number]) -> bool:
-        """Whether `x` meets every bound, row and integrality condition, with no tolerance."""
+        """Whether `x` meets every bound, row and integrality condition, with no tolerance.
+
+        Parameters
+        ----------
+        x : sequence of numbers
+            A value for each variable.
+
+        Returns
+        -------
+        bool
+            The verdict.
+
+        Raises
+        ------
+        InputError
+            For an argument of the wrong kind or length.
+
+        Examples
+        --------
+        >>> Model([1], [[0.1]], row_upper=0.3).is_feasible([3])
+        True
+        """
         return self._arrays.is_solution(to_vector(x, "x", self._arrays.width))
 
     @property

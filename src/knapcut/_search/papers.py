@@ -174,9 +174,33 @@ def best_neighbour(
     *,
     better_than: Number | None = None,
 ) -> Answer:
-    """The best solution of a 0-1 model that differs from the candidate in at most `distance`
-    variables, exactly. The status and the bound speak of that neighbourhood alone.
+    """The best solution of a 0-1 model near a candidate, exactly.
 
+    Parameters
+    ----------
+    model : Model
+        A 0-1 model.
+    candidate : sequence of int
+        Of 0 and 1. It need not be a solution.
+    distance : int
+        The most variables that may differ.
+    time_limit : float, optional
+        In seconds.
+    better_than : number, optional
+        Only better solutions count.
+
+    Returns
+    -------
+    Answer
+        Its status and bound speak of that neighbourhood alone.
+
+    Raises
+    ------
+    InputError
+        If the model or the candidate is not 0-1.
+
+    Examples
+    --------
     >>> model = Model([5, 4, 3], [[4, 3, 2]], row_upper=6, upper=1, integer=True, sense="max")
     >>> best_neighbour(model, [1, 1, 0], 1).x
     (1, 0, 0)

@@ -59,13 +59,47 @@ def solve(
     frequency: int | None = None,
     partition: bool = True,
 ) -> Answer:
-    """Solves a linear model exactly. `answer.method` says which method ran.
+    """Solves a linear model exactly.
 
-    It stops early once the bound is within the share `gap` of the objective. `start` is a solution
-    to begin with. `cuts` names further families for the root. `lazy(x)` sees each candidate
-    solution, and returns the further constraints that it violates, as Cuts. `frequency` is the K of
-    aggregated cuts. `partition=False` runs Search and Cut plain, without the set T.
+    Parameters
+    ----------
+    model : Model
+        Any linear model.
+    method : str
+        "auto", "branch-and-cut", "lagrangian"; or for 0-1 models "search-and-cut", "recursive",
+        "optimized-cardinality" or "aggregated-cardinality".
+    time_limit : float, optional
+        In seconds.
+    gap : number
+        It stops once the bound is within this share of the objective.
+    start : sequence of numbers, optional
+        A solution to begin with.
+    threads : int
+        For the Lagrangian search, and for separation.
+    progress : callable, optional
+        It gets a `SearchProgress` now and then.
+    cuts : str, Separator, or a list of those
+        Further families for the root.
+    lazy : callable, optional
+        It gets each candidate solution, and returns the further constraints that it violates, as
+        Cuts.
+    frequency : int, optional
+        The K of "aggregated-cardinality".
+    partition : bool
+        False runs "search-and-cut" plain, without the set T.
 
+    Returns
+    -------
+    Answer
+        With the best solution and a valid bound, at a limit too. `method` says which one ran.
+
+    Raises
+    ------
+    InputError
+        If the method does not apply to the model, or for another bad argument.
+
+    Examples
+    --------
     >>> model = Model([5, 4, 3], [[4, 3, 2]], row_upper=6, upper=1, integer=True, sense="max")
     >>> answer = solve(model)
     >>> answer.status, answer.objective, answer.x

@@ -42,12 +42,33 @@ def separate(
     norm: Literal["l1", "linf"] = "l1",
     time_limit: float | None = None,
 ) -> Separation:
-    """The valid cut that the point violates most, per unit of the `norm` of its coefficients; or
-    a proof that the point is inside the convex hull of the oracle's set.
+    """The valid cut that the point violates most; or a proof that the point is inside the convex
+    hull of the oracle's set.
 
-    The oracle is a Knapsack, a PointList, or your own: a function of whole profits, or an object
-    with such a method `maximize`. It returns a best point, None for an empty set, or a `Maximum`.
+    Parameters
+    ----------
+    oracle : Knapsack, PointList, callable or object
+        Your own is a function of whole profits, or has such a method `maximize`. It returns a best
+        point, None for an empty set, or a `Maximum`.
+    point : sequence of numbers
+        A value for each variable.
+    norm : {"l1", "linf"}
+        Of the coefficients, by which the depth of a cut is measured.
+    time_limit : float, optional
+        In seconds.
 
+    Returns
+    -------
+    Separation
+        With the status "cut" and a `cut`, "inside" and a `combination`, or "limit".
+
+    Raises
+    ------
+    InputError
+        For a bad argument, or a bad answer of the oracle.
+
+    Examples
+    --------
     >>> corners = [(0, 0), (1, 0), (0, 1)]
     >>> separate(lambda p: max(corners, key=lambda x: p[0] * x[0] + p[1] * x[1]), [1, 0.5]).cut
     Cut(x0 + x1 <= 1)

@@ -62,16 +62,33 @@ class Parts(NamedTuple):
 
 
 class Knapsack:
-    """The set of x with `weights · x <= capacity`, `lower <= x <= upper`, and x whole where
-    `integer` says so. The last three take one value, or one per variable.
+    """The set of x with `weights · x <= capacity`, within bounds, and whole where that is asked.
 
+    A knapsack never changes, and a call leaves nothing behind for the next.
+
+    Parameters
+    ----------
+    weights : sequence of numbers
+        Of any sign.
+    capacity : number
+        The right-hand side.
+    lower, upper : number or sequence of numbers
+        The bounds: one for all variables, or one for each.
+    integer : bool or sequence of bool
+        Which variables must be whole.
+
+    Raises
+    ------
+    InputError
+        For an argument of the wrong kind or length.
+
+    Examples
+    --------
     >>> knapsack = Knapsack([6, 4], 9, upper="inf")
     >>> knapsack.maximize([5, 3]).x
     (0, 2)
     >>> knapsack.separate([1.5, 0]).cut
     Cut(3 x0 + 2 x1 <= 4)
-
-    A knapsack never changes, and a call leaves nothing behind for the next.
     """
 
     def __init__(
@@ -176,8 +193,31 @@ class Knapsack:
     ) -> Maximum:
         """The greatest `profits · x` over the set, exactly.
 
-        By default branch and bound, dynamic programs and a lattice search take turns. The two
-        switches apply to branch and bound; no choice changes the optimal value.
+        Parameters
+        ----------
+        profits : sequence of numbers
+            One for each variable.
+        time_limit : float, optional
+            In seconds.
+        method : {"auto", "branch-and-bound", "dynamic-program"}
+            By default, these and a lattice search take turns. No choice changes the optimal value.
+        domination, reduced_cost_bounds : bool
+            The two switches of Fukasawa and Goycoolea's branch and bound.
+
+        Returns
+        -------
+        Maximum
+            With the status "optimal", "infeasible", "unbounded" or "limit".
+
+        Raises
+        ------
+        InputError
+            For an argument of the wrong kind or length.
+
+        Examples
+        --------
+        >>> Knapsack([3, 2, 2], 4).maximize([1.2, 0.8, 0.7]).value
+        Fraction(3, 2)
         """
         budget = Budget(to_deadline(time_limit))
         searches = _EVERY_SEARCH
@@ -201,7 +241,30 @@ class Knapsack:
         return Maximum._with(status=status, value=value, _x=x, bound=bound, nodes=nodes)
 
     def separate(self, point: Iterable[Number], time_limit: float | None = None) -> Separation:
-        """A valid cut that the point violates, or a proof that it is inside the convex hull."""
+        """A valid cut that the point violates, or a proof that it is inside the convex hull.
+
+        Parameters
+        ----------
+        point : sequence of numbers
+            A value for each variable.
+        time_limit : float, optional
+            In seconds.
+
+        Returns
+        -------
+        Separation
+            With the status "cut" and a `cut`, "inside" and a `combination`, or "limit".
+
+        Raises
+        ------
+        InputError
+            For an argument of the wrong kind or length.
+
+        Examples
+        --------
+        >>> Knapsack([5, 5, 5], 11).separate([1, 1, 0.2]).cut
+        Cut(x0 + x1 + x2 <= 2)
+        """
         budget, row = Budget(to_deadline(time_limit)), self._row
         try:
             return to_separation(separate(row, to_vector(point, "point", len(row)), budget))
@@ -211,6 +274,23 @@ class Knapsack:
     def counterexample(self, cut: Cut) -> Vector | None:
         """A point of the set that the cut removes, or None if the cut is valid.
 
+        Parameters
+        ----------
+        cut : Cut
+            On the same variables.
+
+        Returns
+        -------
+        tuple or None
+            The point.
+
+        Raises
+        ------
+        InputError
+            For an argument of the wrong kind or length.
+
+        Examples
+        --------
         >>> Knapsack([6, 4], 9).counterexample(Cut([1, 1], 0))
         (0, 1)
         """

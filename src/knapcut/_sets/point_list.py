@@ -34,6 +34,18 @@ EXACT_BITS = 52
 class PointList:
     """Whole points, bit-packed. Each coordinate spans at most 256 consecutive values.
 
+    Parameters
+    ----------
+    points : iterable of sequences of int
+        All of one length.
+
+    Raises
+    ------
+    InputError
+        If a coordinate is not whole, or spans too many values.
+
+    Examples
+    --------
     >>> triangle = PointList([(0, 0), (2, 0), (0, 1)])
     >>> triangle.maximize([1, 3]).x
     (0, 1)
@@ -65,10 +77,34 @@ class PointList:
         limit: int = POINT_LIMIT,
         time_limit: float | None = None,
     ) -> Self | None:
-        """The assignments of some integer variables, given by index or name, that every row allows
-        when all other variables take the bounds that help that row most.
+        """The assignments of some integer variables that every row allows, when all other variables
+        take the bounds that help that row most.
 
-        Returns None if there are more than `limit`, or at the time limit.
+        Parameters
+        ----------
+        model : Model
+            The model.
+        variables : iterable of int or str
+            Their indices or names.
+        limit : int
+            The most points.
+        time_limit : float, optional
+            In seconds.
+
+        Returns
+        -------
+        PointList or None
+            None if there are more points than the limit, or at the time limit.
+
+        Raises
+        ------
+        InputError
+            If a variable is unknown, is continuous, or has too many values.
+
+        Examples
+        --------
+        >>> len(PointList.from_model(Model([0, 0], [[6, 4]], 0, 9, upper=1, integer=True), [0, 1]))
+        3
         """
         budget, limit = Budget(to_deadline(time_limit)), min(to_count(limit, "limit"), 2**60)
         require_model(model)
@@ -103,7 +139,28 @@ class PointList:
         self._points.extend(shifted)
 
     def maximize(self, profits: Iterable[Number]) -> Maximum:
-        """The greatest `profits · x` over the points, exactly."""
+        """The greatest `profits · x` over the points, exactly.
+
+        Parameters
+        ----------
+        profits : sequence of numbers
+            One for each variable.
+
+        Returns
+        -------
+        Maximum
+            "infeasible" if there is no point.
+
+        Raises
+        ------
+        InputError
+            For an argument of the wrong kind or length.
+
+        Examples
+        --------
+        >>> PointList([(0, 0), (2, 0), (0, 1)]).maximize([1, 1]).x
+        (2, 0)
+        """
         exact = to_exact(profits, "profits", self.dimension)
         if not self:
             return Maximum("infeasible", None, None, -math.inf)
@@ -122,7 +179,32 @@ class PointList:
         norm: Literal["l1", "linf"] = "l1",
         time_limit: float | None = None,
     ) -> Separation:
-        """The deepest cut, or a convex combination; see `knapcut.separate`."""
+        """The deepest cut, or a convex combination; see `knapcut.separate`.
+
+        Parameters
+        ----------
+        point : sequence of numbers
+            A value for each variable.
+        norm : {"l1", "linf"}
+            Of the coefficients, by which the depth of a cut is measured.
+        time_limit : float, optional
+            In seconds.
+
+        Returns
+        -------
+        Separation
+            With the status "cut" and a `cut`, "inside" and a `combination`, or "limit".
+
+        Raises
+        ------
+        InputError
+            For an argument of the wrong kind or length.
+
+        Examples
+        --------
+        >>> PointList([(0, 0), (2, 0), (0, 1)]).separate([1, 0.25]).status
+        'inside'
+        """
         return separate(self, point, norm, time_limit)
 
     def _chosen(self, numbers: Integers) -> Iterator[tuple[int, ...]]:

@@ -54,13 +54,45 @@ def study(
     retry: bool = False,
     progress: Callable[[Run, int], object] | None = None,
 ) -> list[Run]:
-    """Runs `closure` for every model file, row set and family; tables and plots go to `out`.
+    """Runs `closure` for every model file, row set and family.
 
-    "a+b" runs families together. Each result is saved as it finishes, and a later call does only
-    what is missing; `retry` does the failed runs too. The runs go to `executor`, or else to `jobs`
-    local processes. `progress` gets each new run and the number still to come.
+    Each result is saved as it finishes, and a later call does only what is missing. Runs that the
+    executor loses are "crashed" rows, with a warning; the next call does them again.
 
-    Runs that the executor loses are "crashed" rows, with a warning; the next call does them again.
+    Parameters
+    ----------
+    models : path or iterable of paths
+        Files, or folders of them.
+    out : str or PathLike
+        The folder for the results, tables and plots.
+    rows, cuts : str or list
+        As for `closure`. Each entry is a run of its own; "a+b" runs families together.
+    optima : optional
+        The known optima; see the page on studies.
+    time_limit, rounds : optional
+        For each run.
+    executor : concurrent.futures.Executor, optional
+        It takes the runs.
+    jobs : int
+        Without an executor, the number of local processes.
+    retry : bool
+        Whether to do the failed runs again.
+    progress : callable, optional
+        It gets each new run, and the number still to come.
+
+    Returns
+    -------
+    list of Run
+        One for each model, row set and family.
+
+    Raises
+    ------
+    InputError
+        For a bad argument. A bad model file is a run with the status "error".
+
+    Examples
+    --------
+    >>> runs = study("models", "results", cuts=["mir", "knapsack"], time_limit=60)  # doctest: +SKIP
     """
     files, families, known = _model_files(models), _families(cuts), _optima(optima)
     row_sets = list(dict.fromkeys(listed(rows, "rows")))

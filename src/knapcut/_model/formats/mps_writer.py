@@ -18,11 +18,35 @@ _NEGATED = "the objective is negated and minimized, so the optimum has the oppos
 
 
 def write(model: Model, path: PathLike, *, portable: bool = False) -> None:
-    """Writes an MPS file, whole or not at all; `.mps.gz`, `.mps.bz2` and `.mps.xz` are compressed.
+    """Writes an MPS file, whole or not at all.
 
     Decimals are written exactly. A row with other fractions is multiplied to make them end. A
-    warning says if HiGHS, SCIP, Gurobi, CBC or GLPK may misread the file. `portable` writes a form
-    that they all read, in which a maximization becomes the minimization of minus its objective.
+    warning says if HiGHS, SCIP, Gurobi, CBC or GLPK may misread the file.
+
+    Parameters
+    ----------
+    model : Model
+        The model.
+    path : str or PathLike
+        `.mps.gz`, `.mps.bz2` and `.mps.xz` are compressed.
+    portable : bool
+        Whether to write a form that they all read, in which a maximization becomes the minimization
+        of minus its objective.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be written.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import knapcut as kc
+    >>> model = kc.Model([5, 3], [[6, 4]], row_lower=9, integer=True, name="small")
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     kc.write(model, path := f"{folder}/small.mps.gz")
+    ...     kc.read(path) == model
+    True
     """
     require_model(model)
     (portable,) = to_flags(portable, "portable", 1).tolist()

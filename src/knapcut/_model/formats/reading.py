@@ -26,8 +26,34 @@ _FIRST_LINES = {
 def read(path: PathLike, *, format: str | None = None, index: int | None = None) -> Model:
     """Reads a model exactly from an MPS, LP or OR-Library file, which may be compressed.
 
-    `format` is "mps", "lp", "mknap", "mknap2", "gap", "facility" or "pmedian"; by default the file
-    decides. `index`, counted from 1, picks a problem from an OR-Library file that holds several.
+    Parameters
+    ----------
+    path : str or PathLike
+        The file.
+    format : str, optional
+        "mps", "lp", "mknap", "mknap2", "gap", "facility" or "pmedian". By default the file decides.
+    index : int, optional
+        Counted from 1, it picks a problem from an OR-Library file that holds several.
+
+    Returns
+    -------
+    Model
+        With every decimal as it is written.
+
+    Raises
+    ------
+    InputError
+        It names the file, the line and the cause.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import knapcut as kc
+    >>> model = kc.Model([5, 3], [[6, 4]], row_lower=9, integer=True, name="small")
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     kc.write(model, path := f"{folder}/small.mps.gz")
+    ...     kc.read(path) == model
+    True
     """
     if format is not None and (not isinstance(format, str) or format.lower() not in FORMATS):
         raise InputError(f"format: expected one of {', '.join(FORMATS)}, got {brief(format)}")

@@ -40,11 +40,34 @@ def solve_tour(
     *,
     frequency: int | None = None,
 ) -> Answer:
-    """The shortest round trip, for a symmetric matrix of distances or a TSPLIB file.
+    """The shortest round trip.
 
-    `x` has a value for each pair of nodes, in the order (0, 1), (0, 2), ..., (1, 2), ...
     At a time limit, even one of 0, the answer has a tour and a finite bound.
 
+    Parameters
+    ----------
+    distances : matrix, str or PathLike
+        A symmetric matrix, or a TSPLIB file.
+    method : str
+        One of the four methods of `solve` for 0-1 models.
+    time_limit : float, optional
+        In seconds.
+    frequency : int, optional
+        The K of "aggregated-cardinality".
+
+    Returns
+    -------
+    Answer
+        With the `tour`. `x` has a value for each pair of nodes, in the order (0, 1), (0, 2), ...,
+        (1, 2), ...
+
+    Raises
+    ------
+    InputError
+        If the matrix is not symmetric, or the file is bad.
+
+    Examples
+    --------
     >>> answer = solve_tour([[0, 1, 9, 2], [1, 0, 3, 9], [9, 3, 0, 4], [2, 9, 4, 0]])
     >>> answer.objective, answer.tour
     (Fraction(10, 1), (0, 1, 2, 3))
