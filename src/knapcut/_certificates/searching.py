@@ -7,7 +7,7 @@ from typing import BinaryIO
 from gmpy2 import mpq
 
 from knapcut._certificates.entries import CutEntries, heading, pairs, text
-from knapcut._core.cut import Cut
+from knapcut._core.cut import Cut, SparseInequality
 from knapcut._core.errors import InputError
 from knapcut._core.numbers import clear_denominators
 from knapcut._core.origins import Step, with_premises
@@ -63,9 +63,9 @@ class _Steps:
             }
         self._write(self._fields)
         for cut in with_premises(cuts):
-            self._write(["cut", self._entries.add(cut)])
+            self.cut(cut)
 
-    def cut(self, cut: Cut) -> None:
+    def cut(self, cut: SparseInequality) -> None:
         self._write(["cut", self._entries.add(cut)])
 
     def branch(self, column: int, sign: int, limit: int) -> None:

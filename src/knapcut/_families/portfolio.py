@@ -54,7 +54,7 @@ MOST_EFFORT = 4
 """Rounds without a cut double the allowance this many times, before the preset ends."""
 
 
-@dataclass
+@dataclass(eq=False)
 class _Record:
     gain: float = 0
     work: float = 0
@@ -67,7 +67,7 @@ class _Record:
         return self.gain / (self.work or 1)
 
 
-@dataclass
+@dataclass(eq=False)
 class _Member(_Record):
     separate: Callable[[Round], Findings] = field(kw_only=True)
     stage: int = field(kw_only=True)
@@ -129,7 +129,7 @@ class Portfolio:
                 break
             least = max(0, min(member.debt / (member.last_work or 1) for member in waiting))
             due = [member for member in waiting if member.debt / (member.last_work or 1) <= least]
-            waiting = [member for member in waiting if not any(member is each for each in due)]
+            waiting = [member for member in waiting if member not in due]
             findings.include(self._take_turns(round, due))
         self._last_work = findings.work + self._lp_work(round) + WORK_PER_ROUND
         self._loop.work += self._last_work
@@ -140,13 +140,13 @@ class Portfolio:
 
     def _try_harder(self, round: Round) -> list[_Member]:
         """No family has found a cut. Returns those that have another turn."""
-        top = max(map(rank_of, round.relaxation.cuts), default=0)
         if self._stage < max(member.stage for member in self._members):
             self._stage += 1
             return [member for member in self._members if member.stage == self._stage]
         if self._effort >= MOST_EFFORT and not self._enumeration.raise_limit():
             return []
         self._effort += 1
+        top = max(map(rank_of, round.relaxation.cuts), default=0)
         self._stage = max(self._stage + STAGES_PER_RANK, top * STAGES_PER_RANK * (self._effort > 2))
         return self._present()
 

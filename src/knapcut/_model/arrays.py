@@ -47,6 +47,10 @@ class Arrays:
         """With the bounds of integer variables rounded inward."""
         return Variables(self.lower, self.upper, self.integer)
 
+    def is_binary(self) -> bool:
+        lower, upper = self.variables.lower.floats(), self.variables.upper.floats()
+        return bool((self.integer & (lower >= 0) & (upper <= 1)).all())
+
     def given_rows(self) -> Rows:
         """At their own scale."""
         return self.rows.scaled(Rationals.full(self.height, 1) / self.scales)

@@ -91,6 +91,10 @@ class Extension:
         of_cuts = [rank_of(cut) for cut in self.program.cuts]
         return np.array([0] * self.program.model.height + of_cuts, dtype=np.intp)
 
+    def rank_of_sum(self, rows: Integers) -> int:
+        """That of the cuts from a sum of these rows."""
+        return 1 + int(self.ranks[rows].max(initial=0))
+
     def terms(self, variables: Integers, values: Rationals, factor: Exact) -> Packed:
         """Those of the activities, for the model's rows as they were given."""
         places = np.flatnonzero(variables >= self.size)
@@ -147,7 +151,7 @@ class CombinedRow:
     def rank(self) -> int:
         """That of this row's cuts."""
         rows = self.positions[self.positions >= self.extension.size] - self.extension.size
-        return 1 + int(self.extension.ranks[rows].max(initial=0))
+        return self.extension.rank_of_sum(rows)
 
     def to_model(self, cut: Cut, family: str, *, exact: bool = False) -> Cut:
         cut_in_model, local, divisor = self._substitute(cut._row, exact)

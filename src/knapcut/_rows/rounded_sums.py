@@ -93,7 +93,7 @@ class SumRounder:
         postponed = _RoundedSum(
             *rounded[1:],
             extension.sources[rows],
-            1 + int(extension.ranks[rows].max(initial=0)),
+            extension.rank_of_sum(rows),
             self._bounds,
             extension.program.model.scales,
         )

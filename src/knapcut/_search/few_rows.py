@@ -24,11 +24,9 @@ def _suits(height: int, entries: int, width: int, free: int) -> bool:
 
 def has_few_rows(arrays: Arrays) -> bool:
     """Whether a model is a multidimensional knapsack, all of whose subproblems the kernel takes."""
-    rows, variables = arrays.rows, arrays.variables
-    is_binary = (
-        arrays.integer & (variables.lower.floats() >= 0) & (variables.upper.floats() <= 1)
-    ).all()
-    if not (is_binary and rows.height > 1 and (rows.lower.finite() != rows.upper.finite()).all()):
+    rows = arrays.rows
+    is_one_sided = (rows.lower.finite() != rows.upper.finite()).all()
+    if not (arrays.is_binary() and rows.height > 1 and is_one_sided):
         return False
     sizes = np.abs(rows.values.floats())
     if not _suits(rows.height, len(sizes), rows.width, rows.width) or sizes.max(initial=0) <= 1:

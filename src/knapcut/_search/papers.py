@@ -76,7 +76,6 @@ class Options:
 def run_from(standing: Standing, options: Options, deadline: Deadline) -> Answer:
     if standing.gap:
         raise InputError(f"gap: the method {options.method!r} has none; 'branch-and-cut' has")
-    as_binary(standing.model)
     known = None if standing.x is None else list(map(int, standing.x))
 
     def report(incumbent: Incumbent, bound: int) -> None:

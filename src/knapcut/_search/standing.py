@@ -45,7 +45,13 @@ class Standing:
         """No solution of interest costs more."""
         if self.step is None or isinstance(self.goal, float):
             return self.goal
-        return (int(math.ceil(self.goal / self.step)) - 1) * self.step
+        return self._rounded_up(self.goal) - self.step
+
+    def _rounded_up(self, cost: Bound) -> Bound:
+        """To a cost that a solution can have."""
+        if self.step is None or isinstance(cost, float):
+            return cost
+        return int(math.ceil(cost / self.step)) * self.step
 
     @property
     def is_settled(self) -> bool:
@@ -56,9 +62,7 @@ class Standing:
 
     def raise_bound(self, bound: Bound) -> None:
         """By one that holds for the solutions of interest."""
-        if self.step is not None and not isinstance(bound, float):
-            bound = int(math.ceil(bound / self.step)) * self.step
-        self.bound = max(self.bound, min(bound, self.goal))
+        self.bound = max(self.bound, min(self._rounded_up(bound), self.goal))
         self.report()
 
     def offer(self, x: Rationals) -> bool:
@@ -73,10 +77,7 @@ class Standing:
             if violates(x, cuts):
                 return False
         self.x, self.cost = x, cost
-        goal = cost - self.gap * abs(self.objective(cost))
-        self.goal = min(
-            self.goal, int(math.ceil(goal / self.step)) * self.step if self.step else goal
-        )
+        self.goal = min(self.goal, self._rounded_up(cost - self.gap * abs(self.objective(cost))))
         self.report(at_once=True)
         return True
 

@@ -60,6 +60,7 @@ class Packing:
         self._divisors = np.array([_divisor(c) for c in capacities.tolist()], np.longlong)
         self.unit, self.costs = _scaled_costs(standing)
         self.costs = self.costs[self.columns]
+        self._dearest = int(np.maximum(self.costs, 0).sum()) + len(self.costs)
         lower, upper = (
             ends.floats()[self.columns] for ends in (arrays.variables.lower, arrays.variables.upper)
         )
@@ -156,12 +157,9 @@ class Packing:
 
     def limit(self, cutoff: Bound) -> int:
         """In the kernel's units. Without a cutoff, the cost of the dearest point."""
-        dearest = int(np.maximum(self.costs, 0).sum()) + len(self.costs)
-        return (
-            dearest
-            if cutoff == math.inf
-            else max(min(int(math.floor(cutoff * self.unit)), dearest), -(2**60))
-        )
+        if cutoff == math.inf:
+            return self._dearest
+        return max(min(int(math.floor(cutoff * self.unit)), self._dearest), -(2**60))
 
     def point(self, values: Values) -> Rationals:
         return from_binary(values[self._places].astype(np.float64))

@@ -114,8 +114,7 @@ class Structure:
 
 def find_structure(arrays: Arrays) -> Structure:
     """Raises NoStructure."""
-    lower, upper = arrays.variables.lower.floats(), arrays.variables.upper.floats()
-    if not (arrays.integer & (lower >= 0) & (upper <= 1)).all():
+    if not arrays.is_binary():
         raise NoStructure("not all its variables are 0-1")
     matrix = Matrix.of(arrays)
     closers = _Closers(matrix)

@@ -25,10 +25,8 @@ class Core:
         self.fixed_cost = mpq(dot(costs, self._fixed))
         self.rows: Integers = np.flatnonzero(_may_bind(arrays.rows, lower, upper))
         rows, scales = self._restricted(arrays.rows, self.rows), arrays.scales[self.rows]
-        parts = (each[self.columns] for each in (costs, lower, upper))
-        own = Arrays(
-            next(parts), next(parts), next(parts), arrays.integer[self.columns], rows, scales
-        )
+        kept = self.columns
+        own = Arrays(costs[kept], lower[kept], upper[kept], arrays.integer[kept], rows, scales)
         self.model = Model._of(own, (None, None), model.name, "min", mpq(0))
 
     def _restricted(self, rows: Rows, chosen: Integers) -> Rows:

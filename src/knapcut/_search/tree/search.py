@@ -114,7 +114,7 @@ class TreeSearch:
             tree.limit = math.nextafter(math.nextafter(limit, math.inf), math.inf)
             tie = TIE * (abs(limit) + abs(to_float(self.core.fixed_cost)))
             tree.doubt = limit + to_float(standing.step) / 2 if standing.step else limit - tie
-        self._judge_cuts()
+        tree.wants_cuts = self._room_for_cuts > 0 and tree.nodes >= self._next_cuts
 
         def stop() -> None:
             tree.is_stopped = True
@@ -132,12 +132,9 @@ class TreeSearch:
             tree.log.clear()
         return events[0]
 
-    def _judge_cuts(self) -> None:
-        self.tree.wants_cuts = self._room_for_cuts > 0 and self.tree.nodes >= self._next_cuts
-
     def _separate(self) -> None:
         """The engine's cuts hold for the whole model."""
-        tree, point = self.tree, self.core.whole_point(self.point)
+        tree = self.tree
         if self._before_cuts and self._before_cuts[0] == tree.nodes:
             earlier = self._before_cuts[1]
             gap = min(tree.limit - earlier, abs(earlier + to_float(self.core.fixed_cost)))
@@ -146,18 +143,17 @@ class TreeSearch:
             self._cut_interval, self._before_cuts = 2 * self._cut_interval, None
             self._next_cuts = tree.nodes + self._cut_interval
             return
+        point = self.core.whole_point(self.point)
         effort = Effort(LEAST_DEPTH, FIRST_WORK // 10, self._deadline)
         found = self._root.rows.separate_point(point, None, effort, KnapsackFamily.name)
         self.work += found.work
-        self._before_cuts, self._room_for_cuts = (
-            (tree.nodes, tree.value),
-            self._room_for_cuts - len(found.cuts),
-        )
+        self._before_cuts = tree.nodes, tree.value
+        self._room_for_cuts -= len(found.cuts)
         if found.cuts:
             self._add(found.cuts)
-        for cut in found.cuts if self._recorder else ():
-            assert self._recorder
-            self._recorder.cut(cut)
+        if self._recorder:
+            for cut in found.cuts:
+                self._recorder.cut(cut)
 
     def _record(self, recorder: Recorder, kind: int, *fields: Any) -> None:
         columns, sources = self.core.columns, self._sources
