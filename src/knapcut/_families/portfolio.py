@@ -22,6 +22,7 @@ from knapcut._families.quick_rounding import AggregatedRounding, TableauRounding
 from knapcut._families.selection import Selection
 from knapcut._families.splits import SplitFamily
 from knapcut._families.strong_branching import StrongBranching
+from knapcut._families.zero_half import ZeroHalf
 from knapcut._rows.aggregation import AggregatedRows
 from knapcut._rows.protocol import Findings
 
@@ -91,6 +92,7 @@ class Portfolio:
             _Member(stage=0, separate=AggregatedRounding("mir", of_model=True).separate),
             _Member(stage=0, separate=AggregatedRounding("mir").separate),
             _Member(stage=0, separate=TableauRounding().separate),
+            _Member(stage=0, separate=ZeroHalf().separate),
             _Member(stage=1, separate=partial(splits.search, most_reductions=3)),
             _Member(stage=1, separate=StrongBranching().separate),
             _Member(stage=1, separate=self._separate_aggregated),

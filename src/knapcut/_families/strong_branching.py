@@ -67,11 +67,10 @@ class StrongBranching:
             form = np.concatenate([-extension.combination(multipliers), multipliers])
             form[:size] += extension.float_costs * (value < math.inf)
             forms.append(form * (value == math.inf or max(down.value, up.value) < math.inf))
-        difference, pull, point = forms[0] - forms[1], forms[0] + forms[1], rounder.point
+        difference, pull = forms[0] - forms[1], forms[0] + forms[1]
         if not (weight := abs(difference[j])) > NOISE * np.abs(difference[:size]).max():
             return None
         is_clear = np.abs(pull) * np.append(np.ones(size), extension.row_sizes) > NOISE * weight
         is_clear[j] = False
-        is_high = extension.float_upper - point < point - extension.float_lower
-        at_upper = np.where(is_clear, pull < 0, is_high)
+        at_upper = np.where(is_clear, pull < 0, extension.is_nearer_to_upper(rounder.point))
         return rounder.from_anchors(difference[size:] / weight, at_upper, self.name)

@@ -56,6 +56,9 @@ class Extension:
             point = np.where(point <= self.float_lower + noise, self.float_lower, point)
             return np.where(point >= self.float_upper - noise, self.float_upper, point)
 
+    def is_nearer_to_upper(self, point: Floats) -> Mask:
+        return self.float_upper - point < point - self.float_lower
+
     @cached_property
     def float_costs(self) -> Floats:
         return self.program.costs.floats()
