@@ -9,6 +9,8 @@ from knapcut._kernels.model.rows cimport Rows
 
 import numpy as np
 
+cdef Py_ssize_t PAIR = 2  # such cuts cost the LP little, and all of one variable may be needed
+
 
 @cython.final
 cdef class Candidates:
@@ -57,6 +59,8 @@ cdef class Candidates:
             most_entries -= matrix.start.at[i + 1] - matrix.start.at[i]
             if len(chosen) >= most_cuts:
                 break
+            if matrix.start.at[i + 1] - matrix.start.at[i] <= PAIR:
+                continue
             for k in range(matrix.start.at[i], matrix.start.at[i + 1]):
                 j = matrix.column.at[k]
                 value = matrix.value.at[k] * self.weights[j] ** 2

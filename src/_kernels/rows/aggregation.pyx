@@ -25,6 +25,7 @@ cdef enum:
 
 cdef Py_ssize_t LONGEST_BOUND = 8
 cdef Py_ssize_t LONGEST_SUM = 2000  # its cuts would be too dense to pay
+cdef Py_ssize_t MOST_CHOICES = 30  # of the rows that can eliminate a column
 cdef double NEAR = 1e-7  # to a bound or to a whole value
 cdef double CANCELLED = 1e-11  # of a term: what is left of it is rounding error
 cdef double MOST_SLACK = 0.5  # of a first row, in its largest coefficients
@@ -210,9 +211,13 @@ cdef class Aggregator:
     cdef Py_ssize_t tightest_row(self, Py_ssize_t j, double distance) noexcept:
         """As an entry of the column, or -1. Chance has a say, so that later rounds try others."""
         cdef FloatMatrix matrix = self.matrix
-        cdef Py_ssize_t best = -1, i, k
+        cdef Py_ssize_t first = matrix.column_start.at[j], last = matrix.column_start.at[j + 1]
+        cdef Py_ssize_t best = -1, seen = 0, i, k = first + (self.random >> 33) % (last - first)
         cdef double least = INFINITY, cost, weight
-        for k in range(matrix.column_start.at[j], matrix.column_start.at[j + 1]):
+        for _ in range(last - first):
+            if seen == MOST_CHOICES:
+                break
+            k, self.work = k + 1 if k + 1 < last else first, self.work + 4
             i, weight = matrix.row.at[k], fabs(matrix.column_value.at[k])
             if self.is_listed[matrix.width + i]:
                 continue
@@ -220,10 +225,9 @@ cdef class Aggregator:
                 self.random = self.random * 6364136223846793005ULL + 1442695040888963407ULL
                 cost = max(self.looseness[i] / weight - min(self.distance[j], 1e9), 0)
                 cost += 0.02 * min(distance, 1e9) * (matrix.start.at[i + 1] - matrix.start.at[i])
-                cost *= 1 + (self.random >> 54) / 512.0
+                cost, seen = cost * (1 + (self.random >> 54) / 512.0), seen + 1
                 if cost < least:
                     best, least = k, cost
-        self.work += 4 * (matrix.column_start.at[j + 1] - matrix.column_start.at[j])
         return best
 
     cdef double promise(self, bint rounds) except -1:

@@ -16,7 +16,7 @@ from knapcut._kernels.model.rows import Variables
 from knapcut._rows.protocol import Findings
 
 FRACTIONAL = 1e-5
-MOST_CUTS = 500
+MOST_CUTS = 5000
 """Of each kind, in a round."""
 SHARES = 10, 2
 """Of a task's allowance: for the fractional variables, and for going on with all the others."""

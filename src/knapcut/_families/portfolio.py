@@ -28,11 +28,11 @@ from knapcut._rows.protocol import Findings
 
 STAGE_STALL = 4, 0.02
 """The next stage begins when this many rounds have brought no more than this share of all gain."""
-LONGEST_STAGE = 20
+LONGEST_STAGE = 5
 """In rounds, on average. A bound that creeps at a steady pace does not stall for long."""
 FINAL_STALL = 30, 1e-4
 """The same: then enumeration takes longer lists, or the preset ends."""
-STAGES_PER_RANK = 3
+STAGES_PER_RANK = 6
 """Cuts of a low rank are sparse and stable, so splits build on a higher one only this often."""
 RANK_MARGIN = 12
 """No cut's rank is further above those that splits build on."""

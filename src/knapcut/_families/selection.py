@@ -10,7 +10,7 @@ from knapcut._kernels.model.rows import Rows
 LEAST_DISTANCE, LEAST_DEPTH = 1e-6, 1e-7
 """Above the LP solver's tolerance, so that the cut moves its solution."""
 MOST_COSINE = 0.95
-MOST_CUTS = 2000
+MOST_CUTS = 10_000
 ENTRIES = 10_000, 1
 """A round may add this many, and this share of those that the model has."""
 SPARSE = 8

@@ -337,7 +337,7 @@ class Highs:
         """About what the last solve cost, or one with these pivots, in the units of `Budget`."""
         size, entries = self._width + self._height, int(self._highs.getNumNz())
         pivots = self.iterations() if pivots is None else pivots
-        return 150_000 + 100 * (size + entries) + pivots * (2000 + 5 * size + entries)
+        return 150_000 + 100 * (size + entries) + pivots * (8000 + 20 * size + entries // 3)
 
     def dual_ray(self) -> Floats | None:
         if not self._highs.getDualRayExist()[1]:  # else asking for it would start a solve
