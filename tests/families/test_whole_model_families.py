@@ -7,9 +7,15 @@ from fractions import Fraction
 from itertools import combinations
 from random import Random
 
+import numpy as np
 import pytest
 
 import knapcut as kc
+from knapcut._closure.loop import CuttingLoop
+from knapcut._families.zero_half import ZeroHalf
+from knapcut._kernels.core.budget import Budget, Deadline
+from knapcut._kernels.families.parity import ParityTable
+from knapcut._lp import Relaxation
 from tests.models import check_result, mixed_model, random_binary_model, random_model, solutions
 
 SETTINGS = {
@@ -89,6 +95,40 @@ def test_a_clique_of_pairs_is_found_and_lifted():
     result = kc.closure(model, cuts="clique")
     assert (result.lp_bound, result.bound) == (2, 1)
     assert kc.Cut([1] * 5, 1) in result.cuts
+
+
+def test_parity_finds_every_light_odd_sum_without_a_loose_variable():
+    """Beside all sums of a few rows. Wide tables put the variables in several words."""
+    random = np.random.default_rng(0)
+    for height, width in [(8, 7), (10, 7), (9, 150)] * 30:
+        table = np.zeros((height, width), dtype=bool)
+        table[:, random.choice(width, 5 + height % 3, replace=False)] = (
+            random.random((height, 5 + height % 3)) < 0.4
+        )
+        is_odd, weights = random.random(height) < 0.3, np.sort(random.random(width))[::-1].copy()
+        search = ParityTable(*np.nonzero(table), weights, is_odd, np.ones(height))
+        sums = [rows for _, rows in search.light_sums(0.9, 10**6, Budget())]
+        odd = [
+            list(rows)
+            for count in range(height + 1)
+            for rows in combinations(range(height), count)
+            if is_odd[list(rows)].sum() % 2
+        ]
+        assert all(rows in odd and table[rows].sum(axis=0) % 2 @ weights < 0.9 for rows in sums)
+        found, exists = (
+            any(not (table[rows].sum(axis=0) % 2).any() for rows in each) for each in (sums, odd)
+        )
+        assert found == exists
+
+
+def test_zero_half_cuts_close_an_odd_cycle_that_has_no_clique():
+    size = 71
+    rows = [{j: 1, (j + 1) % size: 1} for j in range(size)]
+    model = kc.Model([1] * size, rows, row_upper=1, upper=1, integer=True, sense="max")
+    relaxation = Relaxation(model)
+    loop = CuttingLoop(relaxation, [ZeroHalf()], [], Deadline(None))
+    assert loop.run() == "optimal"
+    assert relaxation.cuts == [kc.Cut([1] * size, size // 2)]
 
 
 def test_probing_tightens_a_big_coefficient(tmp_path):

@@ -29,13 +29,10 @@ SHARE = 10
 
 
 class ZeroHalf:
-    def __init__(self, name: str = "zero-half") -> None:
-        self.name = name
+    name = "zero-half"
 
     def separate(self, round: Round) -> Findings:
-        return self.separate_from(round.extension, round)
-
-    def separate_from(self, extension: Extension, round: Round) -> Findings:
+        extension = round.extension
         if not (extension.fits_doubles and extension.whole[extension.size :].any()):
             return Findings()
         rounder, allowance = SumRounder(extension, round.point), SHARE * round.effort.work
