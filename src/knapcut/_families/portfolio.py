@@ -26,6 +26,8 @@ from knapcut._families.zero_half import ZeroHalf
 from knapcut._rows.aggregation import AggregatedRows
 from knapcut._rows.protocol import Findings
 
+OPENING_WORK, OPENING_STALL = 60_000_000, (3, 0.005)
+"""Exact separation of the model's rows goes alone until then, so a tiny limit loses nothing."""
 STAGE_STALL = 4, 0.02
 """The next stage begins when this many rounds have brought no more than this share of all gain."""
 LONGEST_STAGE = 5
@@ -83,7 +85,9 @@ class _Member(_Record):
 class Portfolio:
     name = "all"
 
-    def __init__(self, point_limit: int) -> None:
+    def __init__(self, point_limit: int, opening_work: int = OPENING_WORK) -> None:
+        self._opening_work, self._opening = opening_work, Stalling(*OPENING_STALL)
+        self._opening_rounds = 0
         self._enumeration, self._aggregated = EnumerationFamily(point_limit), AggregatedRows()
         splits = SplitFamily(lambda cut: rank_of(cut) <= self._stage // STAGES_PER_RANK)
         self._members = [
@@ -116,12 +120,23 @@ class Portfolio:
         return findings
 
     def separate(self, round: Round) -> Findings:
-        value = round.relaxation.value
+        self._opening_work -= WORK_PER_ROUND + round.relaxation.work()
+        if self._opening_work > 0 and not self._opening.has_stalled(round.relaxation.value):
+            findings = KnapsackFamily().separate(round)
+            self._opening_work -= findings.work
+            if findings.cuts:
+                self._opening_rounds += 1
+                return findings
+        self._opening_work = 0
+        return self._share(round)
+
+    def _share(self, round: Round) -> Findings:
+        value, number = round.relaxation.value, round.number - self._opening_rounds
         if self._overall.has_stalled(value):
             if not self._enumeration.raise_limit():
                 return Findings(has_stalled=True)
             self._overall.restart()
-        if self._at_stage.has_stalled(value) or round.number >= LONGEST_STAGE * (self._stage + 1):
+        if self._at_stage.has_stalled(value) or number >= LONGEST_STAGE * (self._stage + 1):
             self._stage += 1
             self._at_stage.restart()
         self._learn(round)

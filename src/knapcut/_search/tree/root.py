@@ -51,7 +51,7 @@ class Root:
         self.relaxation, self.rows = Relaxation(standing.model), FormulationRows(arrays)
         self.relaxation.set_bounds(arrays.variables.lower, arrays.variables.upper)
         self.completion = Completion(standing, deadline)
-        families = [*families, Portfolio(POINT_LIMIT)]
+        families = [*families, Portfolio(POINT_LIMIT, opening_work=0)]
         self.loop = CuttingLoop(self.relaxation, families, [self.rows], deadline, threads)
         self.point: Floats | None = None
         self.values: list[float] = []
