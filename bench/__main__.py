@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-from bench import closures, optima, solving, stalls, strength
+from bench import closures, optima, plugins, solving, stalls, strength
 from bench.data import require_data
 from bench.harness import RESULTS
 from bench.knapsack_files import LIBRARIES
@@ -27,11 +27,7 @@ COMMANDS = [
     *(["strength", part] for part in strength.PARTS),
     *(["solving", part] for part in solving.PARTS),
     *(["optima", part] for part in optima.PARTS),
-    *(
-        ["plugins", f"{host}-{group}"]
-        for host in ("scip", "highs")
-        for group in ("assignment", "miplib")
-    ),
+    *(["plugins", part] for part in plugins.PARTS),
 ]
 
 if __name__ == "__main__":

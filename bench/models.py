@@ -10,6 +10,7 @@ import knapcut as kc
 from bench.data import read_solution, read_table, require_data
 
 WITH_LINKS = "+links"
+ASSIGNMENT = [f"{kind}{m:02}{n}" for kind in "ce" for n in (100, 200) for m in (5, 10, 20)]
 
 
 def library(*sets: str) -> list[str]:
@@ -20,6 +21,12 @@ def library(*sets: str) -> list[str]:
 def small_models_of_2017() -> list[str]:
     table = read_table(require_data() / "miplib2017" / "optima.csv")
     return [name for name, row in table.items() if row["size"] == "small"]
+
+
+def sample(folder: str, count: int) -> list[str]:
+    """Evenly spaced in the library's order."""
+    names = list(read_table(require_data() / folder / "optima.csv"))
+    return [names[(2 * k + 1) * len(names) // (2 * count)] for k in range(count)]
 
 
 def load(name: str) -> kc.Model:

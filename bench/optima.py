@@ -11,7 +11,7 @@ from pathlib import Path
 
 import knapcut as kc
 from bench import models
-from bench.data import read_table, require_data
+from bench.data import require_data
 from bench.harness import (
     Record,
     geometric_mean,
@@ -24,7 +24,6 @@ from bench.harness import (
 )
 
 LIMIT, SHIFT = 60, 0.1
-ASSIGNMENT = [f"{kind}{m:02}{n}" for kind in "ce" for n in (100, 200) for m in (5, 10, 20)]
 
 
 def run(name: str, limit: float, certify: bool = False) -> Record:
@@ -69,15 +68,11 @@ def best_peer(name: str, options: argparse.Namespace, has_links: bool) -> tuple[
     return best, winner
 
 
-def sample(folder: str, count: int) -> list[str]:
-    """Evenly spaced in the library's order."""
-    names = list(read_table(require_data() / folder / "optima.csv"))
-    return [names[(2 * k + 1) * len(names) // (2 * count)] for k in range(count)]
-
-
 def beside_peers(options: argparse.Namespace) -> None:
     is_assignment, count = options.part == "assignment", 30 if options.part == "facility" else 12
-    names = options.names or (ASSIGNMENT if is_assignment else sample(options.part, count))
+    names = options.names or (
+        models.ASSIGNMENT if is_assignment else models.sample(options.part, count)
+    )
     peers = [best_peer(name, options, not is_assignment) for name in names]
     records = ours(names, options)
     rows = [

@@ -1,43 +1,49 @@
 """SCIP and HiGHS with and without knapcut's cuts: python -m bench.plugins PART"""
 
 import itertools
+import statistics
 
 from bench import models
-from bench.harness import geometric_mean, measure, parse_options, print_table, require
+from bench.harness import Record, geometric_mean, measure, parse_options, print_table, require
 
-ASSIGNMENT = [
-    f"{kind}{agents:02}{jobs}" for kind in "cde" for jobs in (100, 200) for agents in (5, 10, 20)
-]
-LIMITS = {"assignment": 20, "miplib": 5}
-SEEDS = (0, 1)
-SHIFT = 1.0
+LIMIT, SEEDS, SHIFT = 60, (0, 1, 2), 1.0
+GROUPS = {
+    "assignment": lambda: models.ASSIGNMENT,
+    "facility": lambda: [name + models.WITH_LINKS for name in models.sample("facility", 12)],
+    "miplib": lambda: models.library("miplib3"),
+}
+PARTS = [f"{solver}-{group}" for solver in ("scip", "highs") for group in GROUPS]
+
+
+def mean_seconds(records: list[Record]) -> float:
+    return geometric_mean((record["seconds"] for record in records), SHIFT)
 
 
 def main() -> None:
-    options = parse_options(
-        __doc__, [f"{solver}-{group}" for solver in ("scip", "highs") for group in LIMITS]
-    )
+    options = parse_options(__doc__, PARTS)
     solver, group = options.part.split("-")
-    names = options.names or (ASSIGNMENT if group == "assignment" else models.library("miplib3"))
-    limit, cases = options.limit or LIMITS[group], list(itertools.product(names, SEEDS))
+    names = options.names or GROUPS[group]()
+    cases = list(itertools.product(names, SEEDS))
     calls = [
-        (f"peers.{solver}_solve", name, limit, seed, cuts)
+        (f"peers.{solver}_solve", name, options.limit or LIMIT, seed, cuts)
         for name, seed in cases
         for cuts in (False, True)
     ]
-    records, rows = measure(calls, options), []
-    for (name, seed), plain, ours in zip(cases, records[0::2], records[1::2], strict=True):
+    records = measure(calls, options)
+    sides = {"alone": records[0::2], "with cuts": records[1::2]}
+    for (name, _), plain, ours in zip(cases, *sides.values(), strict=True):
         if plain["objective"] is not None and ours["objective"] is not None:
             error = abs(plain["objective"] - ours["objective"])
             require(error <= 1e-6 * max(1, abs(plain["objective"])), f"the optima of {name} differ")
-        rows.append(
-            [name, seed, *(side[key] for side in (plain, ours) for key in ("seconds", "nodes"))]
-        )
-    print_table("model|seed|alone, s|nodes|with cuts, s|nodes", rows)
-    for label, side in {"alone": records[0::2], "with cuts": records[1::2]}.items():
+    rows: list[list[object]] = [[name] for name in names]
+    for side in sides.values():
+        for place, row in enumerate(rows):
+            runs = side[place * len(SEEDS) : (place + 1) * len(SEEDS)]
+            row += [mean_seconds(runs), round(statistics.fmean(run["nodes"] for run in runs))]
+    print_table("model|alone, s|nodes|with cuts, s|nodes", rows)
+    for label, side in sides.items():
         solved = sum(record["objective"] is not None for record in side)
-        mean = geometric_mean((record["seconds"] for record in side), SHIFT)
-        print(f"{label}: {solved} of {len(side)} solved, shifted geometric mean {mean:.2f} s")
+        print(f"{label}: {solved} of {len(side)} solved, mean {mean_seconds(side):.2f} s")
 
 
 if __name__ == "__main__":
