@@ -1,6 +1,7 @@
 """Draws the pictures of docs/concepts.md from what knapcut computes. It needs the extra `plot`."""
 
 import itertools
+import runpy
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -9,7 +10,8 @@ from scipy.spatial import ConvexHull, HalfspaceIntersection
 
 import knapcut as kc
 
-FOLDER = Path(__file__).parents[1] / "docs" / "images"
+ROOT = Path(__file__).parents[1]
+FOLDER = ROOT / "docs" / "images"
 SIDE = 6
 GRID = list(itertools.product(range(SIDE + 1), repeat=2))
 BOX = [[-1, 0, 0], [0, -1, 0], [1, 0, -SIDE], [0, 1, -SIDE]]
@@ -64,15 +66,11 @@ def draw_closure():
 
 
 def draw_gap():
-    rows = [[23, 31, 29, 44, 53, 38, 63], [50, 12, 41, 18, 33, 60, 27]]
-    profits = [92, 57, 49, 68, 60, 83, 67]
-    model = kc.Model(profits, rows, row_upper=[150, 130], upper=1, integer=True, sense="max")
-    optimum, cover, exact = (
-        kc.solve(model).objective,
-        kc.closure(model, cuts="cover"),
-        kc.closure(model),
-    )
-    bars = {"covers: PERF": cover, "closure: KNAP-PERF": exact}
+    example = runpy.run_path(str(ROOT / "examples" / "new_family.py"))
+    model = example["model"]
+    optimum, exact = kc.solve(model).objective, kc.closure(model)
+    covers = kc.closure(model, cuts=example["ExtendedCovers"]())
+    bars = {"extended covers: PERF": covers, "closure: KNAP-PERF": exact}
     figure, axes = plt.subplots(figsize=(6.4, 1.3))
     axes.barh(list(bars), 100, color=GREY)
     closed = axes.barh(list(bars), [each.gap_closed(optimum) for each in bars.values()], color=BLUE)

@@ -67,6 +67,11 @@ def test_the_callback_example_reaches_the_closure(capsys):
     assert -names["solution"].fun == pytest.approx(float(kc.closure(model).bound))
 
 
+def test_the_new_family_closes_some_of_what_the_closure_does():
+    comparison = runpy.run_path(str(ROOT / "examples" / "new_family.py"))["comparison"]
+    assert 0 < comparison.performance("ExtendedCovers") < comparison.knapsack_performance < 100
+
+
 def test_column_generation_reaches_chvatals_bound():
     assert runpy.run_path(str(ROOT / "examples" / "column_generation.py"))["rolls"] == 453
 

@@ -52,8 +52,12 @@ def attach(model: Any, effort: Number = 1) -> "CutCallback":
 
     Examples
     --------
-    >>> callback = attach(model)  # doctest: +SKIP
-    >>> model.optimize(callback)  # doctest: +SKIP
+    >>> model = gurobipy.Model(env=gurobipy.Env(params={"OutputFlag": 0}))
+    >>> x = model.addVars(3, obj=[-4, -5, -6], vtype="B")
+    >>> _ = model.addConstr(5 * x[0] + 6 * x[1] + 7 * x[2] <= 12)
+    >>> model.optimize(attach(model))
+    >>> model.ObjVal
+    -10.0
     """
     if not isinstance(model, gurobipy.Model):
         raise InputError(f"model: expected a gurobipy.Model, got {type(model).__name__}")

@@ -16,7 +16,14 @@ from knapcut._families.zero_half import ZeroHalf
 from knapcut._kernels.core.budget import Budget, Deadline
 from knapcut._kernels.families.parity import ParityTable
 from knapcut._lp import Relaxation
-from tests.models import check_result, mixed_model, random_binary_model, random_model, solutions
+from tests.models import (
+    check_result,
+    hard_model,
+    mixed_model,
+    random_binary_model,
+    random_model,
+    solutions,
+)
 
 SETTINGS = {
     "aggregated knapsack": {"rows": "aggregated"},
@@ -87,6 +94,13 @@ def test_lot_sizing_closes(setting, tmp_path):
     assert 90 < result.gap_closed(optimum) <= 100
     assert kc.closure(model).gap_closed(optimum) < 1
     certified(model, result, tmp_path)
+
+
+def test_the_preset_opens_with_the_rounds_of_the_knapsack_closure():
+    for model in (hard_model(Random(seed), 15, 3) for seed in range(3)):
+        first, second = (kc.closure(model, cuts=cuts, rounds=3) for cuts in ("knapsack", "all"))
+        assert first.cuts
+        assert set(first.cuts) <= set(second.cuts)
 
 
 def test_a_clique_of_pairs_is_found_and_lifted():
@@ -182,6 +196,13 @@ def test_a_study_says_where_a_family_does_not_apply(tmp_path):
     assert (
         "cover found no violated cut; skipped 1 rows" in (tmp_path / "study/table.md").read_text()
     )
+
+
+def test_a_study_says_where_a_family_applies_and_finds_nothing(tmp_path):
+    model = kc.Model([-3, 2], [[2, -1]], row_upper=1, upper=1, integer=[True, False])
+    kc.write(model, path := tmp_path / "model.mps")
+    kc.study([path], tmp_path / "study", cuts=["cg"])
+    assert "cg found no violated cut" in (tmp_path / "study/table.md").read_text()
 
 
 def test_a_rounded_bound_verifies_with_fractional_bounds(tmp_path):

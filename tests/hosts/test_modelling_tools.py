@@ -203,16 +203,11 @@ def test_pyomos_conventions():
 
 
 @pytest.fixture(scope="module")
-def gurobi_model():
-    gurobipy = pytest.importorskip("gurobipy")
-    try:
-        environment = gurobipy.Env(params={"OutputFlag": 0, "MIPGap": 0, "Threads": 1})
-        gurobipy.Model(env=environment).optimize()
-    except gurobipy.GurobiError as error:
-        pytest.skip(f"no licence of Gurobi works: {error}")
+def gurobi_model(gurobi_environment):
+    import gurobipy
 
     def build(model):
-        made = gurobipy.Model(env=environment)
+        made = gurobipy.Model(env=gurobi_environment)
         x = [
             made.addVar(float(low), float(high), vtype="I" if whole else "C")
             for low, high, whole in zip(model.lower, model.upper, model.integer, strict=True)

@@ -24,8 +24,7 @@ TOLERANCE = 1e-7
 """A hundred times the LP solver's, so that each cut moves its solution."""
 FIRST_WORK = 5_000_000
 """For one row. A row that needs more waits for a later round, and so never blocks the others."""
-SKIPPED = "; skipped "
-"""Marks the note of a family that found no cut, and did not apply to some rows."""
+FOUND_NONE = " found no violated cut"
 
 
 class Step(Enum):
@@ -49,8 +48,8 @@ class Tally:
             if findings.has_stalled:
                 notes.append(f"{name} stopped when the bound no longer moved")
             elif not self.found[name] and is_complete:
-                reasons = [f"{SKIPPED}{n} rows where {why}" for why, n in findings.skipped.items()]
-                notes.append("".join([f"{name} found no violated cut", *reasons]))
+                reasons = [f"skipped {n} rows where {why}" for why, n in findings.skipped.items()]
+                notes.append("; ".join([name + FOUND_NONE, *reasons]))
         return notes
 
 

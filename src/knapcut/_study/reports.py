@@ -7,7 +7,7 @@ from fractions import Fraction
 from pathlib import Path
 
 from knapcut._closure.compare import original_gap, percentage
-from knapcut._closure.loop import SKIPPED
+from knapcut._closure.loop import FOUND_NONE
 from knapcut._core.numbers import to_float
 from knapcut._model.formats.output import write_whole
 from knapcut._study.folder import FAILURES, Run
@@ -92,7 +92,7 @@ def _summary(runs: Sequence[Run]) -> tuple[list[str], list[list[object]]]:
             for name, run in group.items()
             if run.status not in ("proved", "converged")
         ]
-        remarks += [note for run in solved for note in run.notes if SKIPPED in note]
+        remarks += [note for run in solved for note in run.notes if FOUND_NONE in note]
         remarks += [BEST_KNOWN] * any(run.is_best_known for run in group.values())
         lines.append(
             [

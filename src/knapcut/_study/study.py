@@ -92,7 +92,13 @@ def study(
 
     Examples
     --------
-    >>> runs = study("models", "results", cuts=["mir", "knapsack"], time_limit=60)  # doctest: +SKIP
+    >>> import tempfile
+    >>> import knapcut as kc
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     kc.write(kc.Model([5, 3], [[6, 4]], row_lower=9, integer=True), f"{folder}/small.mps")
+    ...     [run] = study(folder, f"{folder}/results", cuts="knapsack")
+    >>> run.status, run.bound
+    ('proved', Fraction(8, 1))
     """
     files, families, known = _model_files(models), _families(cuts), _optima(optima)
     row_sets = list(dict.fromkeys(listed(rows, "rows")))
