@@ -67,8 +67,8 @@ def _tabulate(
     entries = entries[extension.entry_values[entries] % 2 == 1]
     is_usable &= np.bincount(extension.entry_rows[entries], minlength=height) + is_odd > 0
     random, rows = np.random.default_rng(seed), np.flatnonzero(is_usable)
-    lengths = np.diff(extension.program.rows.starts)[rows]
-    rows = rows[np.argsort(lengths * random.uniform(0.7, 1, len(rows)))[:MOST_ROWS]]
+    lengths = np.diff(extension.program.rows.starts).astype(float)
+    rows = rows[np.argsort(lengths[rows] * random.uniform(0.7, 1, len(rows)))[:MOST_ROWS]]
     lines = np.full(height, -1)
     lines[rows] = np.arange(len(rows))
     entries, slack = entries[lines[extension.entry_rows[entries]] >= 0], rows[is_loose[size + rows]]
@@ -80,6 +80,5 @@ def _tabulate(
     order = np.argsort(-weights * random.uniform(0.7, 1, len(weights)))
     places = np.argsort(order)[places]
     kept = places < MOST_VARIABLES  # the cut's own depth has the last word
-    sizes = np.diff(extension.program.rows.starts)[rows].astype(float)
     weights = weights[order[:MOST_VARIABLES]]
-    return rows, ParityTable(entry_lines[kept], places[kept], weights, is_odd[rows], sizes)
+    return rows, ParityTable(entry_lines[kept], places[kept], weights, is_odd[rows], lengths[rows])
