@@ -37,6 +37,7 @@ cpdef enum Step:
     CLOSE
 
 cdef double WHOLE = 1e-6  # above the LP solver's tolerance
+cdef double NOISE = 1e-11  # relatively; a value further from a whole one is not just rounded
 cdef double LARGEST_VALUE = 2.0 ** 49  # of a variable to branch on; its neighbours are doubles too
 cdef long long PROPAGATION_WORK = 300_000
 cdef int RELIABLE = 3  # trials of each branch, after which pseudocosts stand in for them
@@ -197,7 +198,7 @@ cdef class Tree:
             node.was_offered = True
             return CANDIDATE
         if count == 0:
-            return self.postpone(lp.value)
+            return -1 if self.divide_nearly_whole() else self.postpone(lp.value)
         if self.log is None and not node.has_dived and self.may_dive():
             node.has_dived = True
             return CANDIDATE if self.dive() else -1
@@ -276,6 +277,23 @@ cdef class Tree:
                 if -self.domain.bound[2 * j] < x < self.domain.bound[2 * j + 1]:
                     self.fractional[count], count = j, count + 1
         return count
+
+    cdef bint divide_nearly_whole(self) except -1:
+        """The rounded solution was worse than the LP's: it gains from a trace of some variable."""
+        cdef Py_ssize_t best = -1, j, k
+        cdef double most = NOISE, x, distance
+        if not self.propagate():
+            self.close()
+            return True
+        for k in range(self.lp.integers.shape[0]):
+            j = self.lp.integers[k]
+            x = self.lp.x[j]
+            distance = fabs(x - floor(x + 0.5)) / max(1, fabs(x))
+            if distance > most and -self.domain.bound[2 * j] < x < self.domain.bound[2 * j + 1]:
+                best, most = j, distance
+        if best >= 0:
+            self.divide(best, floor(self.lp.x[best]), 0, self.lp.value, None)
+        return best >= 0
 
     cdef bint may_dive(self) noexcept:
         cdef double share = DIVE_SHARE * (1 if self.limit < INFINITY else 4)
