@@ -22,6 +22,7 @@ _NOT_LINEAR = {
     "NumQNZs": "quadratic terms in the objective",
     "NumQConstrs": "quadratic constraints",
     "NumGenConstrs": "general constraints",
+    "NumNLConstrs": "nonlinear constraints",
     "NumSOS": "special ordered sets",
     "NumPWLObjVars": "piecewise-linear objectives",
     "NumScenarios": "multiple scenarios",
@@ -31,7 +32,8 @@ _NOT_LINEAR = {
 def attach(model: Any, effort: Number = 1) -> "CutCallback":
     """Reads a model's rows, and sets the parameter `PreCrush`, which user cuts need.
 
-    Attach again after you loosen a constraint or a bound, or the cuts may remove solutions.
+    Attach again after you add a variable or loosen a constraint or a bound, or the cuts may remove
+    solutions.
 
     Parameters
     ----------
@@ -89,7 +91,7 @@ class CutCallback:
     def __init__(self, model: Any, effort: float) -> None:
         model.update()
         for attribute, feature in _NOT_LINEAR.items():
-            if model.getAttr(attribute):
+            if getattr(model, attribute, 0):  # older releases lack some
                 refuse(feature)
         variables = model.getVars()
         self._conversion = conversion = Conversion(_describe, variables)
@@ -128,6 +130,8 @@ class CutCallback:
         )
         if model.cbGet(codes.MIPNODE_STATUS) != gurobipy.GRB.OPTIMAL:
             return
+        if model.NumVars != len(variables):
+            raise InputError("model: its variables have changed, so attach again")
         at_root, host_work = (
             model.cbGet(codes.MIPNODE_NODCNT) == 0,
             _WORK_PER_UNIT * model.cbGet(codes.WORK),

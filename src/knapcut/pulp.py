@@ -1,17 +1,14 @@
 """An exact solver for PuLP, and cuts for its other solvers. It needs the extra `pulp`."""
 
 from collections.abc import Iterable
-from contextlib import ExitStack
 from copy import copy
-from functools import partial
 from typing import Any
 
 from knapcut._core.errors import InputError, missing_extra
 from knapcut._core.numbers import to_float
-from knapcut._hosts.conversion import Column, Conversion, Log, is_solved
+from knapcut._hosts.conversion import Column, Conversion, Log, is_solved, warn_of_rounding
 from knapcut._model import Model
 from knapcut._model.arguments import refuse
-from knapcut._model.formats.output import check_writable
 from knapcut._search.result import Answer
 from knapcut._search.solve import Method, solve
 
@@ -134,6 +131,8 @@ class Solver(pulp.LpSolver):  # type: ignore[misc]
         Whether to start from the values of the variables.
     logPath : str, optional
         A file for the log.
+    keepFiles : bool
+        It has no effect, since no file is written.
 
     Attributes
     ----------
@@ -163,6 +162,7 @@ class Solver(pulp.LpSolver):  # type: ignore[misc]
         warmStart: bool = False,
         logPath: str | None = None,
         method: Method = "auto",
+        keepFiles: bool = False,
     ) -> None:
         options = {"gapRel": gapRel, "threads": threads, "warmStart": warmStart, "logPath": logPath}
         super().__init__(mip, msg, None, timeLimit, method=method, **options)
@@ -177,32 +177,25 @@ class Solver(pulp.LpSolver):  # type: ignore[misc]
     def actualSolve(self, lp: Any) -> int:
         (conversion, model), options = _convert(lp, is_relaxed=not self.mip), self.optionsDict
         start = (
-            [each.varValue or 0 for each in conversion.variables] if options["warmStart"] else None
+            [each.varValue or 0 for each in conversion.variables]
+            if options.get("warmStart")
+            else None
         )
-        with ExitStack() as files:
-            log = Log(print if self.msg else str)
-            if path := options.get("logPath"):
-                check_writable(path)
-                log = Log(partial(print, file=files.enter_context(open(path, "w")), flush=True))
-            gap, threads = options.get("gapRel", 0), options.get("threads", 1)
-            self.answer = answer = solve(
-                model,
-                options["method"],
-                self.timeLimit,
-                gap=gap,
-                start=start,
-                threads=threads,
-                progress=log,
-            )
-            log.end(answer)
+        warn_of_rounding(model)
+        log = Log(self.msg and not options.get("logPath"), options.get("logPath"))
+        settings = {"gap": options.get("gapRel", 0), "threads": options.get("threads", 1)}
+        self.answer = answer = solve(
+            model, options["method"], self.timeLimit, start=start, progress=log, **settings
+        )
+        log.end(answer)
         for variable in conversion.variables:
-            variable.varValue = None
+            variable.varValue = variable.dj = None
         for variable, value in conversion.values(answer):
             variable.varValue = value
         if lp.dummyVar is not None:
             lp.dummyVar.varValue = 0.0
         for row in _constraints(lp):
-            row.slack = None if answer.x is None else -to_float(row.value())
+            row.pi, row.slack = None, None if answer.x is None else -to_float(row.value())
         lp.assignStatus(*_statuses(answer))
         return int(lp.status)
 

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Mapping
 from typing import Any, Self
 
 from knapcut._core.errors import InputError, missing_extra
-from knapcut._core.numbers import to_float, to_rational
+from knapcut._core.numbers import to_float
 from knapcut._core.version import __version__
-from knapcut._hosts.conversion import Column, Conversion, Log, is_solved, summary
+from knapcut._hosts.conversion import Column, Conversion, Log, is_solved, summary, warn_of_rounding
 from knapcut._model import Model
 from knapcut._model.arguments import refuse
 from knapcut._search.result import Answer
@@ -21,8 +21,10 @@ try:
     from pyomo.common.modeling import unique_component_name
     from pyomo.core.base.block import BlockData
     from pyomo.core.base.component import ActiveComponent
+    from pyomo.core.staleflag import StaleFlagManager
     from pyomo.opt import Solution, SolutionStatus, SolverResults
-    from pyomo.repn import generate_standard_repn
+
+    from knapcut._hosts.pyomo_terms import linear_terms
 except ImportError as error:
     raise missing_extra("knapcut.pyomo", "pyomo") from error
 
@@ -30,13 +32,6 @@ __all__ = ["Solver", "Strengthen", "to_model"]
 
 _LINEAR_PARTS = (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix)
 _OPTIONS = ("time_limit", "gap", "threads", "method")
-
-
-def _linear(expression: Any, owner: Any) -> tuple[list[tuple[Any, Any]], Any]:
-    form = generate_standard_repn(expression, quadratic=False)
-    if not form.is_linear():
-        refuse(f"nonlinear terms, as in {owner.name},")
-    return list(zip(form.linear_vars, form.linear_coefs, strict=True)), form.constant
 
 
 def _describe(variable: Any) -> Column:
@@ -54,16 +49,16 @@ def _convert(block: Any) -> tuple[Conversion[Any], Model]:
                 refuse(f"components of the kind {kind.__name__}, as {part.name},")
     conversion = Conversion(_describe)
     for row in block.component_data_objects(pyo.Constraint, active=True):
-        terms, constant = _linear(row.body, row)
+        terms, constant = linear_terms(row.body, name := row.name)
         sides = (
-            None if side is None else to_rational(side, row.name) - to_rational(constant, row.name)
-            for side in (row.lb, row.ub)
+            None if value is None else linear_terms(side, name)[1] - constant
+            for side, value in ((row.lower, row.lb), (row.upper, row.ub))
         )
-        conversion.add_row(row.name, terms, *sides)
+        conversion.add_row(name, terms, *sides)
     objectives = list(block.component_data_objects(pyo.Objective, active=True))
     if len(objectives) > 1:
         refuse("multiple objectives")
-    terms, offset = _linear(objectives[0].expr, objectives[0]) if objectives else ([], 0)
+    terms, offset = linear_terms(objectives[0].expr if objectives else 0, "the objective")
     is_minimum = all(objective.is_minimizing() for objective in objectives)
     return conversion, conversion.model(block.name, terms, offset, "min" if is_minimum else "max")
 
@@ -148,6 +143,8 @@ class Solver:
         warmstart: bool = False,
         symbolic_solver_labels: bool = False,
         keepfiles: bool = False,
+        report_timing: bool = False,
+        logfile: str | None = None,
     ) -> Any:
         """Solves a linear model exactly.
 
@@ -163,8 +160,10 @@ class Solver:
             For this solve alone.
         warmstart : bool
             Whether to start from the values of the variables.
-        symbolic_solver_labels, keepfiles
-            They have no effect, since no file is written.
+        symbolic_solver_labels, keepfiles, report_timing
+            They have no effect.
+        logfile : str, optional
+            A file for the log.
 
         Returns
         -------
@@ -180,14 +179,18 @@ class Solver:
         settings |= {} if timelimit is None else {"time_limit": timelimit}
         for name in settings.keys() - set(_OPTIONS):
             raise InputError(f"options: unknown {name!r}; choose from {', '.join(_OPTIONS)}")
-        (conversion, converted), log = _convert(model), Log(print if tee else str)
+        conversion, converted = _convert(model)
+        warn_of_rounding(converted)
         start = [variable.value or 0 for variable in conversion.variables] if warmstart else None
+        log = Log(tee, logfile)
         self.answer = answer = solve(converted, start=start, progress=log, **settings)
         log.end(answer)
         results = _results(converted, answer)
         if load_solutions:
+            StaleFlagManager.mark_all_as_stale()
             for variable, value in conversion.values(answer):
                 variable.set_value(value, skip_validation=True)
+            StaleFlagManager.mark_all_as_stale(delayed=True)
         elif answer.x is not None:
             solution, results._smap = Solution(), pyo.SymbolMap()
             solution.status = (

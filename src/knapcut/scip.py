@@ -8,13 +8,19 @@ model.optimize()
 
 import math
 import warnings
+from functools import cached_property
 from typing import Any
+
+from gmpy2 import mpq
 
 from knapcut._core.errors import InputError, missing_extra
 from knapcut._core.numbers import Number
+from knapcut._hosts.conversion import Column, Conversion
+from knapcut._hosts.demand import demand_row
 from knapcut._hosts.float_cuts import FloatCut
 from knapcut._hosts.pacing import Pacer, to_effort
 from knapcut._hosts.separator import FloatSeparator
+from knapcut._model import Row
 
 try:
     import pyscipopt
@@ -27,6 +33,7 @@ _PRIORITY = 1000  # before SCIP's own separators, which then cut what is left
 _WORK_PER_ENTRY = 4000  # of reading a row from SCIP, in nanoseconds
 _WORK_PER_ITERATION = 20_000  # of SCIP's simplex method, likewise
 _REBUILD_AT = 0.8  # rows are read again once only this share of the variables is still free
+_MOSTLY = 0.9  # of the variables are 0-1 in a model whose demand is worth seeking
 _LEAST_SIZES = 12  # of coefficients in a row; with fewer, SCIP's own covers come close to its hull
 
 
@@ -73,6 +80,11 @@ def attach(model: Any, effort: Number = 1) -> "KnapsackSeparator":
     return separator
 
 
+def _describe(variable: Any) -> Column:
+    is_integer = variable.vtype() != "CONTINUOUS"
+    return Column("", variable.getLbOriginal(), variable.getUbOriginal(), is_integer)
+
+
 class KnapsackSeparator(pyscipopt.Sepa):  # type: ignore[misc]
     """What `attach` returns. `calls` and `cuts` count its work.
 
@@ -89,6 +101,10 @@ class KnapsackSeparator(pyscipopt.Sepa):  # type: ignore[misc]
     def check(self) -> None:
         if self.error:
             raise self.error
+
+    def sepainit(self) -> None:
+        """The model may have changed since the last solve."""
+        self.__dict__.pop("_demand", None)
 
     def sepaexitsol(self) -> None:
         """Ends a solve, or one run of it. The next solve gets a whole budget; restarts share it."""
@@ -150,14 +166,14 @@ class KnapsackSeparator(pyscipopt.Sepa):  # type: ignore[misc]
         model, all_columns = self.model, self.model.getLPColsData()
         least_sizes = max(2, _LEAST_SIZES / self._pacer.effort)
         matrix, lower, upper, places = [], [], [], dict[int, int]()
+        knapsacks = 0
         for row in model.getLPRowsData():
             is_cut = row.getOrigintype() != pyscipopt.SCIP_ROWORIGINTYPE.CONS or row.isRemovable()
             if is_cut or row.isLocal() or row.isModifiable():
                 continue
-            values = row.getVals()
-            if len(set(map(abs, values))) < least_sizes or not self._pacer.affords(
-                _WORK_PER_ENTRY * len(values)
-            ):
+            sizes = len(set(map(abs, values := row.getVals())))
+            knapsacks += sizes > 1
+            if sizes < least_sizes or not self._pacer.affords(_WORK_PER_ENTRY * len(values)):
                 continue
             positions = [column.getLPPos() for column in row.getCols()]
             if min(positions) >= 0 and all(all_columns[p].isIntegral() for p in positions):
@@ -166,8 +182,13 @@ class KnapsackSeparator(pyscipopt.Sepa):  # type: ignore[misc]
                 lower.append(self._limit(row.getLhs()) - row.getConstant())
                 upper.append(self._limit(row.getRhs()) - row.getConstant())
                 self._pacer.record(True, _WORK_PER_ENTRY * len(values), 0)
-        columns = [all_columns[position] for position in places]
-        self._variables = [column.getVar() for column in columns]
+        self._variables = [all_columns[position].getVar() for position in places]
+        if knapsacks > 1 and (demand := self._demand):
+            switches, row = demand
+            matrix.append(dict(enumerate(row.values, len(self._variables))))
+            lower.append(row.lower)
+            upper.append(row.upper)
+            self._variables += map(model.getTransformedVar, switches)
         self._open_variables = self._count_open()
         return FloatSeparator(
             matrix,
@@ -175,9 +196,22 @@ class KnapsackSeparator(pyscipopt.Sepa):  # type: ignore[misc]
             upper,
             [self._limit(variable.getLbGlobal()) for variable in self._variables],
             [self._limit(variable.getUbGlobal()) for variable in self._variables],
-            [column.isIntegral() for column in columns],
+            True,
             model.feastol(),
         )
+
+    @cached_property
+    def _demand(self) -> tuple[list[Any], Row] | None:
+        """From the constraints as they were given, since presolving blurs the structure."""
+        model, conversion = self.model, Conversion(_describe)
+        if model.getNBinVars() < _MOSTLY * model.getNVars():
+            return None
+        for row in model.getConss(transformed=False):
+            if row.isLinear() and row.isChecked() and not row.isModifiable():
+                terms = zip(model.getConsVars(row), model.getConsVals(row), strict=True)
+                conversion.add_row("", terms, model.getLhs(row), model.getRhs(row))
+        found = demand_row(conversion.model("", (), 0, "min"), mpq(model.feastol()))
+        return found and ([conversion.variables[j] for j in found.indices], found)
 
     def _limit(self, value: float) -> float:
         return math.copysign(math.inf, value) if self.model.isInfinity(abs(value)) else value

@@ -230,3 +230,13 @@ def test_solve_says_by_how_little_too():
     answer = kc.solve(model)
     assert answer.status == "infeasible"
     assert "objective 3 misses by only 1e-15" in answer.notes[-1]
+
+
+def test_a_big_m_is_not_taken_for_rounded_decimals():
+    big, inf = 10**9, float("inf")
+    model = kc.Model(
+        [1, 0], [[1, -big]] * 2, [7 - big, -inf], [inf, 3], [4, 0], [6, 1], [False, True]
+    )
+    answer = kc.solve(model)
+    assert answer.status == "infeasible"
+    assert not any("decimals" in note for note in answer.notes)

@@ -160,3 +160,10 @@ def test_a_row_is_relaxed_by_the_hosts_tolerance():
     assert len(kc.FloatSeparator(*arguments, tolerance=0).separate(point)) == 1
     with pytest.raises(kc.InputError, match="point: every value"):
         kc.FloatSeparator(*arguments).separate([0, 0, np.nan])
+
+
+def test_highs_gets_no_bound_that_rests_on_a_hair_in_another_row():
+    rows, sides = [[0, 0.1], [9, -5]], [0.3 - 0.2, 24]
+    host = Highs(Problem([3, 7], rows, [-INF] * 2, sides, [0, 0], [3, 3], [True] * 2, True))
+    kc.add_cuts(host.model, kc.closure(kc.Model(host.model), cuts="all"))
+    assert host.solve() == pytest.approx(16)

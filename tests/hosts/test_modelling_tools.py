@@ -202,6 +202,43 @@ def test_pyomos_conventions():
         solver.solve(made)
 
 
+def test_pyomos_expressions_are_added_up_exactly():
+    pyo, made = pyomo_model(kc.Model([1, 1, 1], [], upper=1, integer=True, sense="max"))
+    from knapcut.pyomo import to_model
+
+    x, made.tenth = made.x, pyo.Param(initialize=0.1, mutable=True)
+    made.part = pyo.Expression(expr=made.tenth * (3 * x[0] + x[1] * x[2]))
+    made.room = pyo.Constraint(expr=made.part - (x[0] + 1) / 3 + x[0] ** x[1] <= made.tenth + 0.2)
+    x[1].fix(1)
+    [row], third = to_model(made).rows, Fraction(1, 3)
+    assert row.values == (Fraction(13, 10) - third, Fraction(1, 10))
+    assert row.upper == Fraction(3, 10) + third
+    x[1].unfix()
+    with pytest.raises(kc.InputError, match="nonlinear terms, as in room"):
+        to_model(made)
+    x.fix(1)
+    made.room.set_value(0.1 * x[0] + 0.2 * x[1] == 0.3)
+    assert pyo.check_optimal_termination(pyo.SolverFactory("knapcut").solve(made))
+
+
+def test_pyomo_takes_no_cut_without_terms():
+    rows = [[11, -9, 4], [0, 8, 5], [7, 8, 13]]
+    model = kc.Model([5, 2, 8], rows, [6, 9, -math.inf], [6, 14, 26], [0, 0, -1], [1, 1, 2], True)
+    pyo, made = pyomo_model(model)
+    pyo.TransformationFactory("knapcut.strengthen").apply_to(made, cuts="clique")
+    ending = pyo.SolverFactory("knapcut").solve(made).solver.termination_condition
+    assert ending == pyo.TerminationCondition.infeasible
+
+
+def test_a_tools_own_rounding_gets_a_warning():
+    _, problem = pulp_problem(kc.Model([1], [], upper=9, integer=True, sense="max"))
+    from knapcut.pulp import Solver
+
+    problem += 0.1 * problem.variables()[0] + 0.1 <= 0.3
+    with pytest.warns(UserWarning, match=r"0\.19999999999999998.*if you mean 0\.2,"):
+        problem.solve(Solver(msg=False, warmStart=None))
+
+
 @pytest.fixture(scope="module")
 def gurobi_model(gurobi_environment):
     import gurobipy
@@ -237,3 +274,14 @@ def test_gurobi_reaches_the_same_optimum_with_the_cuts(gurobi_model):
     made.addConstr(made.getVars()[0] ** 2 <= 1)
     with pytest.raises(kc.InputError, match="quadratic constraints"):
         knapcut.gurobi.attach(made)
+
+
+@pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")
+def test_gurobi_stops_if_a_variable_was_added(gurobi_model):
+    import knapcut.gurobi
+
+    callback = knapcut.gurobi.attach(made := gurobi_model(hard_model(Random(2), 25, 3)))
+    made.addVar()
+    made.optimize(callback)
+    with pytest.raises(kc.InputError, match="attach again"):
+        callback.check()

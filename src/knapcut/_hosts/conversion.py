@@ -1,15 +1,21 @@
 """What the adapters of modelling tools share: their model as ours, and results in their terms."""
 
 import math
+import warnings
 from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
 from typing import Any, Generic, NamedTuple, TypeVar
 
+import numpy as np
+from gmpy2 import mpq
+
 from knapcut._closure import closure
-from knapcut._core.numbers import to_float
+from knapcut._core.numbers import Rationals, to_float
 from knapcut._hosts.export import cuts_for_host
 from knapcut._hosts.float_cuts import FloatCut
 from knapcut._model import Model
 from knapcut._model.arguments import INFINITE_FROM, distinct_names
+from knapcut._model.formats.output import check_writable
 from knapcut._model.model import Sense
 from knapcut._search.result import Answer, SearchProgress
 from knapcut._search.solve import GAP_REACHED
@@ -18,6 +24,7 @@ Variable = TypeVar("Variable")
 
 TOLERANCE = 1e-6
 """By which solvers usually let a point miss a row."""
+HAIR = 1e-13
 LOG_SECONDS = 5
 
 
@@ -89,7 +96,8 @@ class Conversion(Generic[Variable]):
     ) -> Iterator[tuple[list[tuple[Variable, float]], float]]:
         """The terms and the right-hand sides of the binding cuts of a closure."""
         result = closure(model, cuts=cuts, time_limit=time_limit, prove=False)
-        return ((self.terms(cut), cut.rhs) for cut in cuts_for_host(model, result, TOLERANCE))
+        found = cuts_for_host(model, result, TOLERANCE)
+        return ((self.terms(cut), cut.rhs) for cut in found if len(cut.indices))
 
     def values(self, answer: Answer) -> list[tuple[Variable, float]]:
         return (
@@ -97,6 +105,24 @@ class Conversion(Generic[Variable]):
             if answer.x is None
             else list(zip(self.variables, map(to_float, answer.x), strict=True))
         )
+
+
+def warn_of_rounding(model: Model) -> None:
+    """Of a number such as 0.3 - 0.1 in a row of integers, where a hair can cost a whole unit."""
+    arrays, rows = model._arrays, model._arrays.given_rows()
+    owners = np.concatenate([rows.row_numbers, *[np.arange(rows.height)] * 2])
+    numbers = Rationals.joined([rows.values, rows.lower, rows.upper])
+    is_suspect = arrays.rows_within(arrays.integer)[owners] & numbers.finite() & ~numbers.whole()
+    suspects = dict(zip(numbers[np.flatnonzero(is_suspect)], owners[is_suspect], strict=True))
+    for number, row in suspects.items():
+        short = f"{to_float(number):.6g}"
+        if 0 < abs(number - mpq(short)) < HAIR * abs(number):
+            warnings.warn(
+                f"the row {model._row_names[row]} holds {to_float(number)!r}, which counts exactly;"
+                f" if you mean {short}, round your data and keep constants on one side",
+                stacklevel=3,
+            )
+            break
 
 
 def is_solved(answer: Answer) -> bool:
@@ -111,9 +137,19 @@ def summary(answer: Answer) -> str:
 class Log:
     """A line for each better solution, and one every few seconds."""
 
-    def __init__(self, write: Callable[[str], object]) -> None:
-        self._write = write
+    def __init__(self, prints: object, path: str | None = None) -> None:
+        self._prints, self._path = prints, path
         self._last: SearchProgress | None = None
+        if path:
+            check_writable(path)
+            Path(path).write_text("")
+
+    def _write(self, line: str) -> None:
+        if self._prints:
+            print(line)
+        if self._path:
+            with open(self._path, "a") as file:
+                print(line, file=file)
 
     def __call__(self, progress: SearchProgress) -> None:
         last = self._last

@@ -2,13 +2,14 @@
 
 import math
 import warnings
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from knapcut._core.errors import InputError, missing_extra
-from knapcut._core.numbers import to_count, to_deadline, to_float
-from knapcut._hosts.conversion import Log, is_solved, summary
+from knapcut._core.numbers import to_count, to_deadline, to_float, to_rational
+from knapcut._hosts.conversion import Log, is_solved, summary, warn_of_rounding
 from knapcut._model import Model
 from knapcut._model.arguments import INFINITE_FROM, refuse
 from knapcut._search.result import SearchProgress
@@ -69,10 +70,7 @@ def milp(
         raise InputError(f"options: expected a dict, got {type(options).__name__}")
     if unknown := [name for name in options if name not in OPTIONS]:
         warnings.warn(f"Unrecognized options are ignored: {unknown}", RuntimeWarning, stacklevel=2)
-    deadline, log = (
-        to_deadline(options.get("time_limit")),
-        Log(print if options.get("disp") else str),
-    )
+    deadline, log = (to_deadline(options.get("time_limit")), Log(options.get("disp")))
     most_nodes = options.get("node_limit")
     most_nodes = math.inf if most_nodes is None else to_count(most_nodes, "node_limit")
 
@@ -81,20 +79,24 @@ def milp(
         if progress.nodes >= max(most_nodes, 1):
             deadline.cancel()
 
+    if (gap := to_rational(options.get("mip_rel_gap") or 0, "mip_rel_gap")) < 0:
+        raise InputError(f"mip_rel_gap: must not be negative, got {options['mip_rel_gap']}")
+    warn_of_rounding(model)
     answer = solve(
         model,
         options.get("method", "auto"),
         deadline,
-        gap=options.get("mip_rel_gap") or 0,
+        gap=gap,
         threads=options.get("threads", 1),
         progress=watch,
     )
-    log.end(answer)
+    notes = (note.replace("interrupted", "the node limit was reached") for note in answer.notes)
+    log.end(answer := replace(answer, notes=tuple(notes)))
     has_bound = answer.status in ("optimal", "limit")
     return scipy.optimize.OptimizeResult(
         status=0 if is_solved(answer) else STATUSES[answer.status],
         success=is_solved(answer),
-        message=summary(answer).replace("interrupted", "the node limit was reached"),
+        message=summary(answer),
         x=None if answer.x is None else np.array(list(map(to_float, answer.x))),
         fun=None if answer.objective is None else to_float(answer.objective),
         mip_node_count=answer.nodes,

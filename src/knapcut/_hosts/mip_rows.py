@@ -8,6 +8,7 @@ from functools import cache
 from typing import Any
 
 from knapcut._hosts.separator import FloatSeparator
+from knapcut._model import Model
 
 DEFAULT_TOLERANCE = 1e-6
 """python-mip's. It is no less than either back end's own, which `infeas_tol = -1` asks for."""
@@ -31,13 +32,14 @@ def read_separator(model: Any) -> FloatSeparator:
     else:
         rows = _expression_rows(model)
     variables = list(model.vars)
-    return FloatSeparator(
+    converted = Model(
+        [0] * len(variables),
         *rows,
         [variable.lb for variable in variables],
         [variable.ub for variable in variables],
         [variable.var_type != "C" for variable in variables],
-        tolerance,
     )
+    return FloatSeparator._of(converted, tolerance)
 
 
 def _expression_rows(model: Any) -> _Rows:

@@ -20,11 +20,12 @@ from knapcut._core.numbers import (
     to_rational,
 )
 from knapcut._core.showing import brief
+from knapcut._hosts.demand import demand_row
 from knapcut._hosts.float_cuts import FloatCut, to_float_cut
+from knapcut._hosts.tolerance import opened, relaxed_rows
 from knapcut._kernels.model.rows import Rows, Variables
 from knapcut._kernels.sets.engine import Engine
 from knapcut._model import Model
-from knapcut._model.arguments import INFINITE_FROM
 from knapcut._sets.engine import Effort, Knapsacks
 
 CUT_BITS = 20
@@ -93,8 +94,11 @@ class FloatSeparator:
 
     @classmethod
     def _of(cls, model: Model, tolerance: float) -> Self:
-        separator = cls.__new__(cls)
-        separator._given = model, to_rational(tolerance, "tolerance")
+        """For a plug-in. It separates a location model's total demand too."""
+        separator, slack = cls.__new__(cls), to_rational(tolerance, "tolerance")
+        if demand := demand_row(model, slack):
+            model = model._replace(rows=[*model.rows, demand])
+        separator._given = model, slack
         separator._threads, separator._work = 1, 0
         separator._prepare()
         return separator
@@ -189,32 +193,21 @@ def _width(matrix: Any, *per_variable: Any) -> int:
     )
 
 
-def _open(limits: Rationals, direction: int, scales: Rationals | int = 1) -> Rationals:
-    size = len(limits)
-    is_near = limits.signs(Rationals.full(size, direction * INFINITE_FROM) * scales) == -direction
-    return limits.where(is_near, Rationals.full(size, direction * math.inf))
-
-
 def _as_the_host_sees(
     bounds: Rationals, integer: Mask, direction: int, tolerance: mpq
 ) -> Rationals:
     """To a solver, an integer variable of at most 2.9999999999999996 may be 3."""
-    opened = _open(bounds, direction)
-    moved: Rationals = opened + direction * tolerance
-    return moved.rounded(integer, -direction).where(integer, opened)
+    bounds = opened(bounds, direction)
+    moved: Rationals = bounds + direction * tolerance
+    return moved.rounded(integer, -direction).where(integer, bounds)
 
 
 def _relaxed(rows: Rows, scales: Rationals, variables: Variables, tolerance: mpq) -> Rows:
     """Sides that are their own hulls before they are moved stay without cuts."""
-    opened = _open(rows.lower, -1, scales), _open(rows.upper, 1, scales)
     useful = np.zeros((2, rows.height), dtype=bool)
-    engine = Engine.of(rows.with_numbers(rows.values, *opened), variables)
+    engine = Engine.of(relaxed_rows(rows, scales, mpq(0)), variables)
     for row, sign in map(engine.source, range(engine.count)):
         useful[int(sign > 0), row] = True
-    sides = []
-    for side, is_useful, direction in zip(opened, useful, (-1, 1), strict=True):
-        sizes = side.where(side.signs() >= 0, -side)
-        sizes = sizes.where(is_useful & (sizes.signs(scales) > 0), scales)
-        moved = side + sizes * (direction * tolerance)
-        sides.append(moved.where(is_useful, Rationals.full(rows.height, direction * math.inf)))
+    moved, endless = relaxed_rows(rows, scales, tolerance), Rationals.full(rows.height, math.inf)
+    sides = moved.lower.where(useful[0], -endless), moved.upper.where(useful[1], endless)
     return rows.with_numbers(rows.values, *sides)

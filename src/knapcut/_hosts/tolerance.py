@@ -5,18 +5,39 @@ To a solver, x = y = 1 meets 0.30000000000000004 x + 0.7 y <= 1.
 
 import math
 from collections.abc import Iterable, Iterator
+from operator import lt
 
 from gmpy2 import mpq
 
 from knapcut._core.cut import Cut
-from knapcut._core.numbers import Bound, to_float
+from knapcut._core.numbers import Bound, Rationals, to_float
 from knapcut._core.origins import RowOrigin
 from knapcut._hosts.float_cuts import FloatCut
+from knapcut._kernels.model.rows import Rows
 from knapcut._model import Model, Row
+from knapcut._model.arguments import INFINITE_FROM
 from knapcut._sets.knapsack import Knapsack
 
 SECONDS_PER_CUT = 0.1
 """For a new right-hand side. A search that runs out gives its bound, and so a weaker cut."""
+
+
+def opened(limits: Rationals, direction: int, scales: Rationals | int = 1) -> Rationals:
+    """A host takes huge ones as none."""
+    size = len(limits)
+    is_near = limits.signs(Rationals.full(size, direction * INFINITE_FROM) * scales) == -direction
+    return limits.where(is_near, Rationals.full(size, direction * math.inf))
+
+
+def relaxed_rows(rows: Rows, scales: Rationals, tolerance: mpq) -> Rows:
+    """The tolerance is relative to a side of more than 1, before the row was scaled."""
+    sides = []
+    for given, direction in ((rows.lower, -1), (rows.upper, 1)):
+        side = opened(given, direction, scales)
+        sizes = side.where(side.signs() >= 0, -side)
+        sizes = sizes.where(side.finite() & (sizes.signs(scales) > 0), scales)
+        sides.append(side + sizes * (direction * tolerance))
+    return rows.with_numbers(rows.values, *sides)
 
 
 class TolerantModel:
@@ -25,25 +46,20 @@ class TolerantModel:
     def __init__(self, model: Model, tolerance: mpq) -> None:
         self._model, self._tolerance = model, tolerance
         self._lower, self._upper = self._widened(model.lower, -1), self._widened(model.upper, 1)
-        self._moved = {
-            j
-            for j, integer in enumerate(model.integer)
-            if integer and (self._lower[j] < model.lower[j] or self._upper[j] > model.upper[j])
-        }
-        self._doubtful = {i for i, row in enumerate(model.rows) if self._is_doubtful(row)}
+        are_wider = any(map(lt, (*self._lower, *model.upper), (*model.lower, *self._upper)))
+        self._has_doubts = are_wider or any(map(self._is_doubtful, model.rows))
 
     def mend(self, cut: Cut, rounded: FloatCut) -> FloatCut | None:
         """The cut in doubles, weakened until it keeps such points. None if that takes more than
         one row to work out.
         """
-        if not self._doubtful and not self._moved:
+        if not self._has_doubts:
             return rounded
         origin = cut._origin
         sources = [term[0] for term in origin.multipliers] if isinstance(origin, RowOrigin) else []
         if len(sources) != 1 or not isinstance(sources[0], int):
             return None
-        if sources[0] not in self._doubtful:
-            return rounded
+        # Even for a row beyond doubt: the cut may rest on bounds that other rows have tightened.
         most = min(self._maxima(rounded, self._model.rows[sources[0]]), default=math.inf)
         if most <= rounded.rhs:
             return rounded
@@ -66,8 +82,7 @@ class TolerantModel:
             ends = (1,) if model.integer[j] else (model.lower[j], model.upper[j])
             numbers += [value * end for end in ends if type(end) is not float]
         denominators = {int(each.denominator) for each in numbers if not isinstance(each, float)}
-        is_fine = math.lcm(*denominators) * self._tolerance >= 1
-        return is_fine or not self._moved.isdisjoint(row.indices)
+        return bool(math.lcm(*denominators) * self._tolerance >= 1)
 
     def _maxima(self, cut: FloatCut, row: Row) -> Iterator[Bound]:
         """Of the cut's left-hand side, over each relaxed side of the row."""

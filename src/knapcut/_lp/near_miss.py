@@ -11,6 +11,7 @@ from knapcut._model import Model
 
 TOLERANCE = mpq(1, 10**6)
 """The feasibility tolerance of common solvers, relative to a side of more than 1."""
+SMALL_MISS = mpq(1, 100)
 SEARCH = {"mip_max_nodes": 200}
 SEARCH_SECONDS = 3.0
 """The note is a courtesy, so the search for it is short."""
@@ -37,10 +38,13 @@ def near_miss_notes(model: Model, deadline: Deadline) -> list[str]:
     name = (
         f"the row {model._row_names[row]}" if row >= 0 else f"a bound of {model.variable_names[v]}"
     )
+    amount, cause = f"only {to_float(miss):.2g}", "rounded decimals"
+    if miss > SMALL_MISS:
+        amount, cause = f"{to_float(miss):.2g}", "huge numbers, such as a big M"
     return [
         f"no point is exactly feasible, but one with the objective "
-        f"{to_float(model.evaluate(x)):.10g} misses by only {to_float(miss):.2g}, at {name}; "
-        "solvers accept that within their tolerance, so look for rounded decimals"
+        f"{to_float(model.evaluate(x)):.10g} misses by {amount}, at {name}; "
+        f"solvers accept that within their tolerance, so look for {cause}"
     ]
 
 

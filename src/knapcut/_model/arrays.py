@@ -51,6 +51,11 @@ class Arrays:
         lower, upper = self.variables.lower.floats(), self.variables.upper.floats()
         return bool((self.integer & (lower >= 0) & (upper <= 1)).all())
 
+    def rows_within(self, columns: Mask) -> Mask:
+        """Those that have no other variables."""
+        others = np.bincount(self.rows.row_numbers, ~columns[self.rows.columns], self.height)
+        return np.equal(others, 0)
+
     def given_rows(self) -> Rows:
         """At their own scale."""
         return self.rows.scaled(Rationals.full(self.height, 1) / self.scales)

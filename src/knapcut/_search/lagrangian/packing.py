@@ -68,7 +68,7 @@ class Packing:
         self.rows = [*structure.assignments, *structure.side_rows]
         rows, sides = self._linking_rows()
         count_row = self._count_row()
-        demand = self._demand(weights, rows[0])
+        demand = min(structure.demand, 2 * LARGEST_DEMAND)
         spare = int(capacities.sum()) - demand
         self._cover_divisor = _divisor(spare) if len(switches) and count_row < 0 and demand else 0
         self.blocks = Blocks(
@@ -130,12 +130,6 @@ class Packing:
             if len(columns) and np.array_equal(columns, switches) and (values == values[0]).all():
                 return number
         return -1
-
-    def _demand(self, weights: Words, lower: NDArray[Any]) -> int:
-        lightest = np.full(len(self.rows) + 1, LARGEST_DEMAND, np.longlong)
-        np.minimum.at(lightest, self.group, weights)
-        groups = len(self._structure.assignments)
-        return min(sum(lightest[:groups][lower[:groups] > 0].tolist()), 2 * LARGEST_DEMAND)
 
     def is_precise(self, costs: Rationals) -> bool:
         """Whether the rounded costs still tell most of the true ones apart."""

@@ -111,6 +111,19 @@ class Structure:
         most = MOST_SIDE_ROWS[0] + MOST_SIDE_ROWS[1] * len(self.assignments)
         return is_crossed and len(self.side_rows) <= most
 
+    @property
+    def demand(self) -> int:
+        """The least weight that the assignments put into all knapsacks together."""
+        matrix, total = self.matrix, 0
+        weights = np.zeros(matrix.columns.max(initial=0) + 1, np.longlong)
+        for knapsack in self.knapsacks:
+            weights[knapsack.items] = knapsack.weights
+        for row in self.assignments:
+            columns, values = matrix.entries(row)
+            if (matrix.lower[row] if values[0] > 0 else -matrix.upper[row]) > 0:
+                total += int(weights[columns].min())
+        return total
+
 
 def find_structure(arrays: Arrays) -> Structure:
     """Raises NoStructure."""
