@@ -36,12 +36,15 @@ def scip_root(name: str) -> Record:
     return {"bound": scip.getDualbound(), "seconds": seconds}
 
 
-def scip_solve(name: str, limit: float, seed: int, with_cuts: bool) -> Record:
+def scip_solve(name: str, limit: float, seed: int, with_cuts: bool | str) -> Record:
+    """The value "only" leaves the plug-in's heuristic off."""
     import knapcut.scip
 
     scip = scip_model(models.load(name))
     scip.setParams({"limits/time": limit, "randomization/randomseedshift": seed})
     separator = knapcut.scip.attach(scip) if with_cuts else None
+    if with_cuts == "only":
+        scip.setParam("heuristics/knapcut/freq", -1)
     _, seconds = timed(scip.optimize)
     if separator:
         separator.check()
@@ -55,6 +58,7 @@ def highs_solve(name: str, limit: float, seed: int, with_cuts: bool) -> Record:
 
     model, highs = models.load(name), highspy.Highs()
     highs.silent()
+    highs.setOptionValue("threads", 1)
     _read_into(highs.readModel, model)
     start = time.perf_counter()
     if with_cuts:

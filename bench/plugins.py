@@ -24,23 +24,26 @@ def main() -> None:
     solver, group = options.part.split("-")
     names = options.names or GROUPS[group]()
     cases = list(itertools.product(names, SEEDS))
+    settings: dict[str, bool | str] = {"alone": False, "with knapcut": True}
+    if solver == "scip" and group != "miplib":
+        settings["cuts only"] = "only"
     calls = [
-        (f"peers.{solver}_solve", name, options.limit or LIMIT, seed, cuts)
+        (f"peers.{solver}_solve", name, options.limit or LIMIT, seed, setting)
         for name, seed in cases
-        for cuts in (False, True)
+        for setting in settings.values()
     ]
     records = measure(calls, options)
-    sides = {"alone": records[0::2], "with cuts": records[1::2]}
-    for (name, _), plain, ours in zip(cases, *sides.values(), strict=True):
-        if plain["objective"] is not None and ours["objective"] is not None:
-            error = abs(plain["objective"] - ours["objective"])
-            require(error <= 1e-6 * max(1, abs(plain["objective"])), f"the optima of {name} differ")
+    sides = {label: records[k :: len(settings)] for k, label in enumerate(settings)}
+    for (name, _), *runs in zip(cases, *sides.values(), strict=True):
+        optima = [run["objective"] for run in runs if run["objective"] is not None] or [0]
+        error = max(optima) - min(optima)
+        require(error <= 1e-6 * max(1, abs(optima[0])), f"the optima of {name} differ")
     rows: list[list[object]] = [[name] for name in names]
     for side in sides.values():
         for place, row in enumerate(rows):
             runs = side[place * len(SEEDS) : (place + 1) * len(SEEDS)]
             row += [mean_seconds(runs), round(statistics.fmean(run["nodes"] for run in runs))]
-    print_table("model|alone, s|nodes|with cuts, s|nodes", rows)
+    print_table("|".join(["model", *(f"{label}, s|nodes" for label in sides)]), rows)
     for label, side in sides.items():
         solved = sum(record["objective"] is not None for record in side)
         print(f"{label}: {solved} of {len(side)} solved, mean {mean_seconds(side):.2f} s")

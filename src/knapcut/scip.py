@@ -8,19 +8,16 @@ model.optimize()
 
 import math
 import warnings
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
-from gmpy2 import mpq
-
 from knapcut._core.errors import InputError, missing_extra
 from knapcut._core.numbers import Number
-from knapcut._hosts.conversion import Column, Conversion
-from knapcut._hosts.demand import demand_row
 from knapcut._hosts.float_cuts import FloatCut
 from knapcut._hosts.pacing import Pacer, to_effort
+from knapcut._hosts.scip_structure import LinkedKnapsacks
 from knapcut._hosts.separator import FloatSeparator
-from knapcut._model import Row
 
 try:
     import pyscipopt
@@ -31,17 +28,17 @@ __all__ = ["KnapsackSeparator", "attach"]
 
 _PRIORITY = 1000  # before SCIP's own separators, which then cut what is left
 _WORK_PER_ENTRY = 4000  # of reading a row from SCIP, in nanoseconds
-_WORK_PER_ITERATION = 20_000  # of SCIP's simplex method, likewise
+_WORK_PER_ITERATION = 10_000, 15  # of SCIP's simplex method: fixed, and for each row and column
+_TIMING = pyscipopt.SCIP_HEURTIMING.DURINGLPLOOP | pyscipopt.SCIP_HEURTIMING.AFTERLPNODE
 _REBUILD_AT = 0.8  # rows are read again once only this share of the variables is still free
-_MOSTLY = 0.9  # of the variables are 0-1 in a model whose demand is worth seeking
 _LEAST_SIZES = 12  # of coefficients in a row; with fewer, SCIP's own covers come close to its hull
 
 
 def attach(model: Any, effort: Number = 1) -> "KnapsackSeparator":
-    """Adds the separator to a PySCIPOpt model.
+    """Adds the separator to a PySCIPOpt model, and a heuristic for assignment and location models.
 
     Call it before the solve or after `freeTransform`, and after any `setSeparating`, which would
-    switch it off.
+    switch it off. The parameter `heuristics/knapcut/freq` at -1 leaves the cuts alone.
 
     Parameters
     ----------
@@ -77,12 +74,17 @@ def attach(model: Any, effort: Number = 1) -> "KnapsackSeparator":
         )
     separator = KnapsackSeparator(scale)
     model.includeSepa(separator, "knapcut", "exact knapsack cuts", _PRIORITY, freq=1)
+    heuristic = _Heuristic(separator)
+    model.includeHeur(heuristic, "knapcut", "Lagrangian search", "K", timingmask=_TIMING)
     return separator
 
 
-def _describe(variable: Any) -> Column:
-    is_integer = variable.vtype() != "CONTINUOUS"
-    return Column("", variable.getLbOriginal(), variable.getUbOriginal(), is_integer)
+class _Heuristic(pyscipopt.Heur):  # type: ignore[misc]
+    def __init__(self, separator: "KnapsackSeparator") -> None:
+        self._separator = separator
+
+    def heurexec(self, *_: object) -> dict[str, Any]:
+        return self._separator._guarded(lambda: self._separator._propose(self))
 
 
 class KnapsackSeparator(pyscipopt.Sepa):  # type: ignore[misc]
@@ -104,7 +106,7 @@ class KnapsackSeparator(pyscipopt.Sepa):  # type: ignore[misc]
 
     def sepainit(self) -> None:
         """The model may have changed since the last solve."""
-        self.__dict__.pop("_demand", None)
+        self.__dict__.pop("_structure", None)
 
     def sepaexitsol(self) -> None:
         """Ends a solve, or one run of it. The next solve gets a whole budget; restarts share it."""
@@ -121,8 +123,11 @@ class KnapsackSeparator(pyscipopt.Sepa):  # type: ignore[misc]
         self._open_variables = 0
 
     def sepaexeclp(self) -> dict[str, Any]:
+        return self._guarded(self._separate)
+
+    def _guarded(self, action: Callable[[], Any]) -> dict[str, Any]:
         try:
-            return {"result": self._separate()}
+            return {"result": action()}
         except BaseException as error:
             self.error = error
             warnings.warn(f"knapcut stopped SCIP: {error!r}", RuntimeWarning, stacklevel=1)
@@ -131,7 +136,7 @@ class KnapsackSeparator(pyscipopt.Sepa):  # type: ignore[misc]
 
     def _separate(self) -> Any:
         model, results = self.model, pyscipopt.SCIP_RESULT
-        at_root, host_work = model.getDepth() == 0, _WORK_PER_ITERATION * model.getNLPIterations()
+        at_root, host_work = model.getDepth() == 0, self._host_work()
         is_solved = model.getLPSolstat() == pyscipopt.SCIP_LPSOLSTAT.OPTIMAL
         if not (is_solved and self._pacer.allows(at_root, model.getLPObjVal(), host_work)):
             return results.DIDNOTRUN
@@ -155,6 +160,11 @@ class KnapsackSeparator(pyscipopt.Sepa):  # type: ignore[misc]
         # At the root, SCIP's other separators wait until these cuts are exhausted: that is quicker.
         return (results.NEWROUND if at_root else results.SEPARATED) if cuts else results.DIDNOTFIND
 
+    def _host_work(self) -> float:
+        model, (fixed, each) = self.model, _WORK_PER_ITERATION
+        iterations = model.getNLPIterations() + model.getNStrongbranchLPIterations()
+        return float(iterations * (fixed + each * (model.getNLPRows() + model.getNLPCols())))
+
     def _count_open(self) -> int:
         return sum(variable.getLbGlobal() < variable.getUbGlobal() for variable in self._variables)
 
@@ -166,13 +176,11 @@ class KnapsackSeparator(pyscipopt.Sepa):  # type: ignore[misc]
         model, all_columns = self.model, self.model.getLPColsData()
         least_sizes = max(2, _LEAST_SIZES / self._pacer.effort)
         matrix, lower, upper, places = [], [], [], dict[int, int]()
-        knapsacks = 0
         for row in model.getLPRowsData():
             is_cut = row.getOrigintype() != pyscipopt.SCIP_ROWORIGINTYPE.CONS or row.isRemovable()
             if is_cut or row.isLocal() or row.isModifiable():
                 continue
             sizes = len(set(map(abs, values := row.getVals())))
-            knapsacks += sizes > 1
             if sizes < least_sizes or not self._pacer.affords(_WORK_PER_ENTRY * len(values)):
                 continue
             positions = [column.getLPPos() for column in row.getCols()]
@@ -183,12 +191,13 @@ class KnapsackSeparator(pyscipopt.Sepa):  # type: ignore[misc]
                 upper.append(self._limit(row.getRhs()) - row.getConstant())
                 self._pacer.record(True, _WORK_PER_ENTRY * len(values), 0)
         self._variables = [all_columns[position].getVar() for position in places]
-        if knapsacks > 1 and (demand := self._demand):
-            switches, row = demand
-            matrix.append(dict(enumerate(row.values, len(self._variables))))
-            lower.append(row.lower)
-            upper.append(row.upper)
-            self._variables += map(model.getTransformedVar, switches)
+        if (structure := self._structure) and (demand := structure.demand):
+            matrix.append(dict(enumerate(demand.values, len(self._variables))))
+            lower.append(demand.lower)
+            upper.append(demand.upper)
+            self._variables += (
+                model.getTransformedVar(structure.variables[j]) for j in demand.indices
+            )
         self._open_variables = self._count_open()
         return FloatSeparator(
             matrix,
@@ -201,17 +210,14 @@ class KnapsackSeparator(pyscipopt.Sepa):  # type: ignore[misc]
         )
 
     @cached_property
-    def _demand(self) -> tuple[list[Any], Row] | None:
-        """From the constraints as they were given, since presolving blurs the structure."""
-        model, conversion = self.model, Conversion(_describe)
-        if model.getNBinVars() < _MOSTLY * model.getNVars():
-            return None
-        for row in model.getConss(transformed=False):
-            if row.isLinear() and row.isChecked() and not row.isModifiable():
-                terms = zip(model.getConsVars(row), model.getConsVals(row), strict=True)
-                conversion.add_row("", terms, model.getLhs(row), model.getRhs(row))
-        found = demand_row(conversion.model("", (), 0, "min"), mpq(model.feastol()))
-        return found and ([conversion.variables[j] for j in found.indices], found)
+    def _structure(self) -> LinkedKnapsacks | None:
+        return LinkedKnapsacks.read(self.model)
+
+    def _propose(self, heuristic: Any) -> Any:
+        structure, results = self._structure, pyscipopt.SCIP_RESULT
+        if structure and structure.propose(heuristic, self._pacer.effort, self._host_work()):
+            return results.FOUNDSOL
+        return results.DIDNOTFIND if structure else results.DIDNOTRUN
 
     def _limit(self, value: float) -> float:
         return math.copysign(math.inf, value) if self.model.isInfinity(abs(value)) else value

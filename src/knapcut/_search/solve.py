@@ -3,7 +3,6 @@
 import math
 import time
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any, Literal, TypeAlias
 
@@ -29,7 +28,7 @@ from knapcut._model import Model, require_model
 from knapcut._search import papers
 from knapcut._search.few_rows import has_few_rows
 from knapcut._search.lagrangian.packing import Packing
-from knapcut._search.lagrangian.solve import Lagrangian
+from knapcut._search.lagrangian.solve import Lagrangian, typical_packing
 from knapcut._search.lagrangian.structure import NoStructure, find_structure
 from knapcut._search.lazy import Lazy
 from knapcut._search.papers import PAPER_METHODS, PaperMethod
@@ -143,11 +142,8 @@ def _choose(
         return "aggregated-cardinality" if partition else "search-and-cut", None
     if standing.lazy or families:
         return "branch-and-cut", None
-    with suppress(NoStructure):
-        structure = find_structure(standing.model._arrays)
-        packing = Packing(structure, standing) if structure.is_typical else None
-        if packing and packing.is_precise(standing.costs):
-            return "lagrangian", packing
+    if packing := typical_packing(standing):
+        return "lagrangian", packing
     if not standing.gap and has_few_rows(standing.model._arrays):
         return "aggregated-cardinality", None
     return "branch-and-cut", None

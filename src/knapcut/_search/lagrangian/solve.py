@@ -13,6 +13,7 @@ from knapcut._kernels.core.budget import Budget, Deadline
 from knapcut._kernels.search.lagrangian import Search, Step
 from knapcut._search.lagrangian.improvement import Improvement
 from knapcut._search.lagrangian.packing import Packing, Values
+from knapcut._search.lagrangian.structure import NoStructure, find_structure
 from knapcut._search.recording import Recorder
 from knapcut._search.standing import Standing
 
@@ -27,6 +28,16 @@ FIRST_RISE = 1e-4, 1 / 64
 """Of the bound, and of the gap: whichever is more."""
 REACH = 0.05
 """The root's prices aim at a gain of this share of a mean cost, for each linking row."""
+
+
+def typical_packing(standing: Standing) -> Packing | None:
+    """If the method suits the model."""
+    try:
+        structure = find_structure(standing.model._arrays)
+        packing = Packing(structure, standing) if structure.is_typical else None
+    except NoStructure:
+        return None
+    return packing if packing and packing.is_precise(standing.costs) else None
 
 
 class Lagrangian:
@@ -70,6 +81,11 @@ class Lagrangian:
 
     def solve(self) -> None:
         """Raises LimitReached."""
+        for _ in self.turns():
+            pass
+
+    def turns(self) -> Iterator[int]:
+        """Solves in small steps, and yields all its work so far after each."""
         standing, searches = self._standing, [self._search() for _ in range(self._threads)]
         bound = None if standing.model._arrays.variables.is_empty else self._ascend(searches[0])
         self._prove_above(self._limit() if bound is None else bound - 1)
@@ -88,6 +104,7 @@ class Lagrangian:
                 target = self._limit()
             for search in self._pass(searches, target):
                 improvement.keep_up(search, self._work)
+                yield self._work + improvement.work
             self._prove_above(target)
             work, proved = self._work - start, target
             factor = (

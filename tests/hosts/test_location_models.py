@@ -1,4 +1,4 @@
-"""The row that plug-ins derive for location models."""
+"""What plug-ins do for location models: the row of the total demand, and SCIP's heuristic."""
 
 from random import Random
 
@@ -43,26 +43,53 @@ def test_every_solution_meets_it():
     assert found > 10
 
 
+def location_model(seed, freed=0):
+    """14 jobs for 5 sites. The first few need not be done."""
+    random = Random(seed)
+    weights = [random.randint(10, 40) for _ in range(14)]
+    rows = [dict.fromkeys(range(j, 70, 14), 1) for j in range(14)]
+    rows += [
+        dict(enumerate(weights, 14 * i)) | {70 + i: -random.randint(90, 150)} for i in range(5)
+    ]
+    costs = [random.randint(1, 30) + 200 * (j >= 70) for j in range(75)]
+    lower = [int(j >= freed) for j in range(14)] + [-INF] * 5
+    return kc.Model(costs, rows, lower, [1] * 14 + [0] * 5, 0, 1, True)
+
+
 def test_scip_reads_it_anew_for_a_changed_model():
     plugin, found = pytest.importorskip("knapcut.scip", exc_type=ImportError), 0
     for seed in range(4):
-        random = Random(seed)
-        weights = [random.randint(10, 40) for _ in range(14)]
-        rows = [dict.fromkeys(range(j, 70, 14), 1) for j in range(14)]
-        for i in range(5):
-            rows.append(dict(enumerate(weights, 14 * i)) | {70 + i: -random.randint(90, 150)})
-        costs = [random.randint(1, 30) + 200 * (j >= 70) for j in range(75)]
-        lower, upper = [1] * 14 + [-INF] * 5, [1] * 14 + [0] * 5
-        scip = scip_model(kc.Model(costs, rows, lower, upper, 0, 1, True))
+        scip = scip_model(location_model(seed))
         separator = plugin.attach(scip)
         for freed in (0, 4, 8):
             for j in range(freed):
-                lower[j] = 0
                 scip.chgLhs(scip.getConss()[j], 0)
             scip.optimize()
             separator.check()
-            found += bool(vars(separator).get("_demand"))
-            exact = kc.solve(kc.Model(costs, rows, lower, upper, 0, 1, True))
+            found += bool(vars(separator).get("_structure") and separator._structure.demand)
+            exact = kc.solve(location_model(seed, freed))
             assert scip.getObjVal() == pytest.approx(exact.objective)
             scip.freeTransform()
     assert found
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_scip_gets_an_optimum_at_once_unless_it_forbids_it(sign):
+    plugin, model = pytest.importorskip("knapcut.scip", exc_type=ImportError), location_model(0)
+    best = kc.solve(model)
+    costs, sense = [sign * cost for cost in model.objective], "min" if sign > 0 else "max"
+    scip = scip_model(model._replace(objective=costs, sense=sense))
+    scip.setHeuristics(plugin.pyscipopt.SCIP_PARAMSETTING.OFF)
+    scip.setParam("limits/solutions", 1)
+    separator = plugin.attach(scip)
+    scip.optimize()
+    assert scip.getObjVal() == pytest.approx(sign * best.objective)
+    scip.freeTransform()
+    scip.resetParam("limits/solutions")
+    variables = sorted(scip.getVars(), key=lambda variable: int(variable.name[1:]))
+    pair = [j for j, value in enumerate(best.x) if value][:2]
+    scip.addConsSOS1([variables[j] for j in pair])
+    scip.optimize()
+    separator.check()
+    other = kc.solve(model, lazy=lambda _: kc.Cut([j in pair for j in range(75)], 1))
+    assert scip.getObjVal() == pytest.approx(sign * other.objective)
