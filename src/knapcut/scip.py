@@ -31,7 +31,6 @@ _WORK_PER_ENTRY = 4000  # of reading a row from SCIP, in nanoseconds
 _WORK_PER_ITERATION = 10_000, 15  # of SCIP's simplex method: fixed, and for each row and column
 _TIMING = pyscipopt.SCIP_HEURTIMING.DURINGLPLOOP | pyscipopt.SCIP_HEURTIMING.AFTERLPNODE
 _REBUILD_AT = 0.8  # rows are read again once only this share of the variables is still free
-_LEAST_SIZES = 12  # of coefficients in a row; with fewer, SCIP's own covers come close to its hull
 
 
 def attach(model: Any, effort: Number = 1) -> "KnapsackSeparator":
@@ -45,7 +44,7 @@ def attach(model: Any, effort: Number = 1) -> "KnapsackSeparator":
     model : pyscipopt.Model
         Before it is presolved.
     effort : number
-        More buys more work, on more rows.
+        More buys more work, and cuts in the tree of any model.
 
     Returns
     -------
@@ -136,9 +135,12 @@ class KnapsackSeparator(pyscipopt.Sepa):  # type: ignore[misc]
 
     def _separate(self) -> Any:
         model, results = self.model, pyscipopt.SCIP_RESULT
-        at_root, host_work = model.getDepth() == 0, self._host_work()
+        # On most models, cuts in the tree and cuts that SCIP has not selected do not pay.
+        at_root, is_eager = model.getDepth() == 0, self._pacer.effort > 1 or bool(self._structure)
+        if not (at_root or is_eager):
+            return results.DIDNOTRUN
         is_solved = model.getLPSolstat() == pyscipopt.SCIP_LPSOLSTAT.OPTIMAL
-        if not (is_solved and self._pacer.allows(at_root, model.getLPObjVal(), host_work)):
+        if not (is_solved and self._pacer.allows(at_root, model.getLPObjVal(), self._host_work())):
             return results.DIDNOTRUN
         if self._separator is None or (
             at_root and self._count_open() < _REBUILD_AT * self._open_variables
@@ -155,10 +157,11 @@ class KnapsackSeparator(pyscipopt.Sepa):  # type: ignore[misc]
         )
         self.calls += 1
         self.cuts += len(cuts)
-        if any([self._add(cut, at_root) for cut in cuts]):  # noqa: C419
+        if any([self._add(cut, at_root and is_eager) for cut in cuts]):  # noqa: C419
             return results.CUTOFF
-        # At the root, SCIP's other separators wait until these cuts are exhausted: that is quicker.
-        return (results.NEWROUND if at_root else results.SEPARATED) if cuts else results.DIDNOTFIND
+        if cuts and at_root and is_eager:
+            return results.NEWROUND  # SCIP's other separators wait until these cuts are exhausted
+        return results.SEPARATED if cuts else results.DIDNOTFIND
 
     def _host_work(self) -> float:
         model, (fixed, each) = self.model, _WORK_PER_ITERATION
@@ -170,18 +173,16 @@ class KnapsackSeparator(pyscipopt.Sepa):  # type: ignore[misc]
 
     def _read_rows(self) -> FloatSeparator:
         """The constraints' rows that hold everywhere, with the global bounds, as far as the budget
-        goes. Only integer rows with many sizes of coefficient are taken: on the others, SCIP's own
-        cuts come close to the hull, and more cuts only slow it down.
+        goes. Only integer rows with several sizes of coefficient are taken.
         """
         model, all_columns = self.model, self.model.getLPColsData()
-        least_sizes = max(2, _LEAST_SIZES / self._pacer.effort)
         matrix, lower, upper, places = [], [], [], dict[int, int]()
         for row in model.getLPRowsData():
             is_cut = row.getOrigintype() != pyscipopt.SCIP_ROWORIGINTYPE.CONS or row.isRemovable()
             if is_cut or row.isLocal() or row.isModifiable():
                 continue
             sizes = len(set(map(abs, values := row.getVals())))
-            if sizes < least_sizes or not self._pacer.affords(_WORK_PER_ENTRY * len(values)):
+            if sizes < 2 or not self._pacer.affords(_WORK_PER_ENTRY * len(values)):
                 continue
             positions = [column.getLPPos() for column in row.getCols()]
             if min(positions) >= 0 and all(all_columns[p].isIntegral() for p in positions):
@@ -222,7 +223,7 @@ class KnapsackSeparator(pyscipopt.Sepa):  # type: ignore[misc]
     def _limit(self, value: float) -> float:
         return math.copysign(math.inf, value) if self.model.isInfinity(abs(value)) else value
 
-    def _add(self, cut: FloatCut, at_root: bool) -> bool:
+    def _add(self, cut: FloatCut, is_forced: bool) -> bool:
         """Returns whether the cut shows the node to be infeasible."""
         model = self.model
         row = model.createEmptyRowSepa(self, "knapcut", lhs=None, rhs=cut.rhs, local=False)
@@ -230,7 +231,7 @@ class KnapsackSeparator(pyscipopt.Sepa):  # type: ignore[misc]
         for j, value in zip(cut.indices.tolist(), cut.values.tolist(), strict=True):
             model.addVarToRow(row, self._variables[j], value)
         model.flushRowExtensions(row)
-        is_infeasible = model.addCut(row, forcecut=at_root)
+        is_infeasible = model.addCut(row, forcecut=is_forced)
         if not is_infeasible:
             model.addPoolCut(row)
         model.releaseRow(row)
