@@ -23,6 +23,7 @@ nav:
       - Studies: studies.md
       - What is exact: guarantees.md
       - Certificates: certificates.md
+      - Architecture: architecture.md
   - Reference:
       - Python: api.md
       - Commands: commands.md
@@ -32,7 +33,6 @@ nav:
       - Results: results.md
       - Performance: performance.md
       - Benchmarks: benchmarks.md
-  - Architecture: architecture.md
 plugins:
   - search
   - mkdocstrings:
@@ -48,6 +48,10 @@ plugins:
             inherited_members: true
             members_order: source
             merge_init_into_class: true
+            separate_signature: true
+            line_length: 90
+            show_signature_annotations: true
+            show_attribute_values: false
             show_bases: false
             show_if_no_docstring: true
             show_labels: false

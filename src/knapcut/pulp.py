@@ -125,12 +125,14 @@ class Solver(pulp.LpSolver):  # type: ignore[misc]
         False solves the LP relaxation.
     msg : bool
         Whether to print a log.
-    timeLimit, gapRel, threads, method
-        As `time_limit`, `gap`, `threads` and `method` of `solve`.
+    timeLimit, gapRel, threads : number, optional
+        As `time_limit`, `gap` and `threads` of `solve`.
     warmStart : bool
         Whether to start from the values of the variables.
     logPath : str, optional
         A file for the log.
+    method : str
+        As for `solve`.
     keepFiles : bool
         It has no effect, since no file is written.
 

@@ -31,6 +31,7 @@ class Closure(Result):
     """
 
     status: Status
+    """One of "proved", "converged", "limit", "infeasible", "unbounded" and "cutoff"."""
     lp_bound: Fraction | float
     bound: Fraction | float
     cuts: tuple[Cut, ...] | tuple[CutoffCut, ...] = field(repr=False)

@@ -57,10 +57,14 @@ class Model(Deferred):
         One for each variable. `Model(highs)` is short for `Model.from_highs(highs)`.
     matrix : matrix
         A list of rows (dense, or `{index: value}`), a NumPy array or a SciPy sparse matrix.
-    row_lower, row_upper : number or sequence of numbers
-        The sides: one for all rows, or one for each.
-    lower, upper : number or sequence of numbers
-        The bounds: one for all variables, or one for each.
+    row_lower : number or sequence of numbers
+        One side for all rows, or one for each.
+    row_upper : number or sequence of numbers
+        Likewise.
+    lower : number or sequence of numbers
+        One bound for all variables, or one for each.
+    upper : number or sequence of numbers
+        Likewise.
     integer : bool or sequence of bool
         Which variables must be whole.
     sense : {"min", "max"}

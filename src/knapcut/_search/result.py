@@ -52,6 +52,7 @@ class Answer(Result):
     """The result of `solve`. The solution `x` has been checked exactly."""
 
     status: Status
+    """One of "optimal", "infeasible", "unbounded" and "limit"."""
     objective: Fraction | None
     x: Vector | None = field(repr=False)
     bound: Fraction | float

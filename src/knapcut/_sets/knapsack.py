@@ -72,8 +72,10 @@ class Knapsack:
         Of any sign.
     capacity : number
         The right-hand side.
-    lower, upper : number or sequence of numbers
-        The bounds: one for all variables, or one for each.
+    lower : number or sequence of numbers
+        One bound for all variables, or one for each.
+    upper : number or sequence of numbers
+        Likewise.
     integer : bool or sequence of bool
         Which variables must be whole.
 

@@ -65,8 +65,10 @@ def study(
         Files, or folders of them.
     out : str or PathLike
         The folder for the results, tables and plots.
-    rows, cuts : str or list
-        As for `closure`. Each entry is a run of its own; "a+b" runs families together.
+    rows : str or list
+        As for `closure`. Each entry is a run of its own.
+    cuts : str or list
+        Likewise; "a+b" runs families together.
     optima : optional
         The known optima; see the page on studies.
     time_limit, rounds : optional
