@@ -133,10 +133,8 @@ def assignment(options: argparse.Namespace) -> None:
 
 def tableau(options: argparse.Namespace) -> None:
     table, rows = published("tableau_closure"), []
-    exact, mir = (
-        sweep(table, options, rows="tableau"),
-        sweep(table, options, rows="tableau", cuts="mir"),
-    )
+    exact = sweep(table, options, rows="tableau")
+    mir = sweep(table, options, rows="tableau", cuts="mir")
     for name, ours in exact.items():
         paper, closed = table[name], mir[name]["closed"]
         relative = 100 * closed / ours["closed"] if ours["closed"] else None

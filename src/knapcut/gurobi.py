@@ -123,19 +123,15 @@ class CutCallback:
                 raise
 
     def _separate(self, model: Any) -> None:
-        codes, separator, variables = (
-            gurobipy.GRB.Callback,
-            self._separator,
-            self._conversion.variables,
-        )
+        codes = gurobipy.GRB.Callback
+        separator = self._separator
+        variables = self._conversion.variables
         if model.cbGet(codes.MIPNODE_STATUS) != gurobipy.GRB.OPTIMAL:
             return
         if model.NumVars != len(variables):
             raise InputError("model: its variables have changed, so attach again")
-        at_root, host_work = (
-            model.cbGet(codes.MIPNODE_NODCNT) == 0,
-            _WORK_PER_UNIT * model.cbGet(codes.WORK),
-        )
+        at_root = model.cbGet(codes.MIPNODE_NODCNT) == 0
+        host_work = _WORK_PER_UNIT * model.cbGet(codes.WORK)
         if host_work < self._pacer.host_work:  # another solve has begun
             self._pacer = Pacer(self._pacer.effort)
         if not self._pacer.allows(at_root, model.cbGet(codes.MIPNODE_OBJBND), host_work):

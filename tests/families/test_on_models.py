@@ -64,10 +64,8 @@ def test_tableau_rows_are_identities_with_one_basic_variable():
     for _ in range(30):
         relaxation = Relaxation(model := random_model(random, 6, 4, continuous=0.3))
         if relaxation.solve(Deadline()) == "optimal":
-            table, x = (
-                Tableau(relaxation, Budget()),
-                [random.randint(-9, 9) for _ in model.objective],
-            )
+            table = Tableau(relaxation, Budget())
+            x = [random.randint(-9, 9) for _ in model.objective]
             x += [dot(values, [x[j] for j in indices]) for indices, values in table.program.rows]
             basics = set(table.basic.nonzero()[0].tolist())
             for basic in basics:

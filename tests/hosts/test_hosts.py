@@ -46,10 +46,8 @@ def test_scip_finds_the_same_optimum():
 
 @pytest.mark.parametrize("name", ["p0033", "lseu", "gt2", "p0548", "mod008", "c05100"])
 def test_scip_finds_the_published_optimum_with_our_cuts(data, name):
-    plugin, scip = (
-        pytest.importorskip("knapcut.scip", exc_type=ImportError),
-        scip_model(models.load(name)),
-    )
+    plugin = pytest.importorskip("knapcut.scip", exc_type=ImportError)
+    scip = scip_model(models.load(name))
     separator = plugin.attach(scip, effort=5)
     scip.optimize()
     separator.check()
@@ -60,10 +58,8 @@ def test_scip_finds_the_published_optimum_with_our_cuts(data, name):
 
 @pytest.mark.parametrize("reoptimize", [False, True])
 def test_scips_budget_is_renewed_for_each_solve(reoptimize, monkeypatch):
-    plugin, scip = (
-        pytest.importorskip("knapcut.scip", exc_type=ImportError),
-        scip_model(knapsacks(0)),
-    )
+    plugin = pytest.importorskip("knapcut.scip", exc_type=ImportError)
+    scip = scip_model(knapsacks(0))
     # Enough to read the rows and separate once, and nothing to be earned later.
     for name, value in {"FREE_WORK": 300_000, "ROOT_SHARE": 0, "TREE_SHARE": 0}.items():
         monkeypatch.setattr(pacing, name, value)
@@ -82,10 +78,8 @@ def test_scips_budget_is_renewed_for_each_solve(reoptimize, monkeypatch):
 
 @pytest.mark.parametrize("step", ["presolve", "optimize"])
 def test_scip_takes_the_separator_only_between_solves(step):
-    plugin, scip = (
-        pytest.importorskip("knapcut.scip", exc_type=ImportError),
-        scip_model(model := knapsacks(0)),
-    )
+    plugin = pytest.importorskip("knapcut.scip", exc_type=ImportError)
+    scip = scip_model(model := knapsacks(0))
     getattr(scip, step)()
     with pytest.raises(kc.InputError, match="freeTransform"):
         plugin.attach(scip)
@@ -97,10 +91,8 @@ def test_scip_takes_the_separator_only_between_solves(step):
 
 
 def test_scips_separator_keeps_an_exception(monkeypatch):
-    plugin, scip = (
-        pytest.importorskip("knapcut.scip", exc_type=ImportError),
-        scip_model(hard_model(Random(0))),
-    )
+    plugin = pytest.importorskip("knapcut.scip", exc_type=ImportError)
+    scip = scip_model(hard_model(Random(0)))
     monkeypatch.setattr(kc.FloatSeparator, "separate", lambda *_: 1 / 0)
     separator = plugin.attach(scip)
     with pytest.warns(RuntimeWarning, match="ZeroDivisionError"):

@@ -15,10 +15,8 @@ from tests.lp.reference import check_bound, random_model
 
 def repaired(lp, multipliers, work=None):
     program, implied = lp.program(), ImpliedBounds(lp.model._arrays.rows, lp.lower, lp.upper)
-    costs, vector = (
-        program.on_columns(program.costs),
-        Rationals.from_terms(program.height, multipliers),
-    )
+    costs = program.on_columns(program.costs)
+    vector = Rationals.from_terms(program.height, multipliers)
     form = repaired_form(program, costs, vector, implied, Budget(work=work))
     if form is None:
         return None

@@ -77,10 +77,8 @@ def badly_scaled(random):
     given = parts(mixed_model(random))
     j, unit = given["integer"].index(False), Fraction(10) ** random.randint(-15, 15)
     for i, row in enumerate(given["matrix"]):
-        factor, hair = (
-            Fraction(10) ** random.randint(-14, 14),
-            Fraction(random.randint(-1, 1), 10**13),
-        )
+        factor = Fraction(10) ** random.randint(-14, 14)
+        hair = Fraction(random.randint(-1, 1), 10**13)
         given["matrix"][i] = {
             k: value * factor * (unit if k == j else 1) for k, value in row.items()
         }

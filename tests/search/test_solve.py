@@ -118,11 +118,9 @@ def test_the_last_digit_of_long_numbers_decides(method, scale, effort):
 def test_the_dense_kernel_reaches_every_point_that_is_turned_down():
     random = np.random.default_rng(0)
     for _ in range(40):
-        matrix, sides, seen = (
-            random.integers(-8, 9, (4, 7)) / 8,
-            random.integers(0, 9, 4) / 8,
-            set(),
-        )
+        matrix = random.integers(-8, 9, (4, 7)) / 8
+        sides = random.integers(0, 9, 4) / 8
+        seen = set()
         search = dense_search.DenseSearch(matrix, sides, lambda x: seen.add(tuple(x)) or sides[-1])
         assert search.run(Budget())
         assert seen >= {

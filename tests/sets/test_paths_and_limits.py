@@ -29,10 +29,8 @@ def test_short_turns_and_little_memory(options, expected, number_type, tune):
     for _ in range(40):
         weights = [random.randint(5, 60) for _ in range(random.randint(10, 30))]
         profits = [weight + random.choice((10, 10, 0)) for weight in weights]
-        uppers, capacity = (
-            [random.choice((1, 1, 3, 100)) for _ in weights],
-            random.randint(100, 400),
-        )
+        uppers = [random.choice((1, 1, 3, 100)) for _ in weights]
+        capacity = random.randint(100, 400)
         knapsack = kc.Knapsack(weights, capacity, upper=uppers)
         found, best = knapsack.maximize(profits), table_optimum(weights, profits, uppers, capacity)
         statuses.add(found.status)

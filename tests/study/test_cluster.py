@@ -96,10 +96,8 @@ class Cluster:
 
     def start(self, has_knapcut=True, protocol="tcp"):
         self.protocol, file = protocol, self.folder / "scheduler.json"
-        self.scheduler, self.worker = (
-            self.node("scheduler", False),
-            self.node("worker", has_knapcut),
-        )
+        self.scheduler = self.node("scheduler", False)
+        self.worker = self.node("worker", has_knapcut)
         wait_for(lambda: file.exists() and file.read_text().rstrip().endswith("\n}"))
         self.address = json.loads(file.read_text())["address"]
 

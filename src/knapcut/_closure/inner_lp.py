@@ -103,10 +103,8 @@ class InnerLP:
 
     def _column_of(self, j: int) -> Column:
         hulls = self._hulls
-        in_rows, links = (
-            np.flatnonzero(hulls.entry_columns == j),
-            np.flatnonzero(hulls.columns == j),
-        )
+        in_rows = np.flatnonzero(hulls.entry_columns == j)
+        links = np.flatnonzero(hulls.columns == j)
         rows, links = hulls.entry_rows[in_rows], links[self._link_row[links] >= 0]
         values = hulls.entry_values[in_rows] / self._row_units[rows], np.sign(hulls.weights[links])
         return np.concatenate([rows, self._link_row[links]]), np.concatenate(values)

@@ -36,10 +36,8 @@ class FormulationRow:
     @cached_property
     def _parts(self) -> Parts:
         """At the scale at which the row was given."""
-        row, factor = (
-            self._model.rows.only(self.index),
-            mpq(self.sign, self._model.scales[self.index]),
-        )
+        row = self._model.rows.only(self.index)
+        factor = mpq(self.sign, self._model.scales[self.index])
         side = (row.upper if self.sign > 0 else row.lower)[0] * factor
         lower, upper = (bounds[self.columns].tolist() for bounds in self._bounds)
         integer = self._model.integer[self.columns].tolist()

@@ -65,10 +65,8 @@ class Options:
     def checked(
         cls, method: str, frequency: object, partition: bool = True, cuts: object = ()
     ) -> "Options":
-        method, partition = (
-            to_choice(method, "method", PAPER_METHODS),
-            to_flag(partition, "partition"),
-        )
+        method = to_choice(method, "method", PAPER_METHODS)
+        partition = to_flag(partition, "partition")
         count = None if frequency is None else to_count(frequency, "frequency", 1)
         return cls(method, count, partition, listed(cuts, "cuts"))
 

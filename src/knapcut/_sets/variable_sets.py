@@ -42,11 +42,9 @@ class VariableSets:
         self.active = (heaviest > 0) & (left < heaviest)
         """The rows in which rounding a fractional variable may cause a violation."""
         self.looseness = np.maximum(left, 0) / np.maximum(heaviest, 1)
-        sizes, lightest, largest = (
-            np.abs(system.values),
-            np.full(count, 2**61),
-            np.zeros(count, int),
-        )
+        sizes = np.abs(system.values)
+        lightest = np.full(count, 2**61)
+        largest = np.zeros(count, int)
         np.minimum.at(lightest, system.row_numbers, sizes)
         np.maximum.at(largest, system.row_numbers, sizes)
         self.is_ordered_set = (2 * lightest > system.slacks) & (system.slacks >= largest)

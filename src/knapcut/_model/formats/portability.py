@@ -81,10 +81,8 @@ def _number_hazards(model: Model) -> Iterator[Hazard]:
         )
         solvers = "CBC and GLPK" if len(longest) > LONGEST_FIELD else "CBC"
         yield Hazard(solvers, f"the long decimal {quoted(longest)}")
-    smallest, largest = (
-        min(map(abs, entries), default=mpq(1)),
-        max(map(abs, entries), default=mpq(1)),
-    )
+    smallest = min(map(abs, entries), default=mpq(1))
+    largest = max(map(abs, entries), default=mpq(1))
     if smallest <= TINY_COEFFICIENT:
         solvers = "HiGHS and SCIP" if smallest > mpq(1, 10**12) else "Floating-point solvers"
         yield Hazard(solvers, "a coefficient of 1e-9 or less", True)

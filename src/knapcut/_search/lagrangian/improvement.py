@@ -108,10 +108,8 @@ class Improvement:
         block, group, items = packing.block, packing.group, slice(packing.first_switch)
         is_taken = packing.kernel_values(self._standing.x)[items] == 1
         block, group, count = block[items], group[items], int(block.max()) + 1
-        is_chosen, is_used = (
-            np.zeros(count, dtype=bool),
-            np.bincount(block[is_taken], minlength=count) > 0,
-        )
+        is_chosen = np.zeros(count, dtype=bool)
+        is_used = np.bincount(block[is_taken], minlength=count) > 0
         appeal = self._shares[items] + 0.05 * (self._prices[group] > packing.costs[items])
         pull = np.zeros(count)
         for _ in range(min(round(self._size + random.random() - 0.5), int(is_used.sum()))):

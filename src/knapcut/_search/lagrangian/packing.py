@@ -87,11 +87,9 @@ class Packing:
         self,
     ) -> tuple[tuple[NDArray[Any], ...], tuple[NDArray[Any], ...]]:
         """Assignments are turned to have the entries 1. Sets `group`."""
-        matrix, groups, count = (
-            self._structure.matrix,
-            len(self._structure.assignments),
-            len(self.rows),
-        )
+        matrix = self._structure.matrix
+        groups = len(self._structure.assignments)
+        count = len(self.rows)
         numbers = np.full(len(matrix.lower), -1, np.intp)
         numbers[self.rows] = np.arange(count)
         owners, variables = numbers[matrix.owners], self._places[matrix.columns]
@@ -163,10 +161,8 @@ class Packing:
 
     def multipliers(self, prices: Words) -> list[tuple[int, mpq]]:
         """For the model's whole rows, times the unit."""
-        divisors, terms = (
-            self._structure.matrix.divisors,
-            zip(self.rows, (prices * self._signs).tolist(), strict=True),
-        )
+        divisors = self._structure.matrix.divisors
+        terms = zip(self.rows, (prices * self._signs).tolist(), strict=True)
         return [(row, mpq(price, divisors[row])) for row, price in terms if price]
 
     def decomposition(self) -> Decomposition:

@@ -124,10 +124,8 @@ class Lagrangian:
                     idle.push(*donor.take_oldest())
             for search in searches:
                 search.limit, search.reach = min(target, self._limit()), math.inf
-            nodes, busy = (
-                sum(search.nodes for search in searches),
-                [s for s in searches if s.open_nodes],
-            )
+            nodes = sum(search.nodes for search in searches)
+            busy = [s for s in searches if s.open_nodes]
             self._work += sum(in_parallel(self._advance, busy, self._threads, self._deadline))
             self._standing.nodes += sum(search.nodes for search in searches) - nodes
             self._deadline.check()

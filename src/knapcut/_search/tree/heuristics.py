@@ -47,10 +47,8 @@ class Heuristics:
         if copy.scaling.columns[integers].any() or not (len(integers) and arrays.height):
             return
         copy.set_costs(arrays.costs)
-        lower, upper = (
-            np.maximum(lower, arrays.lower.floats()),
-            np.minimum(upper, arrays.upper.floats()),
-        )
+        lower = np.maximum(lower, arrays.lower.floats())
+        upper = np.minimum(upper, arrays.upper.floats())
         copy.highs.set_bounds(integers, *clip_bounds(lower[integers], upper[integers]))
         options = {"mip_max_nodes": nodes, **options}
         if (standing := self._standing).goal < math.inf:
