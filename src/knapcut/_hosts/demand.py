@@ -32,14 +32,12 @@ def demand_row(model: Model, tolerance: mpq) -> Row | None:
 
 def _binary_part(arrays: Arrays, tolerance: mpq) -> Arrays:
     """Rows with other variables lose their sides."""
-    rows = relaxed_rows(arrays.rows, arrays.scales, tolerance)
     is_binary = arrays.integer & (arrays.lower.floats() >= 0) & (arrays.upper.floats() <= 1)
-    is_kept, endless = arrays.rows_within(is_binary), Rationals.full(rows.height, math.inf)
-    sides = rows.lower.where(is_kept, -endless), rows.upper.where(is_kept, endless)
+    kept = [arrays.rows_within(is_binary)] * 2
     return dataclasses.replace(
         arrays,
         lower=Rationals.full(arrays.width, 0),
         upper=Rationals.full(arrays.width, 1),
         integer=np.ones(arrays.width, dtype=bool),
-        rows=rows.with_numbers(rows.values, *sides),
+        rows=relaxed_rows(arrays.rows, arrays.scales, tolerance, kept),
     )

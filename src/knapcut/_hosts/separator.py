@@ -1,7 +1,6 @@
 """The solver-neutral separator: floating-point data in, safe floating-point cuts out."""
 
 import dataclasses
-import math
 from collections.abc import Iterable
 from typing import Any, Self
 
@@ -204,10 +203,9 @@ def _as_the_host_sees(
 
 def _relaxed(rows: Rows, scales: Rationals, variables: Variables, tolerance: mpq) -> Rows:
     """Sides that are their own hulls before they are moved stay without cuts."""
-    useful = np.zeros((2, rows.height), dtype=bool)
-    engine = Engine.of(relaxed_rows(rows, scales, mpq(0)), variables)
+    sides = opened(rows.lower, -1, scales), opened(rows.upper, 1, scales)
+    engine = Engine.of(rows.with_numbers(rows.values, *sides), variables)
+    useful = [np.zeros(rows.height, dtype=bool) for _ in sides]
     for row, sign in map(engine.source, range(engine.count)):
-        useful[int(sign > 0), row] = True
-    moved, endless = relaxed_rows(rows, scales, tolerance), Rationals.full(rows.height, math.inf)
-    sides = moved.lower.where(useful[0], -endless), moved.upper.where(useful[1], endless)
-    return rows.with_numbers(rows.values, *sides)
+        useful[sign > 0][row] = True
+    return relaxed_rows(rows, scales, tolerance, useful)

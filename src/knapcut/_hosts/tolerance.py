@@ -4,13 +4,13 @@ To a solver, x = y = 1 meets 0.30000000000000004 x + 0.7 y <= 1.
 """
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from operator import lt
 
 from gmpy2 import mpq
 
 from knapcut._core.cut import Cut
-from knapcut._core.numbers import Bound, Rationals, to_float
+from knapcut._core.numbers import Bound, Mask, Rationals, to_float
 from knapcut._core.origins import RowOrigin
 from knapcut._hosts.float_cuts import FloatCut
 from knapcut._kernels.model.rows import Rows
@@ -29,11 +29,15 @@ def opened(limits: Rationals, direction: int, scales: Rationals | int = 1) -> Ra
     return limits.where(is_near, Rationals.full(size, direction * math.inf))
 
 
-def relaxed_rows(rows: Rows, scales: Rationals, tolerance: mpq) -> Rows:
-    """The tolerance is relative to a side of more than 1, before the row was scaled."""
+def relaxed_rows(rows: Rows, scales: Rationals, tolerance: mpq, kept: Sequence[Mask]) -> Rows:
+    """Of the lower and the upper sides, only the `kept` ones stay.
+
+    The tolerance is relative to a side of more than 1, before the row was scaled.
+    """
     sides = []
-    for given, direction in ((rows.lower, -1), (rows.upper, 1)):
-        side = opened(given, direction, scales)
+    for given, direction, is_kept in ((rows.lower, -1, kept[0]), (rows.upper, 1, kept[1])):
+        endless = Rationals.full(rows.height, direction * math.inf)
+        side = opened(given, direction, scales).where(is_kept, endless)
         sizes = side.where(side.signs() >= 0, -side)
         sizes = sizes.where(side.finite() & (sizes.signs(scales) > 0), scales)
         sides.append(side + sizes * (direction * tolerance))
