@@ -3,11 +3,15 @@
 Importing it registers `SolverFactory("knapcut")` and `TransformationFactory("knapcut.strengthen")`.
 """
 
+import time
 from collections.abc import Iterable, Mapping
+from functools import partial
 from typing import Any, Self
 
+from gmpy2 import mpq
+
 from knapcut._core.errors import InputError, missing_extra
-from knapcut._core.numbers import to_float
+from knapcut._core.numbers import to_deadline, to_float
 from knapcut._core.version import __version__
 from knapcut._hosts.conversion import Column, Conversion, Log, is_solved, summary, warn_of_rounding
 from knapcut._model import Model
@@ -24,7 +28,7 @@ try:
     from pyomo.core.staleflag import StaleFlagManager
     from pyomo.opt import Solution, SolutionStatus, SolverResults
 
-    from knapcut._hosts.pyomo_terms import linear_terms
+    from knapcut._hosts.pyomo_terms import Reader
 except ImportError as error:
     raise missing_extra("knapcut.pyomo", "pyomo") from error
 
@@ -34,10 +38,12 @@ _LINEAR_PARTS = (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix)
 _OPTIONS = ("time_limit", "gap", "threads", "method")
 
 
-def _describe(variable: Any) -> Column:
+def _describe(reader: Reader, variable: Any) -> Column:
     if not (variable.is_integer() or variable.is_continuous()):
         refuse(f"domains with gaps, as that of {variable.name},")
-    return Column(variable.name, variable.lb, variable.ub, variable.is_integer())
+    name = variable.name
+    lower, upper = (reader.limit(bound, name) for bound in (variable.lower, variable.upper))
+    return Column(name, lower, upper, variable.is_integer())
 
 
 def _convert(block: Any) -> tuple[Conversion[Any], Model]:
@@ -47,18 +53,16 @@ def _convert(block: Any) -> tuple[Conversion[Any], Model]:
         if issubclass(kind, ActiveComponent) and kind not in _LINEAR_PARTS:
             for part in block.component_data_objects(kind, active=True):
                 refuse(f"components of the kind {kind.__name__}, as {part.name},")
-    conversion = Conversion(_describe)
+    conversion = Conversion(partial(_describe, reader := Reader()))
     for row in block.component_data_objects(pyo.Constraint, active=True):
-        terms, constant = linear_terms(row.body, name := row.name)
-        sides = (
-            None if value is None else linear_terms(side, name)[1] - constant
-            for side, value in ((row.lower, row.lb), (row.upper, row.ub))
-        )
-        conversion.add_row(name, terms, *sides)
+        lower, body, upper = row.to_bounded_expression()
+        terms, constant = reader.linear(body, name := row.name)
+        sides = (reader.limit(side, name) for side in (lower, upper))
+        conversion.add_row(name, terms, *(s - constant if type(s) is mpq else s for s in sides))
     objectives = list(block.component_data_objects(pyo.Objective, active=True))
     if len(objectives) > 1:
         refuse("multiple objectives")
-    terms, offset = linear_terms(objectives[0].expr if objectives else 0, "the objective")
+    terms, offset = reader.linear(objectives[0].expr if objectives else 0, "the objective")
     is_minimum = all(objective.is_minimizing() for objective in objectives)
     return conversion, conversion.model(block.name, terms, offset, "min" if is_minimum else "max")
 
@@ -155,7 +159,7 @@ class Solver:
         tee : bool
             Whether to print a log.
         timelimit : float, optional
-            In seconds.
+            In seconds, with the time to read the model.
         options : dict, optional
             For this solve alone.
         warmstart : bool
@@ -179,13 +183,14 @@ class Solver:
         settings |= {} if timelimit is None else {"time_limit": timelimit}
         for name in settings.keys() - set(_OPTIONS):
             raise InputError(f"options: unknown {name!r}; choose from {', '.join(_OPTIONS)}")
+        began, settings["time_limit"] = time.perf_counter(), to_deadline(settings["time_limit"])
         conversion, converted = _convert(model)
         warn_of_rounding(converted)
         start = [variable.value or 0 for variable in conversion.variables] if warmstart else None
         log = Log(tee, logfile)
         self.answer = answer = solve(converted, start=start, progress=log, **settings)
         log.end(answer)
-        results = _results(converted, answer)
+        results = _results(converted, answer, time.perf_counter() - began)
         if load_solutions:
             StaleFlagManager.mark_all_as_stale()
             for variable, value in conversion.values(answer):
@@ -205,7 +210,7 @@ class Solver:
         return results
 
 
-def _results(model: Model, answer: Answer) -> Any:
+def _results(model: Model, answer: Answer, seconds: float) -> Any:
     results, ends, statuses = SolverResults(), pyo.TerminationCondition, pyo.SolverStatus
     solver, problem = results.solver, results.problem
     solver.status, solver.termination_condition = {
@@ -215,7 +220,7 @@ def _results(model: Model, answer: Answer) -> Any:
         "limit": (statuses.aborted, ends.maxTimeLimit),
     }["optimal" if is_solved(answer) else answer.status]
     solver.name, solver.termination_message = Solver.name, summary(answer)
-    solver.wallclock_time, problem.name = answer.seconds, model.name
+    solver.wallclock_time, problem.name = seconds, model.name
     best = model._sign * float("inf") if answer.objective is None else to_float(answer.objective)
     problem.lower_bound, problem.upper_bound = (to_float(answer.bound), best)[:: model._sign]
     problem.sense = pyo.minimize if model.sense == "min" else pyo.maximize

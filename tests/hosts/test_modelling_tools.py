@@ -221,6 +221,53 @@ def test_pyomos_expressions_are_added_up_exactly():
     assert pyo.check_optimal_termination(pyo.SolverFactory("knapcut").solve(made))
 
 
+def test_pyomos_sides_bounds_and_functions_are_exact():
+    pyo, made = pyomo_model(kc.Model([1, 1], [], integer=True, sense="max"))
+    from knapcut.pyomo import to_model
+
+    x, y = made.x.values()
+    made.p = pyo.Param(range(4), initialize=dict(enumerate([0.1, 1, 1e17, math.inf])), mutable=True)
+    tenth, one, big, infinity = made.p.values()
+    sides = {
+        Fraction(2, 3): Fraction(2, 3),
+        2**60 + 1: 2**60 + 1,
+        Fraction(1, 100): tenth**2,
+        3: pyo.floor(0.3 / tenth),
+        Fraction(3, 10): abs(-3 * tenth),
+    }
+    made.room = pyo.Constraint(expr=x <= 1)
+    chosen = pyo.Expr_if(3 * tenth <= 0.3, tenth * x, x / (one - 1))
+    for exact, side in sides.items():
+        made.room.set_value((-infinity, (chosen + 0.2 * x) ** one, side))
+        x.bounds = -infinity, side
+        model = to_model(made)
+        assert model.rows[0][2:] == ((Fraction(3, 10),), -math.inf, exact)
+        assert (model.lower[0], model.upper[0]) == (-math.inf, exact)
+    made.unset = pyo.Param(mutable=True)
+    for body, cause in [
+        ((big + 1 - big) * x * y, "nonlinear terms, as in room"),
+        (x + pyo.log(one - 1), "room: log.* has no value"),
+        (x / (one - 1), "room: it divides by zero"),
+        (made.unset * x, "room: unset has no value"),
+        (infinity * x, r"room: p\[3\] is inf"),
+    ]:
+        made.room.set_value(body <= 1)
+        with pytest.raises(kc.InputError, match=cause):
+            to_model(made)
+
+
+def test_pyomos_shared_and_deep_expressions_are_read():
+    pyo, made = pyomo_model(kc.Model([1], [], upper=1))
+    from knapcut.pyomo import to_model
+
+    made.half, made.stage = pyo.Param(initialize=0.5, mutable=True), pyo.Expression(range(2000))
+    last = made.x[0]
+    for stage in made.stage.values():
+        stage.expr, last = made.half * last + last * made.half, stage
+    made.room = pyo.Constraint(expr=last <= 1)
+    assert to_model(made).rows[0].values == (1,)
+
+
 def test_pyomo_takes_no_cut_without_terms():
     rows = [[11, -9, 4], [0, 8, 5], [7, 8, 13]]
     model = kc.Model([5, 2, 8], rows, [6, 9, -math.inf], [6, 14, 26], [0, 0, -1], [1, 1, 2], True)
