@@ -79,6 +79,16 @@ def test_a_false_ray_is_rejected(verify, tmp_path):
         assert not verify(model, [heading | {"witness": heading["witness"] | {"ray": ray}}])
 
 
+@pytest.mark.parametrize(
+    ("encoding", "end"), [("utf-8", "\n \n"), ("utf-8-sig", "\r"), ("utf-16", "\r\n")]
+)
+def test_a_stream_that_an_editor_has_saved_verifies(proof, tmp_path, encoding, end):
+    model, optimum, lines = proof
+    text = "".join(json.dumps(line) + end for line in lines)
+    (path := tmp_path / "saved.json").write_bytes(text.encode(encoding))
+    assert kc.verify(model, path).bound == optimum
+
+
 def test_a_cut_off_stream_is_bad_input(proof, tmp_path):
     (tmp_path / "short.json").write_text((tmp_path / "written.json").read_text()[:-4])
     with pytest.raises(kc.InputError, match=rf"line {len(proof[2])}: is no whole certificate"):

@@ -84,11 +84,21 @@ def _opened(path: PathLike) -> Iterator[tuple[dict[str, Any], Iterator[Any] | No
     file = to_path(path)
     with open_bytes(file) as stream:
         first = stream.readline(MAX_LINE_LENGTH)
-        if not first.rstrip().endswith(b"}") or b'"search"' not in first:
-            yield _document(Source(file, stream, first).text, file), None
-            return
-        lines = iter(lambda: stream.readline(MAX_LINE_LENGTH), b"")
-        yield _document(first, file), (_parse(line, file, k) for k, line in enumerate(lines, 2))
+        lines: Iterator[bytes] = iter(lambda: stream.readline(MAX_LINE_LENGTH), b"")
+        if not _is_heading(first):
+            # A stream in another encoding, or with other line ends, is decoded whole.
+            text = Source(file, stream, first).text
+            lines = iter(text.encode().split(b"\n"))
+            if not _is_heading(first := next(lines)):
+                yield _document(text, file), None
+                return
+        steps = (_parse(line, file, k) for k, line in enumerate(lines, 2) if line.strip())
+        yield _document(first, file), steps
+
+
+def _is_heading(line: bytes) -> bool:
+    line = line.rstrip()
+    return line.endswith(b"}") and b'"search"' in line and b"\r" not in line
 
 
 def _parse(text: str | bytes, file: Path, line: int = 1) -> Any:
