@@ -168,6 +168,8 @@ class _SolveHook:
                 if back_end(model) == "cbc":
                     # It merges equal columns under one member's name, on which no cut is valid.
                     model.preprocess = 0
+                    if model.threads == 1:  # in a single worker thread, callbacks crash CBC
+                        model.solver.set_num_threads(0)
             # Even if it is empty: CBC would otherwise call the freed callback of the last solve.
             model.cuts_generator = _Chain(generators)
             return self._optimize(relax, *arguments, **options)

@@ -1,3 +1,4 @@
+import threading
 from random import Random
 
 import pytest
@@ -5,6 +6,7 @@ import pytest
 import knapcut as kc
 from tests.enumeration import INF, dot
 from tests.hosts.hosts import Cbc, Problem, as_mps, awkward_problem
+from tests.models import hard_model
 
 mip = pytest.importorskip("mip")
 plugin = pytest.importorskip("knapcut.mip")
@@ -108,6 +110,19 @@ def test_a_change_to_the_model_is_followed(change, install, solved_before):
     CHANGES[change](host)
     assert optimum(host) == optimum(alone)
     assert generator.cuts > before
+
+
+def test_one_thread_is_the_callers_own(tmp_path):
+    """Callbacks from CBC's single worker thread corrupt its memory."""
+    kc.write(model := hard_model(Random(6), 14, 3), path := tmp_path / "hard.mps")
+    host, threads = mip.Model(solver_name="CBC"), set()
+    host.verbose, host.cuts, host.threads = 0, 0, 1
+    host.read(str(path))
+    host.cuts_generator = Counting()
+    host.cuts_generator.generate_constrs = lambda *_: threads.add(threading.get_ident())
+    plugin.attach(host)
+    assert optimum(host) == kc.solve(model).objective
+    assert threads == {threading.get_ident()}
 
 
 def test_the_default_tolerance_may_be_asked_for_first():
