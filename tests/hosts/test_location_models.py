@@ -7,6 +7,8 @@ from gmpy2 import mpq
 
 import knapcut as kc
 from bench.peers import scip_model
+from knapcut._core.numbers import to_deadline
+from knapcut._hosts import scip_structure
 from knapcut._hosts.demand import demand_row
 from tests.enumeration import INF
 from tests.search.test_lagrangian import KINDS, Problem
@@ -93,3 +95,27 @@ def test_scip_gets_an_optimum_at_once_unless_it_forbids_it(sign):
     separator.check()
     other = kc.solve(model, lazy=lambda _: kc.Cut([j in pair for j in range(75)], 1))
     assert scip.getObjVal() == pytest.approx(sign * other.objective)
+
+
+def test_scips_solution_meets_a_constraint_added_after_presolving():
+    plugin, model = pytest.importorskip("knapcut.scip", exc_type=ImportError), location_model(0)
+    scip, pair = scip_model(model), [j for j, value in enumerate(kc.solve(model).x) if value][:2]
+    variables = sorted(scip.getVars(), key=lambda variable: int(variable.name[1:]))
+    separator = plugin.attach(scip)
+    scip.presolve()
+    scip.addCons(sum(scip.getTransformedVar(variables[j]) for j in pair) <= 1)
+    scip.optimize()
+    separator.check()
+    assert sum(round(scip.getVal(variables[j])) for j in pair) <= 1
+
+
+def test_scip_gets_solutions_after_a_stop_at_its_limit(monkeypatch):
+    plugin, model = pytest.importorskip("knapcut.scip", exc_type=ImportError), location_model(0)
+    limits = iter([0])
+    monkeypatch.setattr(scip_structure, "to_deadline", lambda _: to_deadline(next(limits, None)))
+    scip = scip_model(model)
+    scip.setHeuristics(plugin.pyscipopt.SCIP_PARAMSETTING.OFF)
+    separator = plugin.attach(scip)
+    scip.optimize()
+    assert separator._structure._standing.is_settled
+    assert scip.getObjVal() == pytest.approx(kc.solve(model).objective)

@@ -3,8 +3,8 @@
 It reads the constraints as they were given, since presolving blurs the structure.
 """
 
+import math
 from collections.abc import Iterator
-from contextlib import suppress
 from functools import cached_property
 from typing import Any, Self
 
@@ -21,7 +21,8 @@ from knapcut._search.standing import Standing
 ENTRIES = 0.8, 4
 """For each variable, at least and at most: in knapsacks, and likewise in plain sums."""
 FIRST_WORK, SHARE = 300_000_000, 0.4
-"""Of the search for solutions: at once, and beside SCIP's simplex method."""
+"""Of the search for solutions: at once, which is also the most in one call; and beside SCIP's
+simplex method."""
 
 
 class LinkedKnapsacks:
@@ -29,7 +30,7 @@ class LinkedKnapsacks:
 
     def __init__(self, scip: Any, variables: list[Any], model: Model) -> None:
         self._scip, self.variables, self._standing = scip, variables, Standing(model)
-        self._work = 0
+        self._work = 0.0
 
     @classmethod
     def read(cls, scip: Any) -> Self | None:
@@ -67,17 +68,25 @@ class LinkedKnapsacks:
     def propose(self, heuristic: Any, effort: float, host_work: float) -> bool:
         """Lets the Lagrangian method catch up. Returns whether SCIP has taken a solution of it."""
         scip, standing, cost = self._scip, self._standing, self._standing.cost
-        with suppress(StopIteration, LimitReached):
-            while self._work < effort * (FIRST_WORK + SHARE * host_work):
-                self._work = next(self._turns)
+        goal = min(effort * (FIRST_WORK + SHARE * host_work), self._work + FIRST_WORK)
+        try:
+            while self._work < goal:
+                self._work = next(self._turns, math.inf)
+        except LimitReached:
+            del self._turns  # the solve may be resumed with a later limit
         if standing.x is None or standing.cost == cost:
             return False
-        solution = scip.createOrigSol(heuristic)
+        # SCIP checks a point in the original variables against the original constraints alone,
+        # and so would miss those that were added after the presolving began.
+        original, presolved = scip.createOrigSol(heuristic), scip.createSol(heuristic)
         for j, value in standing.x.terms().items():
-            scip.setSolVal(solution, self.variables[j], float(value))
-        if not scip.checkSol(solution, printreason=False, original=True):
-            self._turns = iter(())  # SCIP has constraints that this model lacks
-        return bool(scip.trySol(solution, printreason=False))
+            scip.setSolVal(original, self.variables[j], float(value))
+            if (variable := scip.getTransformedVar(self.variables[j])).isActive():
+                scip.setSolVal(presolved, variable, float(value))
+        if not scip.checkSol(original, printreason=False, original=True):
+            self._work = math.inf  # SCIP has constraints that this model lacks
+        scip.freeSol(original)
+        return bool(scip.trySol(presolved, printreason=False))
 
 
 def _describe(variable: Any) -> Column:
