@@ -116,8 +116,8 @@ def test_one_thread_is_the_callers_own(tmp_path):
     """Callbacks from CBC's single worker thread corrupt its memory."""
     kc.write(model := hard_model(Random(6), 14, 3), path := tmp_path / "hard.mps")
     host, threads = mip.Model(solver_name="CBC"), set()
-    host.verbose, host.cuts, host.threads = 0, 0, 1
     host.read(str(path))
+    host.verbose, host.cuts, host.threads = 0, 0, 1
     host.cuts_generator = Counting()
     host.cuts_generator.generate_constrs = lambda *_: threads.add(threading.get_ident())
     plugin.attach(host)
