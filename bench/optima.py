@@ -7,6 +7,7 @@ its runs stops at the best time so far. A time-out counts as the limit.
 import argparse
 import math
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import knapcut as kc
@@ -73,7 +74,8 @@ def beside_peers(options: argparse.Namespace) -> None:
     names = options.names or (
         models.ASSIGNMENT if is_assignment else models.sample(options.part, count)
     )
-    peers = [best_peer(name, options, not is_assignment) for name in names]
+    with ThreadPoolExecutor(options.jobs) as pool:
+        peers = list(pool.map(lambda name: best_peer(name, options, not is_assignment), names))
     records = ours(names, options)
     rows = [
         [name, record["seconds"], record["nodes"], record["gap"], *peer]
