@@ -34,7 +34,7 @@ def run(name: str, limit: float, certify: bool = False) -> Record:
     require(answer.exact and (answer.x is None or model.is_feasible(answer.x)), name)
     require(answer.bound <= known + tolerance, f"{name}'s bound {float(answer.bound)}")
     record = {
-        "is_solved": answer.status == "optimal",
+        "is_solved": answer.status == "optimal" and answer.seconds <= limit,
         "excess": math.inf
         if answer.x is None
         else 100 * (answer.objective - known) / (abs(known) or 1),
@@ -43,7 +43,8 @@ def run(name: str, limit: float, certify: bool = False) -> Record:
         "nodes": answer.nodes,
         "method": answer.method,
     }
-    require(not record["is_solved"] or answer.objective >= known - tolerance, f"{name}'s optimum")
+    is_right = answer.status != "optimal" or answer.objective >= known - tolerance
+    require(is_right, f"{name}'s optimum")
     if certify:
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder) / "certificate.json"

@@ -13,7 +13,7 @@ from knapcut._search.lagrangian import solve as passes
 from tests.enumeration import INF
 from tests.search.checks import certified, check_optimum
 
-KINDS = ("assignment", "knapsacks", "facility", "links alone", "median")
+KINDS = ("assignment", "knapsacks", "facility", "links alone", "median", "alike median")
 
 
 class Problem:
@@ -26,6 +26,8 @@ class Problem:
         hair, big = random.choice((0, 0, Fraction(1, 10**15))), random.choice((1, 1, 10**9))
         self.costs = {pair: random.randint(1, 20) + hair * random.randint(0, 9) for pair in pairs}
         self.costs |= {site: random.randint(-3, 30) for site in self.switches}
+        if kind == "alike median":
+            self.costs |= dict.fromkeys(self.switches, random.choice((0, 5)))
         if kind == "knapsacks":
             self.costs = {pair: -cost for pair, cost in self.costs.items()}
         weights = {pair: big * random.randint(2, 9) + random.randint(0, big > 1) for pair in pairs}
@@ -36,13 +38,13 @@ class Problem:
             capacity = big * random.randint(
                 3 * jobs // sites, (10 if self.switches else 6) * jobs // sites
             )
-            in_row = kind in ("facility", "median")
+            in_row = kind.endswith(("facility", "median"))
             self.rows.append(
                 (terms | {i: -capacity}, -INF, 0) if in_row else (terms, -INF, capacity)
             )
         if kind == "links alone" or (self.switches and random.random() < 0.5):
             self.rows += [({pair: 1, pair[0]: -1}, -INF, 0) for pair in pairs]
-        if kind == "median":
+        if kind.endswith("median"):
             self.rows.append(
                 (dict.fromkeys(self.sites, 1), random.choice((0, sites - 1)), sites - 1)
             )
@@ -137,12 +139,19 @@ def test_it_is_right_on_any_model_that_it_takes(request, tmp_path):
     assert taken > 10
 
 
-@pytest.mark.parametrize("name", ["c05100", "diaz20", "holmberg13", "n50p5-1"])
+@pytest.mark.parametrize("name", ["c05100", "diaz20", "holmberg13", "n50p5-1", "n50p20-2"])
 def test_published_optima(data, name, tmp_path):
     answer = kc.solve(model := models.load(name))
     assert answer.method == "lagrangian"
     check_optimum(model, answer, int(models.optimum(name)))
     certified(model, answer, tmp_path)
+
+
+def test_learned_gains_keep_the_tree_of_many_small_clusters_small(data):
+    """Branching by doubt alone takes over 50,000 nodes."""
+    answer = kc.solve(models.load("n100p33-13"))
+    assert answer.objective == int(models.optimum("n100p33-13"))
+    assert answer.nodes < 20_000
 
 
 def test_the_checker_rounds_the_sides_of_priced_rows(tmp_path):

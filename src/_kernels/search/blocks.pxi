@@ -35,6 +35,10 @@ cdef class Blocks:
             raise ValueError("the arrays differ in length")
         self.coarse_weight = variables[1] // blocks[3][variables[2]]
 
+    cdef bint has_alike_switches(self):
+        """Whether a row counts them and they all cost the same, as in a p-median model."""
+        return self.count_row >= 0 and not np.ptp(self.cost[self.start[self.count] :])
+
 
 @cython.final
 cdef class Node:

@@ -3,11 +3,11 @@
 It minimizes. Doubles move the prices; each bound is worked out from whole prices in integers, and
 so is exact. A node is closed once it has no solution of cost `limit` or less.
 
-An open node is a *task*: the prices to start from, and the values of all variables.
+An open node is a *task*: the prices to start from, the values of all variables, and its origin.
 """
 
 cimport cython
-from libc.math cimport fabs, pow
+from libc.math cimport fabs, isfinite, pow, sqrt
 from libc.stdlib cimport llabs
 from libc.string cimport memcpy, memset
 
@@ -24,11 +24,17 @@ include "small_knapsack.pxi"
 include "blocks.pxi"
 include "dual_function.pxi"
 include "repair.pxi"
+include "pseudocosts.pxi"
 
 cpdef enum Step:
     BRANCH  # a variable and its value. The other branch follows when this one is closed.
     PRICE  # prices, and the variables that they fix
     CLOSE
+
+cdef struct Origin:  # the branch that made a node
+    Py_ssize_t end  # twice the variable, plus its value
+    double distance  # of that value from the variable's share; 0 if there is nothing to learn
+    word bound  # of the parent
 
 cdef long long NODE_STEPS = 25
 cdef double ANOTHER_ROUND = 0.3  # of steps, if fixing leaves no more than this share of a node
@@ -36,7 +42,7 @@ cdef double FIRST_PACE = 0.5, LAST_PACE = 1e-6, FASTER = 1.3, SLOWER = 0.8
 cdef long long ROOT_PATIENCE = 4  # steps without a gain before the pace slows; 1 in other nodes
 cdef double BLEND = 0.4  # the most weight of a new slope in the direction. It falls with the pace.
 cdef double LEAST_BLEND = 0.01, BLEND_RANGE = 0.16
-cdef double SWITCH_DOUBT = 0.03  # of a share s, as s (1 - s), from which a switch goes before items
+cdef double LEAST_DOUBT = 0.03  # of a share s, as s (1 - s), from which a variable is in doubt
 cdef Py_ssize_t LEAP_FROM = 100  # free variables
 cdef double LEAP = 0.1  # of those that are to be 1
 cdef word MOST_ROOM = 1LL << 48  # so that losses can be added up
@@ -58,6 +64,8 @@ cdef class Search:
     cdef double[::1] share, whole_share  # of 1, in recent solutions: by place, and by variable
     cdef unsigned char[::1] solution
     cdef word bound
+    cdef Origin origin
+    cdef Pseudocosts pseudocosts  # None unless the switches are alike
     cdef readonly Py_ssize_t open_nodes
     cdef readonly long long nodes
     cdef readonly list log
@@ -69,11 +77,18 @@ cdef class Search:
     def __init__(self, Blocks blocks not None, offer, bint logs):
         self.blocks, self.node, self.offer = blocks, Node(blocks), offer
         self.dual, self.stack, self.log = DualFunction(self.node), Doubles(), [] if logs else None
-        self.task_size = 1 + blocks.rows + blocks.size // sizeof(double)
+        self.task_size = 1 + blocks.rows + (blocks.size + sizeof(Origin)) // sizeof(double)
+        if blocks.has_alike_switches():
+            self.pseudocosts = Pseudocosts(np.zeros((3, 2 * blocks.size)))
         self.centre, self.trial, self.direction, self.slope = np.zeros((4, blocks.rows + 1))
         self.share, self.whole_share = np.zeros((2, blocks.size + 1))
         self.best_price = np.zeros(blocks.rows + 1, np.longlong)
         self.solution, self.limit = np.zeros(blocks.size, np.uint8), NO_SOLUTION - 1
+
+    @property
+    def learns(self):
+        """Whether one pass improves the branching of the next."""
+        return self.pseudocosts is not None
 
     def push(self, const unsigned char[::1] values, const double[::1] prices):
         if values.shape[0] != self.blocks.size or prices.shape[0] != self.blocks.rows + 1:
@@ -99,8 +114,12 @@ cdef class Search:
         self.stack.reserve((self.open_nodes + 1) * self.task_size)
         cdef double* task = self.stack.at + self.open_nodes * self.task_size
         self.open_nodes += 1
+        self.last_origin().distance = 0
         memcpy(task, prices, self.blocks.rows * sizeof(double))
         return <unsigned char*> memcpy(task + self.blocks.rows, values, self.blocks.size)
+
+    cdef inline Origin* last_origin(self) noexcept nogil:
+        return <Origin*> (self.stack.at + self.open_nodes * self.task_size) - 1
 
     def ascend(self, values, prices, long long steps, Budget budget not None):
         """Improves the prices of one node. Returns them and its bound, or None if it is empty."""
@@ -145,6 +164,7 @@ cdef class Search:
         return spend(budget, work)
 
     cdef void enter(self) noexcept nogil:
+        self.origin = self.last_origin()[0]
         self.open_nodes -= 1
         cdef double* task = self.stack.at + self.open_nodes * self.task_size
         memcpy(&self.centre[0], task, self.blocks.rows * sizeof(double))
@@ -161,6 +181,8 @@ cdef class Search:
                 return self.leap() if self.leaps and self.node.count > LEAP_FROM else self.branch()
             count = self.node.count
             self.optimize(NODE_STEPS, 1, budget)
+            if self.pseudocosts is not None and fixed < 0 and self.bound != NO_SOLUTION:
+                self.learn()
             if self.bound > self.limit or count == 0:
                 self.record_prices(False)
                 return False
@@ -272,28 +294,51 @@ cdef class Search:
         self.limit = min(self.limit, self.offer(np.array(self.solution)))
         return 0
 
-    cdef bint branch(self) except -1 nogil:
-        """On a switch that is in doubt; else on the item whose doubt weighs most."""
+    cdef void learn(self) noexcept nogil:
+        """The gain is a share of what would close the node, since the steps grow with that."""
+        cdef double needed = max(<double> self.limit + 1 - self.origin.bound, 1)
+        cdef double gain = min(<double> self.bound - self.origin.bound, needed)
+        self.pseudocosts.learn(self.origin.end, gain / needed, self.origin.distance)
+
+    cdef Py_ssize_t choose_variable(self) noexcept nogil:
+        """A switch that is in doubt; else the item whose doubt weighs most. But where switches are
+        alike, another often stands in for a closed one at no cost, and so past gains decide.
+        """
         cdef Py_ssize_t switches = self.node.first[self.blocks.count], best = -1, k, v
-        cdef double top = -1, doubt, score
+        cdef double top = -1, share, doubt, score
         for k in range(self.node.count):
             v = self.node.free[k]
-            doubt = self.whole_share[v] * (1 - self.whole_share[v])
-            if k >= switches:
-                score = 1e60 * doubt if doubt > SWITCH_DOUBT else doubt
+            share = self.whole_share[v]
+            doubt = share * (1 - share)
+            if self.pseudocosts is not None and doubt > LEAST_DOUBT:
+                score = 1e60 * self.pseudocosts.score(
+                    v,
+                    self.pseudocosts.gain(2 * v, share),
+                    self.pseudocosts.gain(2 * v + 1, 1 - share),
+                )
+            elif k >= switches:
+                score = 1e60 * doubt if doubt > LEAST_DOUBT else doubt
             else:
                 score = (doubt + 1e-6) * (1.0 + self.blocks.weight[v])
                 score *= 1 + fabs(self.centre[self.blocks.group[v]])
             if score > top:
                 best, top = v, score
-        cdef bint value = self.whole_share[best] > 0.4
-        self.keep(&self.node.value[0], &self.centre[0])[best] = not value
-        cdef unsigned char* first = self.keep(&self.node.value[0], &self.centre[0])
-        first[best] = value
+        return best
+
+    cdef bint branch(self) except -1 nogil:
+        cdef Py_ssize_t v = self.choose_variable()
+        cdef bint value = self.whole_share[v] > 0.4
+        self.keep_child(v, not value)
+        self.keep_child(v, value)
         if self.log is not None:
             with gil:
-                self.log.append((BRANCH, best, value))
+                self.log.append((BRANCH, v, value))
         return True
+
+    cdef int keep_child(self, Py_ssize_t v, bint value) except -1 nogil:
+        self.keep(&self.node.value[0], &self.centre[0])[v] = value
+        self.last_origin()[0] = Origin(2 * v + value, fabs(value - self.whole_share[v]), self.bound)
+        return 0
 
     cdef bint leap(self) except -1 nogil:
         """Sets the most certain variables to 1, open switches first. The other branch only excludes

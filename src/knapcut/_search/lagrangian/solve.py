@@ -28,6 +28,8 @@ FIRST_RISE = 1e-4, 1 / 64
 """Of the bound, and of the gap: whichever is more."""
 REACH = 0.05
 """The root's prices aim at a gain of this share of a mean cost, for each linking row."""
+REHEARSALS = 0.2, 0.35, 0.5, 0.65
+"""Shares of the gap. Passes that far teach a proof where to branch, and are not recorded."""
 
 
 def typical_packing(standing: Standing) -> Packing | None:
@@ -144,9 +146,12 @@ class Lagrangian:
         recorder.begin([], packing.decomposition())
         if self._standing.model._arrays.variables.is_empty:
             return recorder.close()
-        self._ascend(search)
+        assert search.log is not None
+        if (bound := self._ascend(search)) is not None and search.learns:
+            for share in REHEARSALS:
+                for _ in self._pass([search], bound + int(share * (self._limit() - bound))):
+                    search.log.clear()
         for _ in self._pass([search], self._limit()):
-            assert search.log is not None
             for kind, *fields in search.log:
                 if kind == Step.BRANCH:
                     recorder.branch(int(packing.columns[fields[0]]), 1 - 2 * fields[1], -fields[1])
