@@ -217,3 +217,19 @@ def test_published_optima(data, name, tmp_path):
     assert (answer.status, answer.method) == ("optimal", METHOD)
     assert float(answer.objective) == pytest.approx(float(models.optimum(name)), rel=1e-6)
     certified(model, answer, tmp_path)
+
+
+def test_no_heuristic_runs_once_the_optimum_is_proved(monkeypatch):
+    def settle(self, *_):
+        self._standing.raise_bound(INF)
+        settled.append(self)
+        monkeypatch.setattr(heuristics, "FloatCopy", None)  # a further search would fail
+
+    settled = []
+    monkeypatch.setattr(root, "STALL", (0, 0))
+    monkeypatch.setattr(sharing, "WHOLE_SEARCH_FROM", -1)
+    monkeypatch.setattr(sharing.TreeSearch, "advance", lambda *_: False)
+    monkeypatch.setattr(heuristics.Heuristics, "search_near", settle)
+    model = kc.Model([-5, -4, -3], [[4, 3, 3]], upper=1, row_upper=5, integer=True)
+    assert kc.solve(model, METHOD, start=[1, 0, 0]).objective == -5
+    assert len(settled) == 1

@@ -42,6 +42,8 @@ class Heuristics:
     def _search(
         self, core: Core, lower: Floats, upper: Floats, nodes: int, options: Options
     ) -> None:
+        if self._standing.is_settled:
+            return
         arrays = core.model._arrays
         copy, integers = FloatCopy(arrays), np.flatnonzero(arrays.integer)
         if copy.scaling.columns[integers].any() or not (len(integers) and arrays.height):
