@@ -7,7 +7,7 @@ from knapcut._core.numbers import Number
 from knapcut._hosts.conversion import Column, Conversion
 from knapcut._hosts.pacing import Pacer, to_effort
 from knapcut._hosts.separator import FloatSeparator
-from knapcut._model.arguments import refuse
+from knapcut._model.arguments import INFINITE_FROM, refuse
 
 try:
     import gurobipy
@@ -94,7 +94,7 @@ class CutCallback:
             if getattr(model, attribute, 0):  # older releases lack some
                 refuse(feature)
         variables = model.getVars()
-        self._conversion = conversion = Conversion(_describe, variables)
+        self._conversion = conversion = Conversion(_describe, variables, INFINITE_FROM)
         for row in model.getConstrs():
             form = model.getRow(row)
             terms = (

@@ -268,6 +268,46 @@ def test_pyomos_shared_and_deep_expressions_are_read():
     assert to_model(made).rows[0].values == (1,)
 
 
+@pytest.mark.parametrize(
+    ("weight", "side", "best"), [(2e20, 1e20, 0), (np.float32(0.1), np.float32(0.1), 1)]
+)
+def test_huge_sides_and_short_floats_keep_their_meaning(weight, side, best):
+    pulp, pyo = pytest.importorskip("pulp"), pytest.importorskip("pyomo.environ")
+    import knapcut.pulp
+    import knapcut.pyomo
+
+    rows = [[weight]], -np.inf, side
+    assert kc.milp([-1], integrality=1, bounds=(0, 1), constraints=rows).fun_exact == -best
+    problem, x = pulp.LpProblem(sense=pulp.LpMaximize), pulp.LpVariable("x", cat="Binary")
+    problem += 1 * x
+    problem += x * weight <= side
+    assert kc.solve(knapcut.pulp.to_model(problem)).objective == best
+    made = pyo.ConcreteModel()
+    made.x = pyo.Var(within=pyo.Binary)
+    made.cost = pyo.Objective(expr=made.x, sense=pyo.maximize)
+    made.row = pyo.Constraint(expr=weight * made.x <= side)
+    assert kc.solve(knapcut.pyomo.to_model(made)).objective == best
+
+
+def test_pyomos_zero_terms_get_values_and_odd_parts_are_named():
+    pyo = pytest.importorskip("pyomo.environ")
+    import knapcut.pyomo
+
+    made = pyo.ConcreteModel()
+    made.x, made.y = pyo.Var(within=pyo.Binary), pyo.Var(within=pyo.Binary)
+    made.zero, made.table = pyo.Param(mutable=True, initialize=0), pyo.Param([0, 1], initialize=1)
+    made.cost = pyo.Objective(expr=made.x + made.zero * made.y, sense=pyo.maximize)
+    pyo.SolverFactory("knapcut").solve(made)
+    assert pyo.value(made.cost) == 1
+    for part, complaint in (
+        (made.table[made.y], "table has a variable"),
+        (((made.zero + 3) ** 1000) ** 0.001, "has no value"),
+    ):
+        made.cost.expr = made.x + part
+        with pytest.raises(kc.InputError, match=complaint):
+            knapcut.pyomo.to_model(made)
+
+
 def test_pyomo_takes_no_cut_without_terms():
     rows = [[11, -9, 4], [0, 8, 5], [7, 8, 13]]
     model = kc.Model([5, 2, 8], rows, [6, 9, -math.inf], [6, 14, 26], [0, 0, -1], [1, 1, 2], True)

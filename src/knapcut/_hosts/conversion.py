@@ -14,7 +14,7 @@ from knapcut._core.numbers import Rationals, to_float
 from knapcut._hosts.export import cuts_for_host
 from knapcut._hosts.float_cuts import FloatCut
 from knapcut._model import Model
-from knapcut._model.arguments import INFINITE_FROM, distinct_names
+from knapcut._model.arguments import distinct_names
 from knapcut._model.formats.output import check_writable
 from knapcut._model.model import Sense
 from knapcut._search.result import Answer, SearchProgress
@@ -36,17 +36,24 @@ class Column(NamedTuple):
     is_integer: bool
 
 
-def _limit(value: Any, direction: int) -> Any:
-    return direction * math.inf if value is None or direction * value >= INFINITE_FROM else value
+def widened(number: Any) -> Any:
+    """The tools turn some of a model's short floats into doubles, so all must count as those."""
+    return float(number) if isinstance(number, np.float32 | np.float16) else number
 
 
 class Conversion(Generic[Variable]):
-    """Variables are known by their identity, since their `==` builds a constraint."""
+    """Variables are known by their identity, since their `==` builds a constraint.
+
+    A limit of `infinity` or more is none.
+    """
 
     def __init__(
-        self, describe: Callable[[Variable], Column], variables: Iterable[Variable] = ()
+        self,
+        describe: Callable[[Variable], Column],
+        variables: Iterable[Variable] = (),
+        infinity: float = math.inf,
     ) -> None:
-        self._describe, self._places = describe, dict[int, int]()
+        self._describe, self._places, self._infinity = describe, dict[int, int](), infinity
         self.variables: list[Variable] = []
         self._rows: list[tuple[str, dict[int, Any], Any, Any]] = []
         self._indexed((variable, 0) for variable in variables)
@@ -58,13 +65,18 @@ class Conversion(Generic[Variable]):
                 self.variables
             ):
                 self.variables.append(variable)
-            indexed[j] = indexed.get(j, 0) + value
+            indexed[j] = indexed.get(j, 0) + widened(value)
         return indexed
+
+    def _limit(self, value: Any, direction: int) -> Any:
+        is_none = value is None or direction * widened(value) >= self._infinity
+        return direction * math.inf if is_none else widened(value)
 
     def add_row(
         self, name: str, terms: Iterable[tuple[Variable, Any]], lower: Any, upper: Any
     ) -> None:
-        self._rows.append((name, self._indexed(terms), _limit(lower, -1), _limit(upper, 1)))
+        sides = self._limit(lower, -1), self._limit(upper, 1)
+        self._rows.append((name, self._indexed(terms), *sides))
 
     def model(
         self, name: str, terms: Iterable[tuple[Variable, Any]], offset: Any, sense: Sense
@@ -77,11 +89,11 @@ class Conversion(Generic[Variable]):
             matrix,
             lower,
             upper,
-            [_limit(column.lower, -1) for column in columns],
-            [_limit(column.upper, 1) for column in columns],
+            [self._limit(column.lower, -1) for column in columns],
+            [self._limit(column.upper, 1) for column in columns],
             [column.is_integer for column in columns],
             sense=sense,
-            offset=offset,
+            offset=widened(offset),
             name=name,
             variable_names=distinct_names([column.name for column in columns], "x", start=0),
             row_names=distinct_names(list(map(str, names)), "r", start=0),

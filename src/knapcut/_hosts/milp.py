@@ -12,6 +12,7 @@ from knapcut._core.numbers import to_count, to_deadline, to_float, to_rational
 from knapcut._hosts.conversion import Log, is_solved, summary, warn_of_rounding
 from knapcut._model import Model
 from knapcut._model.arguments import INFINITE_FROM, refuse
+from knapcut._model.formats.fields import HUGE_COEFFICIENT
 from knapcut._search.result import SearchProgress
 from knapcut._search.solve import solve
 
@@ -137,8 +138,9 @@ def _model(c: Any, integrality: Any, bounds: Any, constraints: Any) -> Model:
         [sparse.csr_array((0, len(costs))), *(sparse.csr_array(row.A) for row in rows)]
     )
     sides = [np.concatenate([[], *(getattr(row, end) for row in rows)]) for end in ("lb", "ub")]
+    infinity = INFINITE_FROM if abs(matrix.data).max(initial=0) < HUGE_COEFFICIENT else np.inf
     limits = [
-        np.where(direction * np.asarray(end, np.float64) >= INFINITE_FROM, direction * np.inf, end)
+        np.where(direction * np.asarray(end, np.float64) >= infinity, direction * np.inf, end)
         for end, direction in zip([*sides, *ends], (-1, 1, -1, 1), strict=True)
     ]
     return Model(costs, matrix, limits[0], limits[1], limits[2], limits[3], kinds == 1)

@@ -14,6 +14,7 @@ from pyomo.core import value
 
 from knapcut._core.errors import InputError
 from knapcut._core.numbers import MAX_EXPONENT, Bound, to_bound, to_rational
+from knapcut._hosts.conversion import widened
 from knapcut._model.arguments import refuse
 
 
@@ -65,6 +66,8 @@ class Reader:
         """Whether the walker must descend, or else the result."""
         if not hasattr(node, "is_expression_type"):
             return False, _constant(node, "a constant")
+        if node.is_component_type() and node.is_indexed():
+            return False, f"{node.name} has a variable or an expression as its index"
         if node.is_variable_type() and not node.fixed:
             return False, Sum({id(node): (node, mpq(1))}, mpq(0))
         is_external = isinstance(node, nodes.ExternalFunctionExpression)
@@ -84,7 +87,7 @@ def _constant(number: Any, source: object) -> Part:
     if number is None:
         return f"{source} has no value"
     with suppress(InputError):
-        return Sum({}, to_rational(number, ""))
+        return Sum({}, to_rational(widened(number), ""))
     return f"{source} is {number}, which is no finite number"
 
 
@@ -95,9 +98,9 @@ def _number(part: Part) -> mpq | None:
 def _weighted(parts: list[Part], factor: Any) -> Part:
     """Their sum, times the factor."""
     terms, constant = dict[int, tuple[Any, mpq]](), mpq(0)
-    for part in parts if factor else ():
+    for part in parts:
         if isinstance(part, str):
-            return part
+            return part if factor else Sum({}, mpq(0))
         constant += factor * part.constant
         for key, (variable, weight) in part.terms.items():
             terms[key] = variable, factor * weight + (terms[key][1] if key in terms else 0)
@@ -125,11 +128,11 @@ def _combined(node: Any, parts: list[Part]) -> Part:
 
 def _evaluated(node: Any, numbers: list[Any]) -> Part:
     """Roots, logarithms and the like are those of doubles."""
-    if isinstance(node, nodes.PowExpression):
-        base, exponent = numbers
-        is_exact = exponent.denominator == 1 and abs(exponent) <= MAX_EXPONENT
-        numbers = [base, int(exponent)] if is_exact else [float(base), float(exponent)]
     try:
+        if isinstance(node, nodes.PowExpression):
+            base, exponent = numbers
+            is_exact = exponent.denominator == 1 and abs(exponent) <= MAX_EXPONENT
+            numbers = [base, int(exponent)] if is_exact else [float(base), float(exponent)]
         return _constant(node._apply_operation(numbers), node)
     except (ArithmeticError, ValueError):
         return f"{node} has no value"

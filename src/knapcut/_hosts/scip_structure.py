@@ -15,6 +15,7 @@ from knapcut._core.numbers import to_deadline
 from knapcut._hosts.conversion import Column, Conversion
 from knapcut._hosts.demand import demand_row
 from knapcut._model import Model, Row
+from knapcut._model.arguments import INFINITE_FROM
 from knapcut._search.lagrangian.solve import Lagrangian, typical_packing
 from knapcut._search.standing import Standing
 
@@ -44,7 +45,7 @@ class LinkedKnapsacks:
             has_switches |= least < 0 < most
         if not all(ENTRIES[0] * len(variables) < n <= ENTRIES[1] * len(variables) for n in entries):
             return None
-        conversion = Conversion(_describe, variables)
+        conversion = Conversion(_describe, variables, INFINITE_FROM)
         # The many rows x <= y say nothing new if the capacities have switches of their own.
         for row in longer if has_switches else rows:
             if row.isChecked() and not row.isModifiable():

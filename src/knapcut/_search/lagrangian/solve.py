@@ -147,7 +147,8 @@ class Lagrangian:
         if self._standing.model._arrays.variables.is_empty:
             return recorder.close()
         assert search.log is not None
-        if (bound := self._ascend(search)) is not None and search.learns:
+        bound = self._ascend(search)
+        if bound is not None and search.learns and self._standing.goal < math.inf:
             for share in REHEARSALS:
                 for _ in self._pass([search], bound + int(share * (self._limit() - bound))):
                     search.log.clear()
