@@ -69,8 +69,9 @@ class Conversion(Generic[Variable]):
         return indexed
 
     def _limit(self, value: Any, direction: int) -> Any:
-        is_none = value is None or direction * widened(value) >= self._infinity
-        return direction * math.inf if is_none else widened(value)
+        value = widened(value)
+        is_none = value is None or direction * value >= self._infinity
+        return direction * math.inf if is_none else value
 
     def add_row(
         self, name: str, terms: Iterable[tuple[Variable, Any]], lower: Any, upper: Any
