@@ -40,18 +40,12 @@ def with_knapcut(
 
 
 def scaled(arguments: list[Any], profits: list[int]) -> list[Any]:
-    """For the peers: weights and profits of at most 1, in doubles; and the unit of profit."""
+    """For the peers: weights and profits of size at most 1, in doubles; and the unit of profit."""
     weights, capacity, lower, upper, costs = (
         np.array(each, dtype=float) for each in (*arguments[:4], profits)
     )
-    return [
-        weights / weights.max(),
-        float(capacity / weights.max()),
-        lower,
-        upper,
-        costs / costs.max(),
-        costs.max(),
-    ]
+    heaviest, unit = abs(weights).max(), abs(costs).max()
+    return [weights / heaviest, float(capacity / heaviest), lower, upper, costs / unit, unit]
 
 
 def with_highs(arguments: list[Any], profits: list[int], limit: float, _: str) -> float | None:
@@ -115,7 +109,7 @@ def main() -> None:
             strict=True,
         )
     )
-    units = [max(problem["profits"]) for problem in recorded("oracles")]
+    units = [max(map(abs, problem["profits"])) for problem in recorded("oracles")]
     rows, ours = [], records["knapcut"]
     for solver, record in records.items():
         triples = zip(record["values"], ours["values"], units, strict=True)
