@@ -40,12 +40,18 @@ def with_knapcut(
 
 
 def scaled(arguments: list[Any], profits: list[int]) -> list[Any]:
-    """For the peers: weights and profits of size at most 1, in doubles; and the unit of profit."""
+    """For the peers: weights and profits of size at most 1, in doubles; and the unit of profit.
+
+    A continuous variable gets a weight of size 1, since they would take a tiny one for zero.
+    """
     weights, capacity, lower, upper, costs = (
         np.array(each, dtype=float) for each in (*arguments[:4], profits)
     )
-    heaviest, unit = abs(weights).max(), abs(costs).max()
-    return [weights / heaviest, float(capacity / heaviest), lower, upper, costs / unit, unit]
+    heaviest, steps = abs(weights).max(), np.ones_like(weights)
+    np.divide(heaviest, abs(weights), steps, where=~np.array(arguments[4]) & (weights != 0))
+    weights, costs = weights * steps / heaviest, costs * steps
+    unit = abs(costs).max()
+    return [weights, float(capacity / heaviest), lower / steps, upper / steps, costs / unit, unit]
 
 
 def with_highs(arguments: list[Any], profits: list[int], limit: float, _: str) -> float | None:
