@@ -187,6 +187,17 @@ def test_lazy_constraints(effort, request):
         check_optimum(whole, answer, best_value(whole, solutions(whole)))
 
 
+def test_an_absolute_gap_ends_the_search(tmp_path):
+    model = hard_model(Random(1), 40, 8)
+    optimum = kc.solve(model).objective
+    answer = kc.solve(model, absolute_gap=(distance := optimum / 30))
+    assert (answer.status, answer.notes) == ("limit", ("the gap was reached",))
+    assert answer.objective <= optimum < answer.bound <= answer.objective + distance
+    certified(model, answer, tmp_path)
+    with pytest.raises(kc.InputError, match="absolute_gap: expected a distance"):
+        kc.solve(model, absolute_gap=-1)
+
+
 def test_a_gap_and_a_limit_leave_a_solution_and_a_proved_bound(tmp_path):
     model, seen = hard_model(Random(1), 40, 8), []
     answer = kc.solve(model, gap="0.03", progress=seen.append)

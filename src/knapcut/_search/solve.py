@@ -33,7 +33,7 @@ from knapcut._search.lagrangian.structure import NoStructure, find_structure
 from knapcut._search.lazy import Lazy
 from knapcut._search.papers import PAPER_METHODS, PaperMethod
 from knapcut._search.result import Answer, SearchProgress, Status
-from knapcut._search.standing import Standing
+from knapcut._search.standing import Gap, Standing
 from knapcut._search.tree.completion import Completion
 from knapcut._search.tree.root import Unbounded
 from knapcut._search.tree.solve import BranchAndCut
@@ -50,6 +50,7 @@ def solve(
     time_limit: float | Deadline | None = None,
     *,
     gap: Number = 0,
+    absolute_gap: Number = 0,
     start: Iterable[Number] | None = None,
     threads: int = 1,
     progress: Callable[[SearchProgress], object] | None = None,
@@ -71,6 +72,8 @@ def solve(
         In seconds.
     gap : number
         It stops once the bound is within this share of the objective.
+    absolute_gap : number
+        It also stops once the bound is within this distance of the objective.
     start : sequence of numbers, optional
         A solution to begin with.
     threads : int
@@ -111,8 +114,11 @@ def solve(
     require_model(model)
     if (share := to_rational(gap, "gap")) < 0:
         raise InputError(f"gap: expected a share of at least 0, got {share}")
+    if (distance := to_rational(absolute_gap, "absolute_gap")) < 0:
+        raise InputError(f"absolute_gap: expected a distance of at least 0, got {distance}")
     threads, families = to_count(threads, "threads", least=1), listed(cuts, "cuts")
-    standing, packing = Standing(model, min(share, LARGEST_GAP), lazy, progress), None
+    standing = Standing(model, Gap(min(share, LARGEST_GAP), distance), lazy, progress)
+    packing = None
     if method == "auto":
         method, packing = _choose(standing, families, frequency, to_flag(partition, "partition"))
     notes = [] if start is None else _start_from(standing, start, deadline)

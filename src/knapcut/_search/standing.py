@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable
+from typing import NamedTuple
 
 from gmpy2 import mpq
 
@@ -17,13 +18,29 @@ from knapcut._search.result import SearchProgress
 REPORT_SECONDS = 0.1
 
 
+class Gap(NamedTuple):
+    """How far the bound may stay from the objective. It is false if an optimum is wanted."""
+
+    share: mpq | int = 0
+    distance: mpq | int = 0
+
+    def __bool__(self) -> bool:
+        return bool(self.share or self.distance)
+
+    def at(self, objective: mpq) -> mpq:
+        return max(self.share * abs(objective), self.distance)
+
+
+NO_GAP = Gap()
+
+
 class Standing:
     """A *cost* is the objective without its offset, negated if it is maximized."""
 
     def __init__(
         self,
         model: Model,
-        gap: mpq | int = 0,
+        gap: Gap = NO_GAP,
         lazy: Lazy | None = None,
         progress: Callable[[SearchProgress], object] | None = None,
     ) -> None:
@@ -77,7 +94,7 @@ class Standing:
             if violates(x, cuts):
                 return False
         self.x, self.cost = x, cost
-        self.goal = min(self.goal, self._rounded_up(cost - self.gap * abs(self.objective(cost))))
+        self.goal = min(self.goal, self._rounded_up(cost - self.gap.at(self.objective(cost))))
         self.report(at_once=True)
         return True
 
