@@ -13,6 +13,7 @@ class Limit(Enum):
     TIME = "the time limit was reached"
     INTERRUPTION = "interrupted"
     ROUNDS = "the limit on rounds was reached"
+    NODES = "the node limit was reached"
     WORK = "the allowance of work ran out"
     MEMORY = "a step needs more memory than there is, or than is allowed"
     TABLEAU_MEMORY = "the exact tableau is too large for memory"

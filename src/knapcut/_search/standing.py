@@ -9,6 +9,7 @@ from gmpy2 import mpq
 
 from knapcut._closure.granularity import objective_step
 from knapcut._core.cut import Cut
+from knapcut._core.errors import Limit, LimitReached
 from knapcut._core.numbers import Bound, Rationals, to_fraction, to_public_bound
 from knapcut._kernels.core.products import dot
 from knapcut._model import Model
@@ -54,6 +55,7 @@ class Standing:
         """The search ends once no solution can cost less."""
         self.bound: Bound = -math.inf
         self.nodes = 0
+        self.node_limit: float = math.inf
         self.lazy_rows: list[Cut] = []
         self.start = self._last_report = time.perf_counter()
 
@@ -108,10 +110,17 @@ class Standing:
             return self.model._sign * objective
         return self.model._sign * (objective - self.model.offset)
 
+    @property
+    def nodes_left(self) -> float:
+        return self.node_limit - self.nodes
+
     def report(self, *, at_once: bool = False) -> None:
+        """Raises LimitReached at the node limit, but for the news that is reported `at_once`."""
         now = time.perf_counter()
         if self._progress and (at_once or now - self._last_report > REPORT_SECONDS):
             best = None if self.x is None else to_fraction(self.objective(self.cost))
             bound = to_public_bound(self.objective(min(self.bound, self.cost)))
             self._progress(SearchProgress(self.nodes, now - self.start, best, bound))
             self._last_report = now
+        if self.nodes_left <= 0 and not (at_once or self.is_settled):
+            raise LimitReached(Limit.NODES)
