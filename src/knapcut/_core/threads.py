@@ -1,5 +1,7 @@
 """Threads of our own, which wait between jobs: for HiGHS, and for sharing work."""
 
+import atexit
+import math
 import os
 import threading
 from collections.abc import Callable, Sequence
@@ -13,6 +15,9 @@ Value = TypeVar("Value")
 
 POLL_SECONDS = 0.02
 """How soon a cancelled deadline is noticed, against how often the waiting thread wakes."""
+GRACE_SECONDS = 0.3
+"""How long a job that was told to stop is waited for. Less loses more of what it has found, and
+more overruns the time limit."""
 
 
 class _Job:
@@ -26,7 +31,17 @@ class _Job:
 
 _idle: list[SimpleQueue[_Job]] = []
 """The queues of the threads that wait for a job."""
+_left_behind: set[_Job] = set()
+"""The jobs that did not stop in time, and may still run."""
 os.register_at_fork(after_in_child=_idle.clear)
+os.register_at_fork(after_in_child=_left_behind.clear)
+
+
+@atexit.register
+def _await_left_behind() -> None:
+    """A thread that comes back from HiGHS while the interpreter shuts down aborts the process."""
+    for job in list(_left_behind):
+        job.running.acquire(blocking=not job.is_done)
 
 
 def _serve(jobs: SimpleQueue[_Job]) -> None:
@@ -38,6 +53,7 @@ def _serve(jobs: SimpleQueue[_Job]) -> None:
             job.error = error
         _idle.append(jobs)
         job.is_done = True
+        _left_behind.discard(job)
         job.running.release()
         del job  # or it would keep a whole LP alive
 
@@ -58,13 +74,19 @@ def _start(action: Callable[[], object]) -> _Job:
 
 
 def _wait(
-    jobs: list[_Job], stop: Callable[[], None], deadline: Deadline, error: BaseException | None
+    jobs: list[_Job],
+    stop: Callable[[], None],
+    deadline: Deadline,
+    error: BaseException | None = None,
+    grace_seconds: float = math.inf,
 ) -> None:
-    """Returns or raises only once all jobs have ended, so that nothing is left in use."""
+    """Returns or raises once all jobs have ended, or the grace after `stop` is over."""
+    grace: Deadline | None = None
     for job in jobs:
-        while not job.is_done:
+        while not (job.is_done or (grace and grace.expired())):
             try:
                 if error or deadline.expired():
+                    grace = grace or Deadline(grace_seconds)
                     stop()
                 job.running.acquire(timeout=min(POLL_SECONDS, deadline.remaining()) or POLL_SECONDS)
             except BaseException as interruption:
@@ -74,9 +96,26 @@ def _wait(
         raise error
 
 
-def run_aside(action: Callable[[], object], stop: Callable[[], None], deadline: Deadline) -> None:
-    """Runs `action` on another thread, and calls `stop` at the deadline or on Ctrl-C."""
-    _wait([_start(action)], stop, deadline, None)
+def run_aside(
+    action: Callable[[], object],
+    stop: Callable[[], None],
+    give_up: Callable[[], None],
+    deadline: Deadline,
+) -> None:
+    """Runs `action` on another thread, and calls `stop` at the deadline or on Ctrl-C.
+
+    An action that does not end soon after that is left to end alone. Then `give_up` is called,
+    and the caller must never again touch what the action uses.
+    """
+    job = _start(action)
+    try:
+        _wait([job], stop, deadline, grace_seconds=GRACE_SECONDS)
+    finally:
+        _left_behind.add(job)  # first, so that a job that ends just now is not kept
+        if job.is_done:
+            _left_behind.discard(job)
+        else:
+            give_up()
 
 
 def run_together(action: Callable[[], object], threads: int, stop: Callable[[], None]) -> None:

@@ -2,6 +2,9 @@
 
 It runs on a thread of our own. Its first run on a thread fixes the size of that thread's pool, and
 a later run there with another size fails, so a run on the caller's thread would break the caller's.
+
+Some of its steps heed neither the clock nor an interrupt. Those that can be foreseen are avoided,
+and a run that is caught in another is left behind.
 """
 
 from collections.abc import Callable, Mapping
@@ -14,6 +17,7 @@ from knapcut._core.numbers import Floats, Integers
 from knapcut._core.threads import run_aside
 from knapcut._kernels.core.budget import Deadline
 from knapcut._lp.basis import BasisGuess
+from knapcut._lp.long_steps import LONG_ROW, FloatProgram, LongSteps
 from knapcut._lp.scaling import Matrix
 
 Verdict: TypeAlias = Literal["optimal", "infeasible", "unbounded", "limit"]
@@ -21,6 +25,8 @@ Setting: TypeAlias = bool | float | str
 Options: TypeAlias = Mapping[str, Setting]
 
 DUAL_SIMPLEX, PRIMAL_SIMPLEX, DEVEX = 1, 4, 1
+PARALLEL_RULE = 1 << 13
+"""The rule of presolve that merges parallel rows and columns."""
 MOST_ENTRIES_TO_PRESOLVE = 300_000
 """A larger model is often solved in less time than presolve takes, so it is first tried without."""
 TRIAL_WORK = 2 * 10**9
@@ -133,10 +139,10 @@ class Highs:
         self._highspy: Any = highspy
         self._highs = self._highspy.Highs()
         self._set_options(OPTIONS)
-        self._width = self._height = 0
+        self._width = self._height = self._longest_row = 0
         self._middles: Floats = np.zeros(0)
         """Between the bounds of each column, and then between the sides of each row."""
-        self._is_cold = self._has_short_rows = False
+        self._is_cold = self._has_short_rows = self._is_given_up = False
         self._last: Solution | None = None
         """The last solve's optimum, until the model or the basis changes."""
 
@@ -174,7 +180,7 @@ class Highs:
     def _check(self, status: object) -> None:
         """Of a change to the model."""
         self._last = None
-        if status == self._highspy.HighsStatus.kError:
+        if status == self._highspy.HighsStatus.kError and not self._is_given_up:
             raise RuntimeError("HiGHS refused a change to the linear relaxation")
 
     def _set_options(self, options: Options) -> None:
@@ -186,6 +192,8 @@ class Highs:
         starts, columns, values, lower, upper = matrix
         entries = (len(values), starts[:-1].astype(np.int32), columns.astype(np.int32), values)
         self._check(self._highs.addRows(len(lower), lower, upper, *entries))
+        if len(values) > LONG_ROW:
+            self._longest_row = max(self._longest_row, int(np.diff(starts).max()))
         self._resize(self._width, np.concatenate([self._middles, _middles(lower, upper)]))
 
     def expect_new_columns(self) -> None:
@@ -245,13 +253,18 @@ class Highs:
         return self._run_with({"simplex_iteration_limit": min(pivots, 2**31 - 1)}, deadline)
 
     def _start(self, deadline: Deadline) -> bool:
-        """Presolves, and turns to the interior-point method if the model needs very many pivots.
-        Returns whether it has an optimum.
+        """Presolves, and turns to the interior-point method if the model needs very many pivots,
+        or very long ones. Returns whether it has an optimum.
 
         Any verdict of presolve but "optimal" comes without a basis, and is not always right.
         """
         self._is_cold, entries = False, self._highs.getNumNz()
         size, presolve = 1 + entries + 20 * self._height, "on"
+        long_steps = self._long_steps()
+        if long_steps.in_presolve:
+            self._set_options({"presolve_rule_off": PARALLEL_RULE})
+        if long_steps.in_ratio_test:
+            return self._start_inside("off", deadline)
         if entries > MOST_ENTRIES_TO_PRESOLVE and not self._has_short_rows:
             presolve = "off"
         elif entries > MOST_ENTRIES_TO_PRESOLVE:
@@ -261,9 +274,24 @@ class Highs:
         pivots = min(PIVOT_WORK // size, USUAL_PIVOTS[0] + USUAL_PIVOTS[1] * self._height)
         if self._runs_out(presolve, pivots, deadline):
             self._highs.clearSolver()
-            self._run_with({"presolve": presolve, "solver": "ipm"}, deadline)
-            return False  # the simplex method finishes, which leaves a basis that is safe to read
+            return self._start_inside(presolve, deadline)
         return self._last is not None
+
+    def _start_inside(self, presolve: str, deadline: Deadline) -> Literal[False]:
+        """The simplex method must finish this start, which leaves a basis that is safe to read."""
+        self._run_with({"presolve": presolve, "solver": "ipm"}, deadline)
+        return False
+
+    def _long_steps(self) -> LongSteps:
+        if self._longest_row <= LONG_ROW:
+            return LongSteps()
+        columns, rows = (np.arange(size, dtype=np.int32) for size in (self._width, self._height))
+        _, _, costs, lower, upper, count = self._highs.getCols(len(columns), columns)
+        _, _, row_lower, row_upper, _ = self._highs.getRows(len(rows), rows)
+        _, starts, owners, values = self._highs.getColsEntries(len(columns), columns)
+        places = np.repeat(np.arange(self._width), np.diff(starts, append=count))
+        entries = owners[:count], places, values[:count]
+        return FloatProgram(*entries, costs, lower, upper, row_lower, row_upper).long_steps()
 
     def _runs_out(self, presolve: str, pivots: int, deadline: Deadline) -> bool:
         """Runs the simplex method, and returns whether it needs more pivots."""
@@ -280,7 +308,7 @@ class Highs:
             self._set_options(earlier)
 
     def _run(self, deadline: Deadline) -> Verdict:
-        if deadline.expired():
+        if deadline.expired() or self._is_given_up:
             return "limit"
         self.supervise(self._highs.run, deadline)
         status = self._highs.getModelStatus().name
@@ -290,7 +318,10 @@ class Highs:
     def supervise(
         self, action: Callable[[], object], deadline: Deadline, on_stop: Callable[[], object] = bool
     ) -> None:
-        """Runs an action that runs HiGHS, on a thread of our own, and stops it in time."""
+        """Runs an action that runs HiGHS, on a thread of our own, and stops it in time.
+
+        After the deadline, the action may not have ended.
+        """
         highs, self._last = self._highs, None
         # Presolve heeds only the option, and that counts the time of all runs together.
         self._set_options({"time_limit": highs.getRunTime() + deadline.remaining()})
@@ -304,11 +335,16 @@ class Highs:
                     hook.subscribe(lambda event: event.interrupt())
 
         try:
-            run_aside(action, stop, deadline)
+            run_aside(action, stop, self._give_up, deadline)
         finally:
             for hook in hooks:
-                if hook.callbacks:
+                if hook.callbacks and not self._is_given_up:
                     hook.clear()
+
+    def _give_up(self) -> None:
+        """Leaves the solver to its run. An empty one stands in, which has no answers."""
+        self._highs, self._is_given_up = self._highspy.Highs(), True
+        self._set_options(OPTIONS)
 
     def parts(self) -> tuple[object, object]:
         """For a kernel that runs under `supervise`: highspy's solver, and its statuses."""
@@ -317,7 +353,12 @@ class Highs:
     def search(
         self, integers: Integers, deadline: Deadline, options: Options
     ) -> tuple[Verdict, list[Floats]]:
-        """HiGHS's own branch and bound: its verdict, and the solutions that it met, best last."""
+        """HiGHS's own branch and bound: its verdict, and the solutions that it met, best last.
+
+        A search has no way around long steps, so its verdict is "limit" at once where they loom.
+        """
+        if deadline.expired() or any(self._long_steps()):
+            return "limit", []
         kinds, indices = np.ones(len(integers), dtype=np.uint8), integers.astype(np.int32)
         self._check(self._highs.changeColsIntegrality(len(indices), indices, kinds))
         verdict = self._run_with({**SEARCH_OPTIONS, **options}, deadline)
@@ -333,6 +374,10 @@ class Highs:
     def iterations(self) -> int:
         return max(0, int(self._highs.getInfo().simplex_iteration_count))
 
+    def nodes(self) -> int:
+        """How many the last search took."""
+        return max(0, int(self._highs.getInfo().mip_node_count))
+
     def work(self, pivots: int | None = None) -> int:
         """About what the last solve cost, or one with these pivots, in the units of `Budget`."""
         size, entries = self._width + self._height, int(self._highs.getNumNz())
@@ -347,7 +392,7 @@ class Highs:
 
     def set_basis(self, guess: BasisGuess) -> None:
         """Offers a starting basis, which HiGHS completes or may ignore."""
-        if not self._width:  # the stand-in column would make the lengths wrong, which crashes HiGHS
+        if not self._width or self._is_given_up:  # wrong lengths would crash HiGHS
             return
         basis, kinds = self._highspy.HighsBasis(), self._highspy.HighsBasisStatus
         choices = np.array([kinds.kLower, kinds.kUpper, kinds.kBasic], dtype=object)

@@ -70,6 +70,8 @@ class Program:
 
     def reduce(self, form: Rationals, multipliers: Rationals, budget: Budget) -> Rationals:
         """Adds `multipliers[i] * (activity i - rows[i] · x)`, which is 0, to a form."""
+        if not multipliers.signs().any():
+            return form
         combination = self.rows.combination(multipliers, budget)
         return Rationals.joined([form[: self.size] - combination, multipliers + form[self.size :]])
 
