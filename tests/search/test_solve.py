@@ -9,6 +9,7 @@ import knapcut as kc
 from bench import models
 from knapcut._kernels.core.budget import Budget
 from knapcut._kernels.search import dense_search
+from knapcut._kernels.search.node_count import NodeCount
 from knapcut._search import cardinality, few_rows, remainder, search_and_cut, subproblem
 from knapcut._search.papers import PAPER_METHODS as METHODS
 from tests.enumeration import INF, dot
@@ -122,7 +123,7 @@ def test_the_dense_kernel_reaches_every_point_that_is_turned_down():
         sides = random.integers(0, 9, 4) / 8
         seen = set()
         search = dense_search.DenseSearch(matrix, sides, lambda x: seen.add(tuple(x)) or sides[-1])
-        assert search.run(Budget())
+        assert search.run(Budget(), NodeCount())
         assert seen >= {
             x for x in itertools.product((0, 1), repeat=7) if (matrix @ x <= sides).all()
         }

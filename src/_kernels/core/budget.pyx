@@ -48,6 +48,13 @@ cdef class Deadline:
         if self.passed():
             raise LimitReached(self.cause())
 
+    def watch(self, items):
+        """Yields the items of a long loop. Raises LimitReached once the deadline has passed."""
+        for item in items:
+            if self.passed():
+                raise LimitReached(self.cause())
+            yield item
+
     def cause(self):
         if self.whole is not None and self.whole.passed():
             return self.whole.cause()

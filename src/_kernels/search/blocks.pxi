@@ -2,6 +2,7 @@
 
 cdef enum:
     FREE = 2  # beside the values 0 and 1
+    USUAL_PASSES = 8  # of propagation. A chain of implications can take one for each variable.
 
 
 @cython.final
@@ -52,6 +53,7 @@ cdef class Node:
     cdef word[::1] room, activity, least, most  # by block; by row, and what is free may add to it
     cdef bint has_changed, is_empty
     cdef long long work
+    cdef Budget budget  # after its deadline, propagation is cut short
 
     def __cinit__(self, Blocks blocks not None):
         self.blocks, self.value = blocks, np.zeros(blocks.size + 8, np.uint8)
@@ -93,7 +95,7 @@ cdef class Node:
 
     cdef bint propagate(self) noexcept nogil:
         """Fixes what single rows imply, and lists the rest. Returns False if nothing is left."""
-        cdef Py_ssize_t b, k, v
+        cdef Py_ssize_t passes = 0, b, k, v
         self.has_changed = True
         while self.has_changed and not self.is_empty:
             self.has_changed = False
@@ -102,6 +104,8 @@ cdef class Node:
                 if v >= 0 and self.value[v] == FREE and self.room[b] < self.blocks.capacity[b]:
                     self.fix(v, 1)
             self.measure()
+            if (passes := passes + 1) > USUAL_PASSES and is_late(self.budget):
+                break
             for k in range(0 if self.is_empty else self.count):
                 self.check(self.free[k])
             self.work += 12 * self.count + 4 * (self.blocks.rows + self.blocks.count)

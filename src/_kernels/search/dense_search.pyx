@@ -11,6 +11,7 @@ from libc.string cimport memcpy, memset
 
 from knapcut._kernels.core.budget cimport Budget, spend
 from knapcut._kernels.core.buffers cimport Doubles, Indices
+from knapcut._kernels.search.node_count cimport NodeCount
 from knapcut._kernels.sets.dense_simplex cimport dot
 
 import numpy as np
@@ -64,11 +65,12 @@ cdef class DenseSearch:
         self.x = np.zeros(self.width + 1, dtype=np.uint8)
         self.numbers, self.indices, self.frames = Doubles(), Indices(), Indices()
 
-    def run(self, Budget budget):
+    def run(self, Budget budget not None, NodeCount nodes not None):
         """Returns False if the budget runs out."""
         with nogil:
             self.begin()
             while not spend(budget, self.work):
+                nodes.count(self.work)
                 self.work = 100
                 if not (self.solve() and self.branch()):
                     if self.depth == 0:

@@ -3,6 +3,8 @@
 # Arrays go by the places of the node's free variables. The switches are chosen together: as many as
 # a counting row asks for, or as a knapsack of those that the demand lets close.
 
+cdef Py_ssize_t MOST_TO_INSERT = 2000  # switches. Their last order helps less than a full sort.
+
 
 @cython.final
 cdef class DualFunction:
@@ -108,6 +110,10 @@ cdef class DualFunction:
         cdef word saved = 0, level = 0
         if self.blocks.cover_divisor:
             return self.knapsack.solve(self.closings())
+        if r >= 0 and count > MOST_TO_INSERT:
+            for s in range(count):
+                self.knapsack.keys.at[s] = self.saving[s]
+            sort_by_key(order, self.knapsack.spare.at, count, self.knapsack.keys.at)
         for k in range(count):
             s, hole, wanted = order[k], k, wanted + (self.saving[k] < 0)
             while r >= 0 and hole and self.saving[s] < self.saving[order[hole - 1]]:

@@ -7,11 +7,11 @@ An open node is a *task*: the prices to start from, the values of all variables,
 """
 
 cimport cython
-from libc.math cimport fabs, isfinite, pow, sqrt
+from libc.math cimport INFINITY, fabs, isfinite, pow, sqrt
 from libc.stdlib cimport llabs
 from libc.string cimport memcpy, memset
 
-from knapcut._kernels.core.budget cimport Budget, spend
+from knapcut._kernels.core.budget cimport Budget, Deadline, spend
 from knapcut._kernels.core.buffers cimport Doubles, Indices, sort_by_key
 from knapcut._kernels.core.rationals cimport wide
 from knapcut._kernels.core.simd cimport best_pair, merge_words, take_better_words
@@ -19,6 +19,12 @@ from knapcut._kernels.core.simd cimport best_pair, merge_words, take_better_word
 import numpy as np
 
 ctypedef long long word
+
+
+cdef inline bint is_late(Budget budget) except -1 nogil:
+    """Only the clock and Ctrl-C cut a node short. The allowance of work counts between nodes."""
+    return budget.poll() and budget.deadline.passed()
+
 
 include "small_knapsack.pxi"
 include "blocks.pxi"
@@ -124,6 +130,7 @@ cdef class Search:
     def ascend(self, values, prices, long long steps, Budget budget not None):
         """Improves the prices of one node. Returns them and its bound, or None if it is empty."""
         self.push(values, prices)
+        self.node.budget = self.dual.knapsack.budget = budget
         with nogil:
             self.enter()
             self.bound = NO_SOLUTION
@@ -136,20 +143,25 @@ cdef class Search:
         values = np.asarray(self.node.value)[: self.blocks.size]
         return np.where(values == FREE, self.whole_share[: self.blocks.size], values)
 
-    def repair(self, const double[::1] shares, long long work):
+    def repair(self, const double[::1] shares, long long work, Deadline deadline not None):
+        cdef Budget budget = Budget(deadline)
         if shares.shape[0] != self.blocks.size:
             raise ValueError("the shares do not match the blocks")
+        if self.blocks.groups * self.blocks.count > MOST_PLACES:
+            return
         if self.repairer is None:
             self.repairer = Repair(self.blocks)
         with nogil:
-            is_found = self.repairer.run(&shares[0], self.limit, work)
+            is_found = self.repairer.run(&shares[0], self.limit, work, budget)
         if is_found:
             self.limit = min(self.limit, self.offer(np.array(self.repairer.best)))
 
-    def advance(self, Budget budget not None):
+    def advance(self, Budget budget not None, double most_nodes=INFINITY):
         """Returns whether all nodes are closed."""
+        cdef double last_node = self.nodes + most_nodes
+        self.node.budget = self.dual.knapsack.budget = budget
         with nogil:
-            while self.open_nodes and not budget.exhausted:
+            while self.open_nodes and not budget.exhausted and self.nodes < last_node:
                 self.enter()
                 self.nodes += 1
                 if not self.process(budget) and self.log is not None:
@@ -187,8 +199,7 @@ cdef class Search:
                 self.record_prices(False)
                 return False
             memcpy(&self.dual.price[0], &self.best_price[0], self.blocks.rows * sizeof(word))
-            self.dual.evaluate()
-            room = self.limit - self.bound
+            room = self.limit - min(self.bound, self.dual.evaluate())  # LP bounds may stand in now
             fixed = self.dual.fix_by_losses(room) if room < MOST_ROOM else 0
             if fixed:
                 self.record_prices(True)

@@ -10,6 +10,7 @@ cimport cython
 from libc.stdlib cimport labs
 
 from knapcut._kernels.core.budget cimport Budget, spend
+from knapcut._kernels.search.node_count cimport NodeCount
 
 import numpy as np
 
@@ -48,8 +49,9 @@ cdef class Neighbourhood:
     cdef whole flips_left, work
     cdef bint was_offered
     cdef object accept
+    cdef NodeCount nodes
 
-    def __init__(self, rows, variables, uses, slacks, roles, accept):
+    def __init__(self, rows, variables, uses, slacks, roles, accept, NodeCount nodes not None):
         """The first three arrays hold one value for each entry of the matrix."""
         height, width = len(slacks), len(roles)
         movable = (roles[variables] != FIXED) & (uses != 0)
@@ -59,7 +61,7 @@ cdef class Neighbourhood:
         self.row_variable, self.row_use = variables[by_row], uses[by_row]
         self.column_start = np.searchsorted(variables[by_column], np.arange(width + 1))
         self.column_row, self.column_use = rows[by_column], uses[by_column]
-        self.role, self.accept = roles, accept
+        self.role, self.accept, self.nodes = roles, accept, nodes
         potentials = slacks.copy()
         np.subtract.at(potentials, rows, np.minimum(uses, 0))
         self.first_slack, self.slack, self.potential = slacks.copy(), 0 * slacks, 0 * slacks
@@ -89,6 +91,7 @@ cdef class Neighbourhood:
     cdef int depth_first(self, Budget budget) except -1 nogil:
         cdef Py_ssize_t depth = 0, j
         while not spend(budget, self.work + 20):
+            self.nodes.count(self.work + 20)
             self.work = 0
             j = self.branching_variable() if self.propagate() else NO_VARIABLE
             if j != NO_VARIABLE:

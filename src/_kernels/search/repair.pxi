@@ -5,6 +5,8 @@
 
 cdef double PENALTY_RISE = 1.15, PENALTY_FALL = 0.8
 cdef double UNAVAILABLE = 1e300
+cdef Py_ssize_t MOST_PLACES = 1 << 23  # over all groups, at 24 bytes each; with more, no repair
+cdef Py_ssize_t MOST_SWAPS = 1 << 24  # to try in one pass; past it, only near groups are partners
 
 
 @cython.final
@@ -15,6 +17,7 @@ cdef class Repair:
     cdef Py_ssize_t[::1] place
     cdef double[::1] excess, penalty  # by block
     cdef unsigned char[::1] is_open, is_held, best
+    cdef Py_ssize_t partners  # for swaps, of each group
     cdef double total, first_penalty
     cdef unsigned long long random
 
@@ -33,16 +36,19 @@ cdef class Repair:
             if g < blocks.groups and blocks.cost[v] < self.cost[g, b]:
                 self.variable[g, b] = v
                 self.cost[g, b], self.weight[g, b] = blocks.cost[v], blocks.weight[v]
+        self.partners = min(blocks.groups, MOST_SWAPS // max(blocks.groups, 1))
         v = blocks.start[last]
         self.first_penalty = (1 + np.std(blocks.cost[:v])) / (1 + np.mean(blocks.weight[:v]))
 
-    cdef bint run(self, const double* share, word limit, long long work) noexcept nogil:
+    cdef bint run(
+        self, const double* share, word limit, long long work, Budget budget
+    ) except -1 nogil:
         """From each variable's share of 1. Returns whether `best` costs no more than the limit."""
         cdef bint is_found = False, has_moved, is_feasible
         cdef Py_ssize_t b, g
         if not self.start(share):
             return False
-        while work > 0:
+        while work > 0 and not is_late(budget):
             has_moved = False
             for g in range(self.blocks.groups):
                 has_moved |= not self.is_held[g] and self.shift(g)
@@ -50,7 +56,7 @@ cdef class Repair:
             if not has_moved:
                 for g in range(self.blocks.groups):
                     has_moved |= not self.is_held[g] and self.swap(g)
-                work -= 4 * self.blocks.groups * self.blocks.groups
+                work -= 4 * self.blocks.groups * self.partners
             is_feasible = True
             for b in range(self.blocks.count):
                 is_feasible &= self.excess[b] <= 0
@@ -120,7 +126,7 @@ cdef class Repair:
     cdef bint swap(self, Py_ssize_t g) noexcept nogil:
         cdef Py_ssize_t here = self.place[g], best = -1, there, other
         cdef double least = -0.5, change
-        for other in range(g + 1, self.blocks.groups):
+        for other in range(g + 1, min(g + 1 + self.partners, self.blocks.groups)):
             if (there := self.place[other]) < 0 or there == here:
                 continue
             change = self.cost[g, there] - self.cost[g, here]

@@ -4,8 +4,8 @@
 # it does not use the general solver of sets/generic, which starts from nothing.
 
 cdef Py_ssize_t MOST_CELLS = 1 << 21  # of the tables for flips; past it, LP bounds stand in
-
 cdef Py_ssize_t WIDEST = 300  # of those tables, for each item
+cdef Py_ssize_t MOST_CHOICES = 1 << 26  # bytes of the table that solves it; likewise
 cdef double SURE = 1e-14  # more than the rounding errors of a bound, relatively
 cdef word NO_SOLUTION = 1LL << 62
 
@@ -37,7 +37,9 @@ cdef class SmallKnapsack:
     cdef word capacity, best, free_profit
     cdef Py_ssize_t count, split
     cdef word split_profit, split_weight  # of the items before the break item
+    cdef bint is_solved  # whether `best` is known to be the greatest
     cdef long long work
+    cdef Budget budget  # after its deadline, no table is filled
 
     def __cinit__(self, Py_ssize_t size):
         self.places, self.rest, self.spare = Indices(), Indices(), Indices()
@@ -106,10 +108,10 @@ cdef class SmallKnapsack:
         return True
 
     cdef word solve(self, Items items) except -1 nogil:
-        """The greatest profit."""
+        """The greatest profit; or the LP's bound on it, if there is no room or time for a table."""
         cdef Py_ssize_t k
         self.prepare(items)
-        self.best, self.best_flips = self.split_profit, 0
+        self.best, self.best_flips, self.is_solved = self.split_profit, 0, True
         if self.split == self.count:
             return self.best + self.free_profit
         cdef bint has_ended = self.expand_core()
@@ -118,9 +120,8 @@ cdef class SmallKnapsack:
                 break
             if self.best_flips >> k & 1:
                 items.taken[self.places.at[self.core[k]]] ^= 1
-        if not has_ended:
-            self.solve_by_table(items)
-        return self.best + self.free_profit
+        self.is_solved = has_ended or self.solve_by_table(items)
+        return (self.best if self.is_solved else self.bound_if(0, 0, True)) + self.free_profit
 
     cdef bint expand_core(self) noexcept nogil:
         """Flips items on both sides of the break item in turn, and keeps the undominated states
@@ -192,8 +193,8 @@ cdef class SmallKnapsack:
         cdef double quotient = max(<double> excess / bottom, -4e18)
         return self.split_profit + <word> (quotient + 1e-15 * fabs(quotient)) + 1
 
-    cdef int solve_by_table(self, Items items) except -1 nogil:
-        """On the items that a better solution may flip."""
+    cdef bint solve_by_table(self, Items items) except -1 nogil:
+        """On the items that a better solution may flip. Returns False if it declines."""
         cdef Py_ssize_t* undecided = self.spare.at
         cdef Py_ssize_t count = 0, k, item
         cdef word profit = 0, capacity = self.capacity
@@ -203,6 +204,8 @@ cdef class SmallKnapsack:
             elif k < self.split:
                 profit, capacity = profit + self.profit[k], capacity - self.weight[k]
         cdef Py_ssize_t width = capacity + 1
+        if count * width > MOST_CHOICES or is_late(self.budget):
+            return False
         self.table.reserve(2 * width + count * width // sizeof(word) + 1)
         cdef word* row = <word*> self.table.at
         cdef word* next_row = row + width
@@ -224,14 +227,16 @@ cdef class SmallKnapsack:
             for k in range(count - 1, -1, -1):
                 items.taken[self.places.at[undecided[k]]] = item = choices[k * width + capacity]
                 capacity -= item * self.weight[undecided[k]]
-        return 0
+        return True
 
     cdef int find_flips(self, Items items, word room, word* losses) except -1 nogil:
         """Solves it, and finds what each item's other value loses, up to `room + 1`.
 
-        Items for which an LP bound shows that much keep their values in the tables.
+        Items for which an LP bound shows that much keep their values in the tables. Losses are
+        measured from the best solution that was found, so they hold for any bound of `solve`.
         """
-        cdef word best = self.solve(items) - self.free_profit, capacity = items.capacity
+        self.solve(items)
+        cdef word best = self.best, capacity = items.capacity
         cdef Py_ssize_t count = 0, others = 0, j, k
         cdef word total = 0, heaviest = 0, rest = best
         for j in range(items.count):
@@ -252,6 +257,8 @@ cdef class SmallKnapsack:
         self.work += 12 * items.count
         cdef Py_ssize_t width = min(capacity, total + heaviest) + 1
         if (count + 3) * width > MOST_CELLS or width > WIDEST * (count + others):
+            return 0
+        if not self.is_solved or is_late(self.budget):
             return 0
         self.work += (count + 1) * (30 + 2 * width)
         self.table.reserve((count + 3) * width)

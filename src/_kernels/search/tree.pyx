@@ -85,6 +85,7 @@ cdef class Tree:
     cdef readonly double closed_weight
     cdef public double limit  # no solution of a greater cost is of interest
     cdef public double doubt  # a node whose LP value is past this should have been closed
+    cdef public double most_nodes  # it pauses, and does not enter another
     cdef public bint wants_cuts, is_stopped
 
     def __init__(self, Rows rows, Variables variables, NodeLP lp not None, records, bint logs):
@@ -97,7 +98,7 @@ cdef class Tree:
         self.scores, self.fractional = np.zeros(rows.width), np.zeros(rows.width, np.intp)
         self.node, self.limit, self.doubt = Node(), INFINITY, INFINITY
         self.node.end, self.node.bound, self.node.weight = -1, -INFINITY, 1
-        self.path, self.waiting, self.nodes = [self.node], [], 1
+        self.path, self.waiting, self.nodes, self.most_nodes = [self.node], [], 1, INFINITY
 
     def least_bound(self):
         """Of the open nodes."""
@@ -118,6 +119,8 @@ cdef class Tree:
     def advance(self, Budget budget not None):
         cdef int event = -1
         while event < 0:
+            if self.node is None and self.waiting and self.nodes >= self.most_nodes:
+                return PAUSED
             if self.node is None and not self.select():
                 return DONE
             event = self.process(budget)
@@ -463,13 +466,14 @@ cdef class Tree:
         cdef Node second = self.child(2 * j, -below - 1, 1 - part if part else 0, start)
         cdef double lowest = min(start, self.waiting[0][0] if self.waiting else INFINITY)
         cdef bint is_deep = first.depth > 100 + 4 * self.lp.integers.shape[0]
+        cdef bint is_last = self.nodes >= self.most_nodes
         if part > 0.3:  # setting a 0-1 variable to 1 decides more
             first, second = second, first
         second.basis, second.basis_height = basis, self.lp.rows.height
         self.wait(second, start, is_deep)
         if self.log is not None:
             self.log.append((BRANCH, first.end, first.value))
-        elif is_deep or start - lowest > PLUNGE * (self.limit - lowest):
+        elif is_deep or is_last or start - lowest > PLUNGE * (self.limit - lowest):
             first.basis, first.basis_height, self.node = basis, second.basis_height, None
             return self.wait(first, start, is_deep)
         return self.enter(first)

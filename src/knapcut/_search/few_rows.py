@@ -62,6 +62,6 @@ def search_few_rows(remainder: Remainder, values: list[int], free: Integers) -> 
         return float((incumbent.target - used[-1]) * scales[-1])
 
     search = DenseSearch(matrix[matters] * scales[:, None], room[matters] * scales, accept)
-    if not search.run(budget := Budget(remainder.deadline)):
+    if not search.run(budget := Budget(remainder.deadline), remainder.nodes):
         raise budget.limit()
     return True

@@ -10,6 +10,7 @@ from knapcut._core.numbers import Integers, dot
 from knapcut._kernels.core.budget import Budget
 from knapcut._kernels.model.rows import Rows
 from knapcut._kernels.search.neighbourhood import Neighbourhood
+from knapcut._kernels.search.node_count import NodeCount
 from knapcut._lp import Proof
 from knapcut._search.incumbent import Incumbent
 
@@ -56,8 +57,8 @@ class _ShortRow:
 
 
 class Searcher:
-    def __init__(self, incumbent: Incumbent, budget: Budget) -> None:
-        self.incumbent, self.budget = incumbent, budget
+    def __init__(self, incumbent: Incumbent, budget: Budget, nodes: NodeCount) -> None:
+        self.incumbent, self.budget, self.nodes = incumbent, budget, nodes
         self.objective = _ShortRow(incumbent.costs)
         self.entries: Integers = np.empty((3, 0), dtype=np.int64)
         self.sides: list[int] = []
@@ -90,7 +91,8 @@ class Searcher:
         np.subtract.at(slacks, rows, values * point)
         slacks[:2] = leading_slacks()
         self.budget.require(100 * len(rows))
-        return Neighbourhood(rows, variables, values * (1 - 2 * point), slacks, roles, accept)
+        uses = values * (1 - 2 * point)
+        return Neighbourhood(rows, variables, uses, slacks, roles, accept, self.nodes)
 
     def _take_new_rows(self) -> None:
         """Raises LimitReached if the budget runs out, and then takes none."""

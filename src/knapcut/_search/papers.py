@@ -7,14 +7,17 @@ from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias, get_args
 
 import numpy as np
+from gmpy2 import mpq
 
 from knapcut._closure import closure
 from knapcut._closure.registry import listed
 from knapcut._core.cut import Cut, CutoffCut
 from knapcut._core.errors import InputError, LimitReached, limit_of
 from knapcut._core.numbers import (
+    Bound,
     Number,
     Rationals,
+    to_bound,
     to_choice,
     to_count,
     to_deadline,
@@ -25,6 +28,7 @@ from knapcut._core.numbers import (
 )
 from knapcut._kernels.core.budget import Budget, Deadline
 from knapcut._kernels.search.neighbourhood import COUNTED, FIXED
+from knapcut._kernels.search.node_count import NodeCount
 from knapcut._model import Model
 from knapcut._search.cardinality import (
     aggregated_cardinality,
@@ -76,13 +80,21 @@ def run_from(standing: Standing, options: Options, deadline: Deadline) -> Answer
         raise InputError(f"gap: the method {options.method!r} has none; 'branch-and-cut' has")
     known = None if standing.x is None else list(map(int, standing.x))
 
-    def report(incumbent: Incumbent, bound: int) -> None:
-        if incumbent.x is not None:
-            standing.x = Rationals(incumbent.x)
-            standing.cost = standing.cost_of(incumbent.objective(incumbent.target + 1))
+    def take(x: Sequence[Number] | None, objective: Bound) -> None:
+        if x is not None and (cost := standing.cost_of(objective)) < standing.cost:
+            standing.x, standing.cost = Rationals(x), cost
+
+    def report(incumbent: Incumbent, bound: int, nodes: int) -> None:
+        take(incumbent.x, incumbent.objective(incumbent.target + 1))
+        standing.nodes = nodes
         standing.raise_bound(standing.cost_of(incumbent.objective(bound)))
 
-    return run(standing.model, options, deadline, standing.lazy, None, known, report)
+    model, lazy = standing.model, standing.lazy
+    answer = run(model, options, deadline, lazy, None, known, report, standing.node_limit)
+    take(answer.x, mpq(answer.objective or 0))
+    standing.nodes, standing.bound = answer.nodes, standing.cost_of(to_bound(answer.bound, "bound"))
+    standing.report(at_once=True)
+    return answer
 
 
 def run(
@@ -93,8 +105,9 @@ def run(
     separate: Separate | None = None,
     known: Sequence[int] | None = None,
     report: Report | None = None,
+    node_limit: float = math.inf,
 ) -> Answer:
-    """`known` is a solution to start from."""
+    """`known` is a solution to start from. It is for `report` to raise at the node limit."""
     start, incumbent = time.perf_counter(), Incumbent(as_binary(model), lazy)
     remainder, bound, cause = None, None, ""
     if known is not None:
@@ -103,7 +116,8 @@ def run(
         incumbent.take_model_rows(Budget(deadline))
         if options.families:
             _add_valid_cuts(incumbent, options.families, deadline)
-        _search(remainder := Remainder(incumbent, deadline, separate, report), options)
+        remainder = Remainder(incumbent, deadline, separate, report, node_limit)
+        _search(remainder, options)
     except (LimitReached, MemoryError) as error:
         cause = limit_of(error).value
         least = remainder.bound if remainder else incumbent.least_cost
@@ -116,6 +130,7 @@ def run(
         exact=is_exact,
         cuts=tuple(map(CutoffCut._of, remainder.cuts if remainder else ())),
         rounds=remainder.rounds if remainder else 0,
+        nodes=remainder.nodes.total if remainder else 0,
         notes=(*[cause] * (bound is not None), *[RESTS_ON_HIGHS] * (not is_exact)),
     )
 
@@ -219,9 +234,11 @@ def best_neighbour(
     forced = sum(old != new for old, new in zip(given, point, strict=True))
     roles = np.where(lower < upper, COUNTED, FIXED).astype(np.uint8)
     flips = min(to_count(distance, "distance"), len(point)) - forced
+    searcher = Searcher(incumbent, budget, NodeCount())
     try:
         incumbent.take_model_rows(budget)
-        finished = Searcher(incumbent, budget).around(point, roles, None).search(flips, budget)
+        finished = searcher.around(point, roles, None).search(flips, budget)
     except LimitReached:
         finished = False
-    return _answer(incumbent, None if finished else incumbent.least_cost, start)
+    bound = None if finished else incumbent.least_cost
+    return _answer(incumbent, bound, start, nodes=searcher.nodes.total)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import TypeAlias
 
 import numpy as np
@@ -13,6 +14,7 @@ from knapcut._core.numbers import Floats, Integers, Mask, Rationals, to_float
 from knapcut._families.protocol import Round
 from knapcut._kernels.closure.tightening import tighten
 from knapcut._kernels.core.budget import Budget, Deadline
+from knapcut._kernels.search.node_count import NodeCount
 from knapcut._lp import Relaxation
 from knapcut._rows.protocol import Findings
 from knapcut._search.incumbent import Incumbent
@@ -23,8 +25,8 @@ WHOLE = 1e-7
 
 Separate: TypeAlias = Callable[[Floats], list[Cut]]
 """Finds lazy constraints that a fractional point violates."""
-Report: TypeAlias = Callable[[Incumbent, int], None]
-"""Is told the bound after each LP."""
+Report: TypeAlias = Callable[[Incumbent, int, int], None]
+"""Is told a bound and the nodes after each LP, during long searches, and at the node limit."""
 
 
 def _fractional(point: Floats) -> Mask:
@@ -65,14 +67,18 @@ class Remainder:
         deadline: Deadline,
         separate: Separate | None,
         report: Report | None = None,
+        node_limit: float = math.inf,
     ) -> None:
         self.incumbent, self.deadline, self._report = incumbent, deadline, report
+        self.nodes = NodeCount(
+            report and partial(report, incumbent, incumbent.least_cost), node_limit
+        )
         costs = Rationals(incumbent.costs)
         self.model = incumbent.model._replace(objective=costs, sense="min", offset=mpq(0))
         deadline.check()
         self.lp, self._lazy = Relaxation(self.model), _LazyConstraints(incumbent, separate)
         self._loop = CuttingLoop(self.lp, [self._lazy], [], deadline, keeps_cuts=True)
-        self.searcher = Searcher(incumbent, Budget(deadline))
+        self.searcher = Searcher(incumbent, Budget(deadline), self.nodes)
         self.cuts: list[Cut] = []
         """The cuts in the LP that remove solutions."""
         self.rounds = 0
@@ -97,7 +103,7 @@ class Remainder:
         self.bound = max(self.bound, least) if is_global else self.bound
         self.prices = Prices.of(bound)
         if self._report:
-            self._report(self.incumbent, self.bound)
+            self._report(self.incumbent, self.bound, self.nodes.total)
         return least <= self.incumbent.target
 
     def propose(self) -> bool:

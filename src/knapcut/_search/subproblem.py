@@ -17,6 +17,8 @@ KERNEL_WORK = 30_000_000
 LARGEST_COEFFICIENT = 10**7
 LARGEST_COST = 10**10
 """Past these, HiGHS's tolerances are too coarse to trust, and the kernel does all."""
+MOST_NODES = 2**31 - 1
+"""To HiGHS, this limit is none."""
 
 
 def search_exactly(
@@ -69,10 +71,13 @@ class _Subproblem:
             self.highs.add_rows(self._matrix(incumbent.rows[rows_taken:]))
             rows_taken = len(incumbent.rows)
             limit = incumbent.target - int(self.costs @ self.fixed_part) + 0.5
-            options = WITHOUT_HEURISTICS | {"objective_bound": limit}
+            nodes = self.remainder.nodes
+            most_nodes = int(min(nodes.limit - nodes.total, MOST_NODES))
+            options = WITHOUT_HEURISTICS | {"objective_bound": limit, "mip_max_nodes": most_nodes}
             verdict, points = self.highs.search(self.places[self.free], deadline, options)
             for point in points:
                 incumbent.offer(self._point(point))
+            nodes.add(self.highs.nodes())
             deadline.check()
             if verdict != "optimal":
                 return verdict == "infeasible"

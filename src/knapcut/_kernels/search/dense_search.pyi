@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from knapcut._kernels.core.budget import Budget
+from knapcut._kernels.search.node_count import NodeCount
 
 class DenseSearch:
     def __init__(
@@ -12,4 +13,4 @@ class DenseSearch:
         sides: NDArray[np.float64],
         accept: Callable[[NDArray[np.uint8]], float],
     ) -> None: ...
-    def run(self, budget: Budget) -> bool: ...
+    def run(self, budget: Budget, nodes: NodeCount) -> bool: ...

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from knapcut._kernels.core.budget import Budget
+from knapcut._kernels.search.node_count import NodeCount
 
 FIXED: int
 COUNTED: int
@@ -18,5 +19,6 @@ class Neighbourhood:
         slacks: NDArray[np.int64],
         roles: NDArray[np.uint8],
         accept: Callable[[list[int]], Sequence[int] | None],
+        nodes: NodeCount,
     ) -> None: ...
     def search(self, distance: int, budget: Budget) -> bool: ...

@@ -38,6 +38,7 @@ class NodeLP:
 class Tree:
     log: list[tuple[Any, ...]] | None
     nodes: int
+    most_nodes: float
     closed_weight: float
     limit: float
     doubt: float

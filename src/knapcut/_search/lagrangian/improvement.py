@@ -57,7 +57,7 @@ class Improvement:
     def start(self, shares: Floats, bound: int, root_work: int) -> None:
         self._shares, self._bound, self._root_work = shares, bound, root_work
         self._search.limit = self._packing.limit(self._standing.cutoff)
-        self._search.repair(shares, root_work // 10)
+        self._search.repair(shares, root_work // 10, self._deadline)
 
     def keep_up(self, proof: Search | None, proof_work: int) -> None:
         """Takes its share of the work. The proof's last node suggests a solution too."""
@@ -76,7 +76,7 @@ class Improvement:
 
     def _repair(self, proof: Search | None) -> int:
         work = min(TURN, self._root_work) // 2
-        self._search.repair(proof.shares() if proof else self._shares, work)
+        self._search.repair(proof.shares() if proof else self._shares, work, self._deadline)
         return work
 
     def _dive(self, _: Search | None) -> int:
@@ -86,6 +86,7 @@ class Improvement:
         noise = self._random.normal(1, PRICE_NOISE * bool(self.work), len(self._prices))
         search.push(self._packing.values, self._packing.clipped(self._prices * noise))
         while search.open_nodes > depth and work < LONGEST_DIVE * self._root_work + TURN:
+            self._deadline.check()
             depth = search.open_nodes
             search.advance(budget := Budget(self._deadline, min(TURN, self._root_work)))
             work += budget.spent
@@ -113,6 +114,7 @@ class Improvement:
         appeal = self._shares[items] + 0.05 * (self._prices[group] > packing.costs[items])
         pull = np.zeros(count)
         for _ in range(min(round(self._size + random.random() - 0.5), int(is_used.sum()))):
+            self._deadline.check()
             odds = (pull + 0.02 * pull.mean() + 1e-9) * (is_used & ~is_chosen)
             chosen = random.choice(count, p=odds / odds.sum())
             is_chosen[chosen], is_moved = True, np.zeros(len(self._prices), dtype=bool)

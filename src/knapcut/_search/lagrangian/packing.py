@@ -44,7 +44,7 @@ class Packing:
         switched = [number for number, each in enumerate(knapsacks) if each.switch is not None]
         switches = np.array([knapsacks[number].switch for number in switched], np.intp)
         items = np.concatenate([knapsack.items for knapsack in knapsacks])
-        loose = np.setdiff1d(np.arange(arrays.width), np.append(items, switches))
+        loose = np.delete(np.arange(arrays.width), np.append(items, switches))
         self.columns: Integers = np.concatenate([items, loose, switches])
         self._places = np.argsort(self.columns)
         lengths = [*(len(knapsack.items) for knapsack in knapsacks), len(loose)]
@@ -122,12 +122,12 @@ class Packing:
         return rows, (starts, owners[entries], values)
 
     def _count_row(self) -> int:
-        matrix, switches = self._structure.matrix, np.sort(self.columns[self.first_switch :])
-        for number, row in enumerate(self._structure.side_rows, len(self._structure.assignments)):
-            columns, values = matrix.entries(row)
-            if len(columns) and np.array_equal(columns, switches) and (values == values[0]).all():
-                return number
-        return -1
+        matrix, switches = self._structure.matrix, self.columns[self.first_switch :]
+        is_switch = np.isin(matrix.columns, switches)
+        has_all = (matrix.by_row(is_switch) == len(switches)) & (matrix.by_row(~is_switch) == 0)
+        is_count = has_all & matrix.is_sum() & (len(switches) > 0)
+        places = np.flatnonzero(is_count[self._structure.side_rows])
+        return len(self._structure.assignments) + int(places[0]) if len(places) else -1
 
     def is_precise(self, costs: Rationals) -> bool:
         """Whether the rounded costs still tell most of the true ones apart."""

@@ -4,10 +4,12 @@ import math
 import os
 import threading
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 from gmpy2 import mpq
 
+from knapcut._core.errors import LimitReached
 from knapcut._core.threads import in_parallel
 from knapcut._kernels.core.budget import Budget, Deadline
 from knapcut._kernels.search.lagrangian import Search, Step
@@ -17,6 +19,8 @@ from knapcut._search.lagrangian.structure import NoStructure, find_structure
 from knapcut._search.recording import Recorder
 from knapcut._search.standing import Standing
 
+LEAST_TYPICAL_ROWS = 4
+"""Two knapsacks and two assignments."""
 ROOT_STEPS = 1000
 TURN = 10_000_000
 """Of work, after which threads share their open nodes."""
@@ -32,12 +36,14 @@ REHEARSALS = 0.2, 0.35, 0.5, 0.65
 """Shares of the gap. Passes that far teach a proof where to branch, and are not recorded."""
 
 
-def typical_packing(standing: Standing) -> Packing | None:
-    """If the method suits the model."""
+def typical_packing(standing: Standing, deadline: Deadline | None = None) -> Packing | None:
+    """If the method suits the model, and there is time to find that out."""
+    if standing.model._arrays.height < LEAST_TYPICAL_ROWS:
+        return None
     try:
-        structure = find_structure(standing.model._arrays)
+        structure = find_structure(standing.model._arrays, deadline)
         packing = Packing(structure, standing) if structure.is_typical else None
-    except NoStructure:
+    except (NoStructure, LimitReached):
         return None
     return packing if packing and packing.is_precise(standing.costs) else None
 
@@ -88,7 +94,7 @@ class Lagrangian:
 
     def turns(self) -> Iterator[int]:
         """Solves in small steps, and yields all its work so far after each."""
-        standing, searches = self._standing, [self._search() for _ in range(self._threads)]
+        standing, searches = self._standing, [self._search()]
         bound = None if standing.model._arrays.variables.is_empty else self._ascend(searches[0])
         self._prove_above(self._limit() if bound is None else bound - 1)
         if bound is None or standing.is_settled:
@@ -98,6 +104,7 @@ class Lagrangian:
             self._packing, standing, self._search(), self._prices, self._deadline
         )
         improvement.start(searches[0].shares(), bound, self._work)
+        searches += [self._search() for _ in self._deadline.watch(range(1, self._threads))]
         proved, last_work, gap = bound - 1, 0, (self._limit() - bound) * (standing.x is not None)
         rise = max(self._step, int(FIRST_RISE[0] * abs(bound)), int(FIRST_RISE[1] * gap))
         while not standing.is_settled:
@@ -128,7 +135,8 @@ class Lagrangian:
                 search.limit, search.reach = min(target, self._limit()), math.inf
             nodes = sum(search.nodes for search in searches)
             busy = [s for s in searches if s.open_nodes]
-            self._work += sum(in_parallel(self._advance, busy, self._threads, self._deadline))
+            advance = partial(self._advance, most_nodes=self._standing.nodes_left / len(busy))
+            self._work += sum(in_parallel(advance, busy, self._threads, self._deadline))
             self._standing.nodes += sum(search.nodes for search in searches) - nodes
             self._deadline.check()
             self._standing.report()
@@ -136,8 +144,8 @@ class Lagrangian:
                 return
             yield busy[0]
 
-    def _advance(self, search: Search) -> int:
-        search.advance(budget := Budget(self._deadline, TURN))
+    def _advance(self, search: Search, most_nodes: float) -> int:
+        search.advance(budget := Budget(self._deadline, TURN), most_nodes)
         return budget.spent
 
     def prove(self, recorder: Recorder) -> None:

@@ -10,12 +10,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from knapcut._core.numbers import Integers, Mask, Rationals
+from knapcut._kernels.core.budget import Deadline
+from knapcut._kernels.search.disjoint_rows import disjoint_rows
 from knapcut._model.arrays import Arrays
 
 LARGEST_SUM = 2.0**52
 """Of the sizes in a row, once they are coprime."""
 MOST_SIDE_ROWS = 10, 0.1
 """In all, and for each assignment row. Prices for more are too slow to find."""
+MOST_ENTRIES_OFF_THE_CLOCK = 100_000
+"""Up to here it takes moments, and so no time limit changes which method a model is given to."""
 
 Words = NDArray[np.longlong]
 
@@ -47,6 +51,30 @@ class Matrix:
     def by_row(self, entries: Words | Mask) -> Words:
         totals = np.append(0, np.cumsum(entries, dtype=np.longlong))
         return np.asarray(totals[self.starts[1:]] - totals[self.starts[:-1]], np.longlong)
+
+    def least_by_row(self, entries: Words | Integers) -> Words:
+        least = np.full(len(self.lower), np.iinfo(np.longlong).max, np.longlong)
+        np.minimum.at(least, self.owners, entries)
+        return least
+
+    def is_sum(self) -> Mask:
+        """Which rows have only the value 1, or only -1."""
+        is_unit = self.by_row(np.abs(self.values) != 1) == 0
+        return np.asarray(is_unit & (np.abs(self.by_row(self.values)) == np.diff(self.starts)))
+
+    def sides_of_sums(self) -> tuple[Words, Words]:
+        """The least and the most variables at 1, in those rows."""
+        is_positive = self.by_row(self.values) > 0
+        return (
+            np.where(is_positive, self.lower, -self.upper),
+            np.where(is_positive, self.upper, -self.lower),
+        )
+
+    def disjoint(
+        self, candidates: Integers, width: int, extras: Words | Integers
+    ) -> tuple[list[int], list[int]]:
+        """See `disjoint_rows`."""
+        return disjoint_rows(self.starts, self.columns, candidates, extras.astype(np.intp), width)
 
     @classmethod
     def of(cls, arrays: Arrays) -> "Matrix":
@@ -105,37 +133,40 @@ class Structure:
         """Whether knapsacks and assignments make up nearly all of the model."""
         if min(len(self.knapsacks), len(self.assignments)) < 2:
             return False
-        assigned = np.concatenate([self.matrix.entries(row)[0] for row in self.assignments])
+        assigned = self.matrix.columns[np.isin(self.matrix.owners, self.assignments)]
         items = np.concatenate([knapsack.items for knapsack in self.knapsacks])
-        is_crossed = len(np.intersect1d(assigned, items)) >= 0.9 * max(len(assigned), len(items))
+        is_crossed = np.isin(assigned, items).sum() >= 0.9 * max(len(assigned), len(items))
         most = MOST_SIDE_ROWS[0] + MOST_SIDE_ROWS[1] * len(self.assignments)
-        return is_crossed and len(self.side_rows) <= most
+        return bool(is_crossed) and len(self.side_rows) <= most
 
     @property
     def demand(self) -> int:
         """The least weight that the assignments put into all knapsacks together."""
-        matrix, total = self.matrix, 0
+        matrix = self.matrix
         weights = np.zeros(matrix.columns.max(initial=0) + 1, np.longlong)
         for knapsack in self.knapsacks:
             weights[knapsack.items] = knapsack.weights
-        for row in self.assignments:
-            columns, values = matrix.entries(row)
-            if (matrix.lower[row] if values[0] > 0 else -matrix.upper[row]) > 0:
-                total += int(weights[columns].min())
-        return total
+        is_due = matrix.sides_of_sums()[0][self.assignments] > 0
+        lightest = matrix.least_by_row(weights[matrix.columns])[self.assignments]
+        return int(sum(lightest[is_due].tolist()))
 
 
-def find_structure(arrays: Arrays) -> Structure:
-    """Raises NoStructure."""
+def find_structure(arrays: Arrays, deadline: Deadline | None = None) -> Structure:
+    """Raises NoStructure, or LimitReached."""
     if not arrays.is_binary():
         raise NoStructure("not all its variables are 0-1")
+    deadline = deadline or Deadline()
+    if len(arrays.rows.columns) <= MOST_ENTRIES_OFF_THE_CLOCK:
+        deadline = Deadline()
+    deadline.check()
     matrix = Matrix.of(arrays)
+    deadline.check()
     closers = _Closers(matrix)
-    knapsacks = _disjoint_knapsacks(matrix, closers, arrays.width)
+    knapsacks = _disjoint_knapsacks(matrix, closers, arrays.width, deadline)
     if not knapsacks:
         raise NoStructure("no row is a knapsack with positive weights")
     block, switch_of = np.full(arrays.width, -1), np.full(arrays.width, -1)
-    for number, knapsack in enumerate(knapsacks):
+    for number, knapsack in enumerate(deadline.watch(knapsacks)):
         block[knapsack.items] = number
         if knapsack.switch is not None:
             block[knapsack.switch], switch_of[knapsack.items] = number, knapsack.switch
@@ -169,16 +200,26 @@ class _Closers:
             np.intp
         )
 
+    def knapsack(self, row: int, closer: int) -> Knapsack:
+        """A row without a switch takes the `closer` of all its items as one, unless that is -1."""
+        columns, values = self._matrix.entries(row)
+        sign, capacity = int(self.signs[row]), int(self.sides[row])
+        weights, switch = values * sign, closer if closer >= 0 else None
+        if self.is_closer[row]:
+            capacity, switch = int(-weights.min()), int(self.switches[row])
+        return Knapsack(row, sign, columns[weights > 0], weights[weights > 0], capacity, switch)
+
     def implied_rows(self, switch_of: Integers) -> Mask:
         matrix = self._matrix
         is_foreign = self._is_item & (switch_of[matrix.columns] != self.switches[matrix.owners])
         return np.asarray(self.is_link & (matrix.by_row(is_foreign) == 0))
 
 
-def _disjoint_knapsacks(matrix: Matrix, closers: _Closers, width: int) -> list[Knapsack]:
+def _disjoint_knapsacks(
+    matrix: Matrix, closers: _Closers, width: int, deadline: Deadline
+) -> list[Knapsack]:
     """Rows that overlap few others go first, which leaves out side rows such as a budget."""
-    is_sum = matrix.by_row(np.abs(matrix.values) != 1) == 0
-    is_candidate = (closers.is_plain & ~(is_sum & (closers.sides <= 1))) | (
+    is_candidate = (closers.is_plain & ~(matrix.is_sum() & (closers.sides <= 1))) | (
         closers.is_closer & ~(closers.is_link & (np.diff(matrix.starts) <= 2))
     )
     counts = np.bincount(matrix.columns[is_candidate[matrix.owners]], minlength=width)
@@ -186,45 +227,28 @@ def _disjoint_knapsacks(matrix: Matrix, closers: _Closers, width: int) -> list[K
     items, switches = closers.pairs()
     only_closer, is_switch = np.full(width, -1), np.zeros(width, dtype=bool)
     only_closer[items], is_switch[switches] = switches, True
-    is_used, knapsacks = np.zeros(width, dtype=bool), []
     candidates = np.flatnonzero(is_candidate)
     has_switches = matrix.by_row(is_switch[matrix.columns] & (closers.weights > 0)) > 0
-    for row in candidates[
-        np.lexsort((overlaps[candidates], closers.is_link[candidates], has_switches[candidates]))
-    ].tolist():
-        columns, values = matrix.entries(row)
-        weights, sign = values * closers.signs[row], int(closers.signs[row])
-        members, capacity, switch = columns[weights > 0], int(closers.sides[row]), None
-        if closers.is_closer[row]:
-            capacity, switch = int(-weights.min()), int(closers.switches[row])
-        elif (only_closer[members] == only_closer[members[0]]).all() and only_closer[
-            members[0]
-        ] >= 0:
-            switch = int(only_closer[members[0]])
-            switch = None if is_used[switch] or switch in members else switch
-        if not is_used[columns].any():
-            is_used[members] = is_used[members[0] if switch is None else switch] = True
-            knapsacks.append(Knapsack(row, sign, members, weights[weights > 0], capacity, switch))
-    return knapsacks
+    keys = overlaps[candidates], closers.is_link[candidates], has_switches[candidates]
+    closed_by = only_closer[matrix.columns]
+    shared_closers = np.where(closers.is_closer, -1, matrix.least_by_row(closed_by))
+    shared_closers[matrix.by_row(closed_by != shared_closers[matrix.owners]) > 0] = -1
+    rows, claimed = matrix.disjoint(candidates[np.lexsort(keys)], width, shared_closers)
+    return list(map(closers.knapsack, deadline.watch(rows), claimed))
 
 
 def _assignments(matrix: Matrix, is_left: Mask, block: Integers, switch_of: Integers) -> list[int]:
     """Equations go first. A row of switches alone counts them, and is no assignment."""
-    lengths, is_used = np.diff(matrix.starts), np.zeros(len(block), dtype=bool)
-    is_sum = (np.abs(matrix.by_row(matrix.values)) == lengths) & (
-        matrix.by_row(np.abs(matrix.values)) == lengths
+    lengths, is_switch = np.diff(matrix.starts), np.isin(np.arange(len(block)), switch_of)
+    least, most = matrix.sides_of_sums()
+    is_choice = (least <= 1) & ((most == 1) | ((least == 1) & (most == lengths)))
+    is_candidate = is_left & matrix.is_sum() & is_choice
+    is_candidate &= matrix.by_row(~is_switch[matrix.columns]) > 0
+    blocks = block[matrix.columns]
+    meetings = np.sort(
+        (matrix.owners * len(block) + blocks)[is_candidate[matrix.owners] & (blocks >= 0)]
     )
-    is_switch = np.isin(np.arange(len(block)), switch_of)
-    candidates = np.flatnonzero(is_left & is_sum & (matrix.by_row(~is_switch[matrix.columns]) > 0))
-    assignments = []
-    for row in candidates[
-        np.lexsort((-lengths[candidates], (matrix.lower != matrix.upper)[candidates]))
-    ].tolist():
-        columns, values = matrix.entries(row)
-        least, most = sorted(values[0] * side[row] for side in (matrix.lower, matrix.upper))
-        blocks = block[columns][block[columns] >= 0]
-        is_choice = least <= 1 and (most == 1 or (least == 1 and most == len(columns)))
-        if is_choice and len(set(blocks.tolist())) == len(blocks) and not is_used[columns].any():
-            is_used[columns] = True
-            assignments.append(row)
-    return assignments
+    is_candidate[meetings[1:][np.diff(meetings) == 0] // len(block)] = False  # a knapsack twice
+    candidates = np.flatnonzero(is_candidate)
+    order = np.lexsort((-lengths[candidates], (matrix.lower != matrix.upper)[candidates]))
+    return matrix.disjoint(candidates[order], len(block), np.full(len(lengths), -1))[0]

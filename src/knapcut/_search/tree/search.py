@@ -114,6 +114,7 @@ class TreeSearch:
             tree.limit = math.nextafter(math.nextafter(limit, math.inf), math.inf)
             tie = TIE * (abs(limit) + abs(to_float(self.core.fixed_cost)))
             tree.doubt = limit + to_float(standing.step) / 2 if standing.step else limit - tie
+        tree.most_nodes = self._nodes + standing.nodes_left
         tree.wants_cuts = self._room_for_cuts > 0 and tree.nodes >= self._next_cuts
 
         def stop() -> None:
@@ -125,6 +126,8 @@ class TreeSearch:
             )
         finally:
             standing.nodes, self._nodes = standing.nodes + tree.nodes - self._nodes, tree.nodes
+        if not events:  # the kernel is still inside HiGHS
+            raise budget.limit()
         self.work += budget.spent + EVENT_WORK
         if self._recorder and tree.log:
             for entry in tree.log:

@@ -1,0 +1,9 @@
+from collections.abc import Callable
+
+class NodeCount:
+    total: int
+    limit: float
+    def __init__(
+        self, report: Callable[[int], object] | None = None, limit: float = ...
+    ) -> None: ...
+    def add(self, nodes: int) -> None: ...
