@@ -90,13 +90,16 @@ def require(condition: object, complaint: str) -> None:
         raise SystemExit(f"wrong answer: {complaint}")
 
 
+def peak_megabytes() -> int:
+    unit = 2**20 if sys.platform == "darwin" else 2**10
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // unit
+
+
 def main() -> None:
     name, *arguments = json.loads(sys.argv[1])
     module, function = name.rsplit(".", 1)
     record = getattr(importlib.import_module(f"bench.{module}"), function)(*arguments)
-    unit = 2**20 if sys.platform == "darwin" else 2**10
-    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // unit
-    print("\n" + json.dumps(record | {"megabytes": megabytes}))
+    print("\n" + json.dumps(record | {"megabytes": peak_megabytes()}))
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ have with every open variable at its most helpful value.
 cimport cython
 from libc.stdlib cimport labs
 
-from knapcut._kernels.core.budget cimport Budget, spend
+from knapcut._kernels.core.budget cimport Budget, Deadline, spend
 from knapcut._kernels.search.node_count cimport NodeCount
 
 import numpy as np
@@ -51,12 +51,20 @@ cdef class Neighbourhood:
     cdef object accept
     cdef NodeCount nodes
 
-    def __init__(self, rows, variables, uses, slacks, roles, accept, NodeCount nodes not None):
-        """The first three arrays hold one value for each entry of the matrix."""
+    def __init__(self, entries, slacks, roles, accept, NodeCount nodes not None, Deadline deadline):
+        """The entries of the matrix are three arrays: their rows, variables and uses.
+
+        Raises LimitReached.
+        """
+        rows, variables, uses = entries
         height, width = len(slacks), len(roles)
         movable = (roles[variables] != FIXED) & (uses != 0)
         rows, variables, uses = rows[movable], variables[movable], uses[movable]
-        by_row, by_column = np.lexsort((-np.abs(uses), rows)), variables.argsort(kind="stable")
+        by_size = (-np.abs(uses)).argsort(kind="stable")
+        deadline.check()
+        by_row = by_size[rows[by_size].argsort(kind="stable")]
+        deadline.check()
+        by_column = variables.argsort(kind="stable")
         self.row_start = np.searchsorted(rows[by_row], np.arange(height + 1))
         self.row_variable, self.row_use = variables[by_row], uses[by_row]
         self.column_start = np.searchsorted(variables[by_column], np.arange(width + 1))

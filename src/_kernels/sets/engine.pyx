@@ -47,6 +47,8 @@ cdef struct Answer:
 
 include "screening.pxi"
 
+cdef Py_ssize_t MOST_LATE_CUTS = 1000  # to hand over after the deadline, since each takes time
+
 
 @cython.final
 cdef class Engine:
@@ -253,7 +255,9 @@ cdef class Batch:
         for ticket in range(self.count):
             answer, number = self.answers[ticket], self.number(ticket)
             work += answer.work
-            if answer.outcome == CUT:
+            if answer.outcome == CUT and len(cuts) >= MOST_LATE_CUTS and self.deadline.passed():
+                abandoned += 1
+            elif answer.outcome == CUT:
                 cut = (<Rows> self.cuts[answer.worker]).only(answer.cut)
                 cut.width = self.engine.tasks[self.number(ticket)].width
                 cuts.append((number, cut))

@@ -13,6 +13,7 @@ from knapcut._core.origins import RowOrigin, Source
 from knapcut._kernels.closure.tightening import tighten
 from knapcut._kernels.core.budget import Deadline
 from knapcut._kernels.core.products import dot
+from knapcut._kernels.model.rows import Rows
 from knapcut._lp import DualBound, Relaxation
 
 MOST_PASSES = 8
@@ -44,22 +45,22 @@ class Fixer:
     def tighten(self, inequality: Cut | None, deadline: Deadline) -> bool:
         """Applies the inequality, and then the rows. Returns whether a bound has changed."""
         known = len(self.fixings)
-        if inequality and self._apply(inequality):
+        if inequality and self._apply(inequality, deadline):
             self._is_settled = False
         for _ in range(MOST_PASSES):
             if self._is_settled or deadline.expired():
                 break
-            self._is_settled = not self._apply(None)
+            self._is_settled = not self._apply(None, deadline)
         self._is_settled = True
         return len(self.fixings) > known
 
-    def adopt(self, cuts: list[Cut]) -> bool:
+    def adopt(self, cuts: list[Cut], deadline: Deadline) -> bool:
         """Takes cuts on single variables as bounds. Returns whether there were any."""
         if not cuts:
             return False
         relaxation, ends = self._relaxation, (dict[int, mpq](), dict[int, mpq]())
         bounds = relaxation.lower, relaxation.upper
-        for cut in cuts:
+        for cut in deadline.watch(cuts):
             [j], [value] = cut.indices, cut.values
             tighter, known = (min, ends[1]) if value > 0 else (max, ends[0])
             known[j] = tighter(known.get(j, bounds[value > 0][j]), mpq(cut.rhs, value))
@@ -71,11 +72,12 @@ class Fixer:
         self.fixings += cuts
         return True
 
-    def _apply(self, inequality: Cut | None) -> bool:
+    def _apply(self, inequality: Cut | None, deadline: Deadline) -> bool:
         relaxation, rows = self._relaxation, inequality._row if inequality else self._model.rows
         lower, upper, steps = tighten(rows, relaxation.lower, relaxation.upper, self._model.integer)
-        for row, sign, variable, direction, limit in steps:
-            cut = Cut._from_whole(self._model.width, [variable], [direction], limit)
-            self.fixings.append(cut._labelled("fixing", RowOrigin(((inequality or row, sign),))))
+        for row, sign, variable, direction, limit in deadline.watch(steps):
+            bound = Rows.single(self._model.width, [variable], [direction], limit)
+            origin = RowOrigin(((inequality or row, sign),))
+            self.fixings.append(Cut._from_row(bound, "fixing", origin))
         relaxation.set_bounds(lower, upper)
         return bool(steps)

@@ -8,7 +8,7 @@ from gmpy2 import mpq
 from knapcut._core.cut import Cut
 from knapcut._core.numbers import Rationals, clear_denominators
 from knapcut._core.origins import Derivation, RowOrigin, rank_of
-from knapcut._kernels.core.budget import Budget
+from knapcut._kernels.core.budget import Budget, Deadline
 from knapcut._kernels.model.rows import Variables
 from knapcut._lp import DualBound, Program, Proof
 from knapcut._model.arrays import Arrays
@@ -23,10 +23,10 @@ def objective_step(model: Arrays) -> mpq | None:
     return mpq(math.gcd(*whole), scale)
 
 
-def rounded_bound(proof: Proof, family: str) -> DualBound | None:
+def rounded_bound(proof: Proof, family: str, deadline: Deadline) -> DualBound | None:
     """A better bound from one cut: the Chvátal-Gomory rounding of the proof itself."""
     program, sign = proof.program, proof.program.sign
-    step = objective_step(program.model)
+    step = objective_step(program.model) if program.has_time_for_exact_pass(deadline) else None
     if step is None or (sign * (proof.value - program.offset) / step).denominator == 1:
         return None
     bound = proof.exact()

@@ -97,8 +97,9 @@ class CuttingLoop:
                 findings = self._separate()
             if findings.cuts:
                 self.pool.purge()
-            added = self._add(findings.cuts) + self.fixer.adopt(findings.bounds)
-            if not added and any(rows.widen(self._effort.deadline) for rows in self.row_sets):
+            deadline = self._effort.deadline
+            added = self._add(findings.cuts) + self.fixer.adopt(findings.bounds, deadline)
+            if not added and any(rows.widen(deadline) for rows in self.row_sets):
                 continue
             if findings.unfinished > added:
                 self._effort = self._effort._replace(work=min(4 * self._effort.work, 2**62))

@@ -199,6 +199,7 @@ class ClosureRun:
         if (
             cutoff is not None
             and not self.known.has_ray
+            and relaxation.program().has_time_for_exact_pass(deadline)
             and (proof := relaxation.dual_bound(deadline))
         ):
             self.known.offer(bound := proof.exact())
@@ -288,7 +289,7 @@ class ClosureRun:
     def _report(self, status: Status, remarks: Sequence[str] = ()) -> Closure:
         known, settings, model = self.known, self.settings, self.relaxation.model
         if settings.rounds_bound and known.best and not known.contradiction:
-            known.offer(rounded_bound(known.best, "objective"))
+            known.offer(rounded_bound(known.best, "objective", settings.deadline))
         self.loop.tally.last.pop(IntegerBounds.name, None)
         notes = [*settings.notes, *remarks]
         notes += self.loop.tally.remarks(is_complete=not settings.deadline.expired())

@@ -13,11 +13,12 @@ import numpy as np
 from gmpy2 import mpq
 
 from knapcut._core.cut import Cut
+from knapcut._core.errors import LimitReached
 from knapcut._core.numbers import Rationals
 from knapcut._core.origins import CardinalityOrigin, Terms
 from knapcut._families.protocol import Round
 from knapcut._kernels.core.budget import Deadline
-from knapcut._lp import DualBound, Relaxation
+from knapcut._lp import DualBound, Proof, Relaxation
 from knapcut._rows.protocol import Findings
 
 AT_BOUND = 1e-7  # well above the LP solver's tolerance
@@ -75,8 +76,8 @@ def _choose_counted(
         if math.floor(lp.value + AT_BOUND) < least:
             bound = lp.dual_bound(deadline)
             if bound and math.floor(bound.value) < least:
-                return bound.exact()
-        best = lp.point.tolist()
+                return _exact(bound, deadline)
+        best = lp.point
         counted.remove(max(counted, key=lambda j: best[j] / point[j]))
     return None
 
@@ -102,9 +103,8 @@ def _complete(
 
 def growth(lp: Relaxation, fewer: Cut, deadline: Deadline, rigorous: bool = True) -> Growth | None:
     """Problem P2: maximizes over an LP without cuts, with `fewer` as an equation."""
-    more = Cut._from_whole(
-        fewer.size, fewer.indices, (-value for value in fewer.values), -fewer.rhs
-    )
+    row = fewer._row
+    more = Cut._from_row(row.with_numbers(-row.values, row.lower, -row.upper))
     lp.add_cuts([fewer, more])
     try:
         verdict = lp.solve(deadline)
@@ -116,10 +116,16 @@ def growth(lp: Relaxation, fewer: Cut, deadline: Deadline, rigorous: bool = True
         lp.remove_cuts(np.arange(2))
     if proof is None:
         return None
-    bound = proof.exact()
+    bound = _exact(proof, deadline)
     of_cut = dict(bound.cut_multipliers)
     slope = of_cut.get(more, 0) - of_cut.get(fewer, 0)
     return Growth(None if is_empty else bound.value, slope, _terms(bound))
+
+
+def _exact(proof: Proof, deadline: Deadline) -> DualBound:
+    if not (isinstance(proof, DualBound) or proof.program.has_time_for_exact_pass(deadline)):
+        raise LimitReached(deadline.cause())
+    return proof.exact()
 
 
 def _terms(bound: DualBound) -> Terms:

@@ -63,7 +63,8 @@ class CliqueFamily:
         is_unfinished = prober.probe_columns(fractional, budget) < len(fractional)
         sweep = Budget(deadline, SHARES[1] * round.effort.work)
         self._next += prober.probe_columns(np.arange(self._next, model.width), sweep)
-        findings = Findings(bounds=[self._fixing(prober, *each) for each in prober.take_fixings()])
+        fixings = deadline.watch(prober.take_fixings())
+        findings = Findings(bounds=[self._fixing(prober, *each) for each in fixings])
         search = Budget(deadline, SHARES[0] * round.effort.work)
         if prober.is_infeasible:
             findings.cuts.append(findings.bounds.pop())

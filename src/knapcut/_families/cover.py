@@ -27,7 +27,9 @@ class CoverFamily:
     def _separate_row(self, candidate: RowPoint, budget: Budget) -> list[Cut]:
         row, point = candidate
         if row not in self._forms:
-            self._forms[row] = _binary_part(row.knapsack._row)
+            knapsack = row.knapsack
+            budget.deadline.check()
+            self._forms[row] = _binary_part(knapsack._row)
         if (form := self._forms[row]) is None:
             raise NotApplicable(
                 "a variable or a slack is not 0-1 and has no bound to be relaxed to"

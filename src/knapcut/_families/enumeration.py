@@ -65,7 +65,7 @@ class EnumerationFamily:
         system = self._system(round)
         shifted = round.point - self.origin
         costs = np.abs(round.relaxation.reduced_costs)
-        sets = VariableSets(system, shifted, costs)
+        sets = VariableSets(system, shifted, costs, round.effort.deadline)
         kinds = [
             sets.from_rows(),
             sets.from_rows_with_special_ordered_sets(),
@@ -78,13 +78,11 @@ class EnumerationFamily:
             most = 1 + int(allowance / self.work_per_set / len(kinds))
             sets.random = np.random.default_rng(round.number)
         candidates = itertools.chain(*(itertools.islice(kind, most) for kind in kinds))
-        in_time = itertools.takewhile(lambda _: not round.effort.deadline.expired(), candidates)
-        distinct = list({variables.tobytes(): variables for variables in in_time}.values())
+        distinct = list({variables.tobytes(): variables for variables in candidates}.values())
 
         def attempt(variables: Integers) -> tuple[Cut | None, int]:
             budget = Budget(round.effort.deadline, WORK_PER_POINT * self.limit + 5_000_000)
-            if round.effort.deadline.expired():
-                return None, 0
+            budget.deadline.check()
             return self._cut(system, variables, shifted, costs, budget), budget.spent
 
         findings = Findings(work=WORK_PER_SET * len(distinct) + 100 * len(system.values))
@@ -101,9 +99,10 @@ class EnumerationFamily:
         if self.bounds != (relaxation.lower, relaxation.upper):
             self.bounds, model = (relaxation.lower, relaxation.upper), relaxation.model._arrays
             self.domains = Domains(Variables(*self.bounds, model.integer))
-            self.sides = self.sides or list(sides_of(model.rows))
+            watch = round.effort.deadline.watch
+            self.sides = self.sides or list(watch(sides_of(model.rows)))
             self.origin = np.where(self.domains.spans >= 0, to_floats(self.domains.lower), 0)
-            self.model_rows = [row for side in self.sides if (row := self._whole_row(side, round))]
+            self.model_rows = [row for row in map(self.domains.whole_row, watch(self.sides)) if row]
             self.cut_rows: dict[Cut, WholeRow | None] = {}
         cuts = list(round.implied)
         cuts += [cut for cut in relaxation.binding_cuts() if len(cut.indices) <= LONGEST_CUT]
@@ -113,13 +112,10 @@ class EnumerationFamily:
             else self.domains.whole_row(next(sides_of(cut._row, cut)))
             for cut in cuts
         }
+        round.effort.deadline.check()
         return System(
             self.domains, self.model_rows + [row for row in self.cut_rows.values() if row]
         )
-
-    def _whole_row(self, side: Side, round: Round) -> WholeRow | None:
-        round.effort.deadline.check()
-        return self.domains.whole_row(side)
 
     def _cut(
         self, system: System, variables: Integers, shifted: Floats, costs: Floats, budget: Budget

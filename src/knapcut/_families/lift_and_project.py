@@ -41,8 +41,9 @@ class LiftAndProjectFamily:
         """The fractional ones as forms, first those that have waited longest."""
         columns, x = membership.columns.tolist(), membership.point
         away = (np.abs(x - np.rint(x)) * membership.extension.integer)[columns]
-        places = np.flatnonzero(away > AWAY).tolist()
-        for k in sorted(places, key=lambda k: (self.next_turn.get(columns[k], -1), -away[k])):
+        places = np.flatnonzero(away > AWAY)
+        turns = [self.next_turn.get(columns[k], -1) for k in places.tolist()]
+        for k in places[np.lexsort((-away[places], turns))].tolist():
             self.next_turn[columns[k]] = round.number
             yield 1.0 * (np.arange(len(columns)) == k)
 

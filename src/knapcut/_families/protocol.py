@@ -81,8 +81,8 @@ def separate_rows(
 
     def attempt(candidate: RowPoint) -> tuple[list[Cut] | Limit | str, int]:
         budget = round.effort.budget()
+        budget.deadline.check()
         try:
-            budget.deadline.check()
             cuts = separate_row(candidate, budget)
         except (LimitReached, MemoryError) as error:
             return limit_of(error), budget.spent

@@ -4,6 +4,7 @@ import numpy as np
 
 from knapcut._core.cut import Cut
 from knapcut._families.protocol import Round
+from knapcut._kernels.core.budget import Budget
 from knapcut._kernels.families.diversity import Candidates
 from knapcut._kernels.model.rows import Rows
 
@@ -33,7 +34,8 @@ class Selection:
     def choose(self, cuts: list[Cut], round: Round) -> list[Cut]:
         """Deep and sparse ones first, and none that is nearly parallel to one of those."""
         relaxation, x, cuts = round.relaxation, round.point, [*cuts, *self._reserve]
-        model = relaxation.model._arrays
+        model, deadline = relaxation.model._arrays, round.effort.deadline
+        deadline.check()
         rows = Rows.stacked(model.width, [cut._row for cut in cuts])
         room = np.minimum(x - relaxation.lower.floats(), relaxation.upper.floats() - x)
         candidates = Candidates(rows, x, np.where(room > LEAST_DISTANCE, 1.0, RESTING))
@@ -41,7 +43,7 @@ class Selection:
         order = np.argsort(-distance / np.sqrt(SPARSE + sizes), kind="stable")
         entries = int(ENTRIES[0] + ENTRIES[1] * len(model.rows.values))
         violated = order[distance[order] > LEAST_DISTANCE]
-        chosen = candidates.choose(violated, MOST_COSINE, MOST_CUTS, entries)
+        chosen = candidates.choose(violated, MOST_COSINE, MOST_CUTS, entries, Budget(deadline))
         ages = np.append(np.zeros(len(cuts) - len(self._ages)), self._ages + 1)
         ages[distance > -LEAST_DISTANCE] = 0
         order = order[ages[order] < PATIENCE]

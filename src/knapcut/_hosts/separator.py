@@ -1,6 +1,7 @@
 """The solver-neutral separator: floating-point data in, safe floating-point cuts out."""
 
 import dataclasses
+import itertools
 from collections.abc import Iterable
 from typing import Any, Self
 
@@ -22,6 +23,7 @@ from knapcut._core.showing import brief
 from knapcut._hosts.demand import demand_row
 from knapcut._hosts.float_cuts import FloatCut, to_float_cut
 from knapcut._hosts.tolerance import opened, relaxed_rows
+from knapcut._kernels.core.budget import Deadline
 from knapcut._kernels.model.rows import Rows, Variables
 from knapcut._kernels.sets.engine import Engine
 from knapcut._model import Model
@@ -35,6 +37,8 @@ WORK_PER_ROW = 20_000_000
 """A harder row costs more than its cut is likely to save."""
 WORK_PER_CALL = 20_000
 """What the Python code around the engine takes."""
+LATE_SECONDS = 0.2
+"""After the time limit, for handing over the cuts that were found. The rest are dropped."""
 
 
 class FloatSeparator:
@@ -157,7 +161,9 @@ class FloatSeparator:
         costs = None if reduced_costs is None else self._vector(reduced_costs, "reduced_costs")
         found = self._knapsacks.separate(x, costs, effort)
         self._work += found.work + WORK_PER_CALL
-        cuts = [to_float_cut(cut, self._model, CUT_BITS) for _, cut in found.cuts]
+        late = Deadline(effort.deadline.remaining() + LATE_SECONDS)
+        in_time = itertools.takewhile(lambda _: not late.expired(), found.cuts)
+        cuts = (to_float_cut(cut, self._model, CUT_BITS) for _, cut in in_time)
         return [cut for cut in cuts if cut and cut.values.dot(x[cut.indices]) > cut.rhs]
 
     def _vector(self, values: object, name: str) -> Floats:

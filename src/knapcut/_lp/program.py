@@ -9,10 +9,15 @@ from gmpy2 import mpq
 
 from knapcut._core.cut import Cut
 from knapcut._core.numbers import Mask, Rationals
-from knapcut._kernels.core.budget import Budget
+from knapcut._kernels.core.budget import Budget, Deadline
 from knapcut._kernels.core.products import dot
 from knapcut._kernels.model.rows import Rows
 from knapcut._model.arrays import Arrays
+
+SECONDS_PER_NUMBER = 2e-6
+"""For each column and entry, in a pass with multipliers that are long fractions."""
+BRIEF_SECONDS = 0.2
+"""A pass that ends this soon after the deadline is still worth its better bound."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +68,11 @@ class Program:
     def has_crossed_bounds(self) -> bool:
         is_void = self.lower.find(math.inf) >= 0 or self.upper.find(-math.inf) >= 0
         return is_void or bool((self.lower.signs(self.upper) > 0).any())
+
+    def has_time_for_exact_pass(self, deadline: Deadline) -> bool:
+        """Whether to turn a safe bound into an exact one, which cannot be stopped halfway."""
+        seconds = SECONDS_PER_NUMBER * (self.size + len(self.model.rows.values))
+        return seconds <= deadline.remaining() + BRIEF_SECONDS
 
     def on_columns(self, vector: Rationals) -> Rationals:
         """As a form, or as the values of all variables, with 0 for the activities."""

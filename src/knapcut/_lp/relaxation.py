@@ -258,7 +258,7 @@ class Relaxation:
         if self._is_solved:
             signs = self._implied_bounds().safe_signs()
             yield from map(self.safe_bound, self._copy.safer_duals(signs, deadline))
-        if self._is_solved or bound is None:
+        if bound is None or (self._is_solved and self.program().has_time_for_exact_pass(deadline)):
             yield (repaired := self._repaired_bound(self._copy.duals))
             if self._is_solved or repaired is None:
                 work = LAST_RESORT_WORK if insist and not (bound or repaired) else CHEAP_WORK

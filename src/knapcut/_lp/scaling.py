@@ -21,6 +21,8 @@ COST_EXPONENTS = (0, 24)  # the range for the largest cost, so that the dual tol
 SCALING_PASSES = 20  # of the least-squares fit, which has settled by then
 LEAST_SCALING_EXPONENT = 8  # ordinary parts of a wild model keep their units and tolerances
 EXACT_DOUBLES = 2.0**53
+MOST_EXACT_QUOTIENTS = 200_000  # each takes a microsecond; with more, their last bit may be off
+LARGEST_ROUGH_NUMBER = 1e200  # up to here, a quotient of doubles neither overflows nor vanishes
 
 
 class Split(NamedTuple):
@@ -79,6 +81,8 @@ def _split_quotients(wholes: Rationals, scales: Rationals, owners: Integers) -> 
     """Correctly rounded where the quotients are short, as the numbers of a file usually are."""
     tops, bottoms = wholes.floats(), scales.floats()[owners]
     is_long = ((np.abs(tops) >= EXACT_DOUBLES) & wholes.finite()) | (bottoms >= EXACT_DOUBLES)
+    if np.count_nonzero(is_long) > MOST_EXACT_QUOTIENTS:
+        is_long &= np.maximum(np.abs(tops), bottoms) > LARGEST_ROUGH_NUMBER
     fractions, exponents = np.frexp(tops / np.where(is_long, 1, bottoms))
     if is_long.any():
         fractions[is_long], exponents[is_long] = split(wholes[is_long] / scales[owners[is_long]])

@@ -100,7 +100,7 @@ class AggregatedRows:
     def candidates(self, relaxation: Relaxation, deadline: Deadline) -> list[RowPoint]:
         rows = self._current(relaxation, deadline)
         point = rows[0].extension.extend(self._x) if rows else self._x
-        return [RowPoint(row, point[row.positions]) for row in rows]
+        return [RowPoint(row, point[row.positions]) for row in deadline.watch(rows)]
 
     def separate(self, relaxation: Relaxation, effort: Effort, family: str) -> Findings:
         rows = self._current(relaxation, effort.deadline)

@@ -102,9 +102,8 @@ class FormulationRows:
     def candidates(self, relaxation: Relaxation, deadline: Deadline) -> list[RowPoint]:
         self._follow(relaxation)
         point = relaxation.point
-        return [
-            RowPoint(row, point[row.columns]) for row in map(self._row, self.engine.near(point))
-        ]
+        rows = map(self._row, deadline.watch(self.engine.near(point)))
+        return [RowPoint(row, point[row.columns]) for row in rows]
 
     def separate(self, relaxation: Relaxation, effort: Effort, family: str) -> Findings:
         self._follow(relaxation)
@@ -118,7 +117,8 @@ class FormulationRows:
         found = self._knapsacks.separate(point, costs, effort)
         source = self.engine.source
         cuts = [
-            Cut._from_row(cut, family, RowOrigin((source(number),))) for number, cut in found.cuts
+            Cut._from_row(cut, family, RowOrigin((source(number),)))
+            for number, cut in effort.deadline.watch(found.cuts)
         ]
         return Findings(cuts, *found[1:])
 

@@ -54,8 +54,7 @@ class _Block:
     def add(self, basics: list[int], deadline: Deadline, rank: int | None = None) -> None:
         budget, extension = Budget(deadline), self.extension
         movable = extension.integer & (extension.float_lower < extension.float_upper)
-        for basic in basics:
-            deadline.check()
+        for basic in deadline.watch(basics):
             row = extension.row_of(self.tableau.row(basic, budget)).with_pivot(basic)
             if movable[row.positions].any() and (rank is None or row.rank <= rank):
                 self._bytes += len(row.weights) * (
@@ -65,10 +64,11 @@ class _Block:
                     raise LimitReached(Limit.TABLEAU_MEMORY)
                 self.equations.append(_Equation(row))
         rows = [equation.row for equation in self.equations]
+        weights = [row.for_rounding(False).float_row[0] for row in deadline.watch(rows)]
         self._entries = (
             np.cumsum([0, *(len(row.positions) for row in rows[:-1])]),
             np.concatenate([[], *(row.positions for row in rows)]).astype(np.intp),
-            np.abs(np.concatenate([[], *(row.for_rounding(False).float_row[0] for row in rows)])),
+            np.abs(np.concatenate([[], *weights])),
         )
 
     def _locate(self, x: Floats) -> tuple[Floats, Mask, Floats]:
@@ -105,7 +105,7 @@ class _Block:
         chosen[inverse.basics] = ~(heaviest <= absorbed + room[inverse.basics])
         return chosen
 
-    def screen(self, x: Floats) -> tuple[Floats, list[CombinedRow]]:
+    def screen(self, x: Floats, deadline: Deadline) -> tuple[Floats, list[CombinedRow]]:
         """The point with its activities, and the rows that may cut it off. It is inside both hulls
         if continuous variables can absorb any rounding of it.
         """
@@ -114,13 +114,14 @@ class _Block:
             return point, []
         starts, positions, sizes = self._entries
         heaviest = np.maximum.reduceat(sizes * fractional[positions], starts)
-        for k in np.flatnonzero(heaviest > np.add.reduceat(sizes * room[positions], starts)):
+        may_cut = heaviest > np.add.reduceat(sizes * room[positions], starts)
+        for k in deadline.watch(np.flatnonzero(may_cut)):
             rows += [self.equations[k].row, self.equations[k].mirror]
         return point, rows
 
     def separate(self, relaxation: Relaxation, effort: Effort, family: str) -> Findings:
         return self._knapsacks.separate(
-            self.screen(relaxation.point)[1], relaxation, effort, family
+            self.screen(relaxation.point, effort.deadline)[1], relaxation, effort, family
         )
 
 
@@ -153,8 +154,13 @@ class TableauRows:
         return [self._first, self._latest]
 
     def candidates(self, relaxation: Relaxation, deadline: Deadline) -> list[RowPoint]:
-        screened = (block.screen(relaxation.point) for block in self._blocks(relaxation, deadline))
-        return [RowPoint(row, point[row.positions]) for point, rows in screened for row in rows]
+        blocks = self._blocks(relaxation, deadline)
+        screened = (block.screen(relaxation.point, deadline) for block in blocks)
+        return [
+            RowPoint(row, point[row.positions])
+            for point, rows in screened
+            for row in deadline.watch(rows)
+        ]
 
     def separate(self, relaxation: Relaxation, effort: Effort, family: str) -> Findings:
         findings = Findings()

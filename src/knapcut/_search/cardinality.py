@@ -60,19 +60,24 @@ class _Cutter:
         """Takes r from problem P2. A cut that is not rigorous may only guide the search."""
         remainder, lp = self.remainder, self.auxiliary
         remainder.deadline.check()
-        values, held, free = (list(map(int, part)) for part in region.within(remainder))
+        values, held, free = (np.asarray(part).tolist() for part in region.within(remainder))
         lp.set_bounds(remainder.lp.lower, remainder.lp.upper)
         count_variables(lp, free)
         away, rate = distance_cut(values, held, 1), mpq(len(free))
+        remainder.deadline.check()
         found = growth(lp, away, remainder.deadline, rigorous=rigorous) if held else None
         if found and found.value is not None:
             rate = min(rate, max(found.value, found.slope))
         remainder.deadline.check()
         rate = mpq(max(1, math.ceil(rate * RATE_DENOMINATOR)), RATE_DENOMINATOR)
-        terms = [(j, rate * (2 * values[j] - 1)) for j in held] + [(j, 1) for j in free]
-        cut = Cut._from_terms(len(values), terms, rate * sum(values[j] for j in held))
         # The cut spares the region's point with Sf at 0. If the LP is there, a search cut is due.
-        return cut if (remainder.lp.point[free] > 1e-4).any() else away
+        if not (remainder.lp.point[free] > 1e-4).any():
+            return away
+        top, bottom = (int(rate.numerator), int(rate.denominator)) if held else (0, 1)
+        weights = np.zeros(len(values), np.int64)
+        weights[held], weights[free] = top * (2 * np.array(values)[held] - 1), bottom
+        used, side = np.flatnonzero(weights), top * sum(values[j] for j in held)
+        return Cut._from_whole(len(values), used.tolist(), weights[used].tolist(), side)
 
 
 def _search(remainder: Remainder, region: Region, prices: Prices | None) -> bool:

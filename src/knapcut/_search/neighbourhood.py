@@ -91,8 +91,8 @@ class Searcher:
         np.subtract.at(slacks, rows, values * point)
         slacks[:2] = leading_slacks()
         self.budget.require(100 * len(rows))
-        uses = values * (1 - 2 * point)
-        return Neighbourhood(rows, variables, uses, slacks, roles, accept, self.nodes)
+        entries = rows, variables, values * (1 - 2 * point)
+        return Neighbourhood(entries, slacks, roles, accept, self.nodes, self.budget.deadline)
 
     def _take_new_rows(self) -> None:
         """Raises LimitReached if the budget runs out, and then takes none."""

@@ -135,6 +135,7 @@ class Remainder:
             return []
         self.deadline.check()
         inequality, integer = prices.inequality(self.incumbent.target), self.model._arrays.integer
+        self.deadline.check()
         lower, upper, steps = tighten(inequality, self.lp.lower, self.lp.upper, integer)
         self.lp.set_bounds(lower, upper)
         return [variable for _, _, variable, *_ in steps]
@@ -153,5 +154,7 @@ class Remainder:
 
 def distance_cut(candidate: Sequence[int], variables: Sequence[int], least: int) -> Cut:
     """The search cut: on these variables, x is at least this far from the candidate."""
-    terms = [(j, 2 * candidate[j] - 1) for j in variables]
-    return Cut._from_terms(len(candidate), terms, sum(candidate[j] for j in variables) - least)
+    indices = sorted(variables)
+    signs = [2 * candidate[j] - 1 for j in indices]
+    side = signs.count(1) - least if signs else -1
+    return Cut._from_whole(len(candidate), indices, signs, side)

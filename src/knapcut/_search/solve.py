@@ -120,14 +120,15 @@ def solve(
     standing = Standing(model, Gap(min(share, LARGEST_GAP), distance), lazy, progress)
     packing = None
     if method == "auto":
-        method, packing = _choose(standing, families, frequency, to_flag(partition, "partition"))
+        method, packing = _choose(
+            standing, families, frequency, to_flag(partition, "partition"), deadline
+        )
     notes = [] if start is None else _start_from(standing, start, deadline)
     if method in PAPER_METHODS:
         options = papers.Options.checked(method, frequency, partition, families)
         answer = papers.run_from(standing, options, deadline)
     elif method == "lagrangian":
-        search = Lagrangian(packing or _packing(standing, families), standing, deadline, threads)
-        answer = _run(standing, search.solve)
+        answer = _lagrangian(standing, packing, families, deadline, threads)
     else:
         answer = _branch_and_cut(standing, families, deadline, threads)
     if answer.status == "infeasible" and lazy is None:
@@ -142,26 +143,40 @@ def solve(
 
 
 def _choose(
-    standing: Standing, families: list[Any], frequency: object, partition: bool
+    standing: Standing, families: list[Any], frequency: object, partition: bool, deadline: Deadline
 ) -> tuple[Method, Packing | None]:
     if frequency is not None or not partition:
         return "aggregated-cardinality" if partition else "search-and-cut", None
     if standing.lazy or families:
         return "branch-and-cut", None
-    if packing := typical_packing(standing):
+    if packing := typical_packing(standing, deadline):
         return "lagrangian", packing
     if not standing.gap and has_few_rows(standing.model._arrays):
         return "aggregated-cardinality", None
     return "branch-and-cut", None
 
 
-def _packing(standing: Standing, families: list[Any]) -> Packing:
+def _lagrangian(
+    standing: Standing,
+    packing: Packing | None,
+    families: list[Any],
+    deadline: Deadline,
+    threads: int,
+) -> Answer:
+    def search() -> None:
+        found = packing or _packing(standing, families, deadline)
+        Lagrangian(found, standing, deadline, threads).solve()
+
+    return _run(standing, search)
+
+
+def _packing(standing: Standing, families: list[Any], deadline: Deadline) -> Packing:
     if standing.lazy or families:
         raise InputError(
             "method: 'lagrangian' takes neither `lazy` nor `cuts`; 'branch-and-cut' does"
         )
     try:
-        return Packing(find_structure(standing.model._arrays), standing)
+        return Packing(find_structure(standing.model._arrays, deadline), standing)
     except NoStructure as reason:
         raise InputError(
             f"method: 'lagrangian' does not apply to the model, since {reason}"

@@ -29,13 +29,18 @@ def lifted_cover(form: StandardForm, x: Floats, budget: Budget) -> Cut | None:
     """
     if form.is_empty:
         return Cut._from_terms(len(x), [], -1)
+    check = budget.deadline.check
+    check()
     parts = zip(x[form.columns].tolist(), form.origin, form.rates, strict=True)
     z = [(value - to_float(origin)) * int(rate) for value, origin, rate in parts]
+    check()
     positive = {k for k, value in enumerate(z) if value > AT_BOUND}
     ones = {k for k in positive if z[k] >= 1 - AT_BOUND}
     for full in (ones, set()) if ones else (ones,):
+        check()
         capacity = form.capacity - sum(form.weights[k] for k in full)
         if cover := _minimal_cover(sorted(positive - full), form.weights, z, capacity):
+            check()
             chosen = dict.fromkeys(full, Place.AT_UPPER) | dict.fromkeys(cover, Place.BETWEEN)
             places: list[int] = [chosen.get(k, Place.AT_LOWER) for k in range(len(z))]
             row = workspace.lift(form.row, places, [1] * len(cover), [-v for v in z], budget)
@@ -50,8 +55,9 @@ def _minimal_cover(items: list[int], weights: list[int], z: list[float], room: i
         if room >= 0:
             cover.append(k)
             room -= weights[k]
+    spared = set()
     for k in sorted(cover, key=z.__getitem__):
         if room + weights[k] < 0:
-            cover.remove(k)
+            spared.add(k)
             room += weights[k]
-    return cover if room < 0 else []
+    return [k for k in cover if k not in spared] if room < 0 else []

@@ -78,6 +78,7 @@ class Knapsacks:
         for number in undecided:
             budget = effort.budget()
             try:
+                effort.deadline.check()
                 cut = self._separate_exactly(number, point, effort.tolerance, budget)
                 cuts += [] if cut is None else [(number, cut)]
             except (LimitReached, MemoryError) as error:

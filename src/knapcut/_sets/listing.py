@@ -53,14 +53,13 @@ class Domains:
 
     def __init__(self, variables: Variables) -> None:
         self.lower, self.upper = variables.lower.tolist(), variables.upper.tolist()
-        spans = [-1] * len(variables)
-        for j in np.flatnonzero(variables.integer).tolist():
-            low, high = self.lower[j], self.upper[j]
-            if type(low) is type(high) is int and 0 <= high - low <= LARGEST_SPAN:
-                spans[j] = high - low
-        self.span_list = spans
-        self.spans: Integers = np.array(spans, dtype=np.intp)
+        is_boxed = variables.integer & variables.lower.finite() & variables.upper.finite()
+        spans = np.full(len(variables), -1.0)
+        spans[is_boxed] = (variables.upper[is_boxed] - variables.lower[is_boxed]).floats()
+        is_listed = (spans >= 0) & (spans <= LARGEST_SPAN)
+        self.spans: Integers = np.where(is_listed, spans, -1).astype(np.intp)
         """-1 for a variable that cannot be listed."""
+        self.span_list: list[int] = self.spans.tolist()
 
     def slack(self, side: Side) -> mpq | None:
         """With every variable at its most helpful bound; None if that is infinite."""

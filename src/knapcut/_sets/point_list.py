@@ -7,7 +7,7 @@ from typing import Literal, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from knapcut._core.errors import InputError
+from knapcut._core.errors import InputError, LimitReached
 from knapcut._core.numbers import (
     Integers,
     Number,
@@ -21,6 +21,7 @@ from knapcut._core.numbers import (
 )
 from knapcut._core.showing import brief
 from knapcut._kernels.core.budget import Budget
+from knapcut._kernels.model.rows import Rows
 from knapcut._kernels.sets.point_list import Points
 from knapcut._model import Model, require_model
 from knapcut._sets.deepest import separate
@@ -110,7 +111,10 @@ class PointList:
         require_model(model)
         domains = Domains(model._arrays.variables)
         chosen = _indices(model, domains, to_list(variables, "variables"))
-        points = _enumerate(list(sides_of(model._arrays.rows)), domains, chosen, limit, budget)
+        try:
+            points = _enumerate(model._arrays.rows, domains, chosen, limit, budget)
+        except (LimitReached, MemoryError):
+            return None
         if points is None:
             return None
         listed = cls.__new__(cls)
@@ -213,14 +217,16 @@ class PointList:
 
 
 def _enumerate(
-    sides: list[Side], domains: Domains, chosen: Integers, limit: int, budget: Budget
+    matrix: Rows, domains: Domains, chosen: Integers, limit: int, budget: Budget
 ) -> Points | None:
-    slacks = map(domains.slack, sides)
+    watch = budget.deadline.watch
+    sides = list(watch(sides_of(matrix)))
+    slacks = map(domains.slack, watch(sides))
     if any(slack is not None and slack < 0 for slack in slacks):
         return Points(domains.spans[chosen])
-    rows = [row for row in map(domains.whole_row, sides) if row]
+    rows = [row for row in map(domains.whole_row, watch(sides)) if row]
     places = {j: place for place, j in enumerate(chosen.tolist())}
-    checks = [_exact_check(row.side, domains, places) for row in rows if row.is_rounded]
+    checks = [_exact_check(row.side, domains, places) for row in watch(rows) if row.is_rounded]
     accept = (lambda values: all(check(values) for check in checks)) if checks else None
     return System(domains, rows).enumerator(chosen).points(limit, budget, accept)
 
@@ -237,11 +243,12 @@ def _exact_check(
 
 
 def _indices(model: Model, domains: Domains, variables: Sequence[object]) -> Integers:
-    names = {name: j for j, name in enumerate(model.variable_names)}
+    has_names = any(isinstance(variable, str) for variable in variables)
+    names = {name: j for j, name in enumerate(model.variable_names)} if has_names else {}
     indices = []
     for variable in variables:
         j = names.get(variable) if isinstance(variable, str) else to_count(variable, "variables")
-        if j is None or j >= len(model.integer):
+        if j is None or j >= len(domains.spans):
             raise InputError(f"variables: the model has no variable {brief(variable)}")
         if domains.spans[j] < 0:
             raise InputError(

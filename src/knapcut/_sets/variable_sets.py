@@ -11,6 +11,7 @@ import numpy as np
 
 from knapcut._core.cut import Cut
 from knapcut._core.numbers import Floats, Integers, Mask
+from knapcut._kernels.core.budget import Deadline
 from knapcut._sets.engine import AT_BOUND
 from knapcut._sets.listing import System
 
@@ -23,8 +24,11 @@ GROWN_FRACTIONAL = 16
 
 
 class VariableSets:
-    def __init__(self, system: System, shifted: Floats, costs: Floats) -> None:
-        """`shifted` is the LP solution, measured from the lower bounds."""
+    def __init__(self, system: System, shifted: Floats, costs: Floats, deadline: Deadline) -> None:
+        """`shifted` is the LP solution, measured from the lower bounds. Each kind of candidates
+        raises LimitReached at the deadline.
+        """
+        self._deadline = deadline
         self.system, spans = system, system.domains.spans
         self.listed = spans > 0
         self.fractional = self.listed & (np.abs(shifted - np.rint(shifted)) > 1e-6)
@@ -55,9 +59,11 @@ class VariableSets:
         self.rank = np.empty(len(spans))
         self.rank[np.lexsort((costs, ~self.fractional))] = np.arange(len(spans)) / len(spans)
 
-    def _in_turn(self, chosen: Mask) -> list[int]:
+    def _in_turn(self, chosen: Mask) -> Iterator[int]:
         places = np.flatnonzero(chosen)
-        return list((self.random.permutation(places) if self.random else places).tolist())
+        return self._deadline.watch(
+            (self.random.permutation(places) if self.random else places).tolist()
+        )
 
     def _ordered(self, rows: Sequence[int]) -> Integers:
         chosen = [self.system.rows[row] for row in rows]
@@ -110,16 +116,13 @@ class VariableSets:
             if covered[seed]:
                 continue
             reached, rows = [seed], dict[int, None]()
-            for j in reached:
+            for j in self._deadline.watch(reached):
                 for row in self._active_rows_of(j):
                     if row not in rows and len(reached) < GROWN_FRACTIONAL:
                         rows[row] = None
                         variables = self.system.rows[row].variables
-                        reached += [
-                            k
-                            for k in variables[self.fractional[variables]].tolist()
-                            if k not in reached
-                        ]
+                        known, met = set(reached), variables[self.fractional[variables]].tolist()
+                        reached += [k for k in met if k not in known]
             covered[reached[: GROWN_FRACTIONAL // 4]] = True
             if len(rows) > 1:
                 yield self._ordered(list(rows))

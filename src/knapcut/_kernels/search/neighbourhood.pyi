@@ -3,7 +3,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from knapcut._kernels.core.budget import Budget
+from knapcut._kernels.core.budget import Budget, Deadline
 from knapcut._kernels.search.node_count import NodeCount
 
 FIXED: int
@@ -13,12 +13,11 @@ FREE: int
 class Neighbourhood:
     def __init__(
         self,
-        rows: NDArray[np.int64],
-        variables: NDArray[np.int64],
-        uses: NDArray[np.int64],
+        entries: tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.int64]],
         slacks: NDArray[np.int64],
         roles: NDArray[np.uint8],
         accept: Callable[[list[int]], Sequence[int] | None],
         nodes: NodeCount,
+        deadline: Deadline,
     ) -> None: ...
     def search(self, distance: int, budget: Budget) -> bool: ...

@@ -114,7 +114,8 @@ class Root:
     def fix_by_prices(self) -> None:
         standing = self.standing
         self._priced_at = standing.cutoff, self.loop.work
-        if self._proof and standing.goal < math.inf and not standing.is_settled:
+        has_time = self.relaxation.program().has_time_for_exact_pass(self.deadline)
+        if has_time and self._proof and standing.goal < math.inf and not standing.is_settled:
             inequality = reduced_cost_cut(self._proof.exact(), standing.objective(standing.cutoff))
             self.loop.fixer.tighten(inequality, self.deadline)
 
