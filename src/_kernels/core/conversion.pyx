@@ -167,20 +167,27 @@ def simple_fractions(const double[::1] values, double tolerance, double largest)
     would pass `largest`.
     """
     cdef Rationals vector = zeros(values.shape[0])
-    cdef double size, rest, bottom, earlier, allowed
+    cdef double size, bottom
     cdef Py_ssize_t k
     for k in range(vector.size):
-        size = rest = fabs(values[k])
+        size = fabs(values[k])
         if not size * largest < 1e18:
             return None
-        bottom, earlier, allowed = 1, 0, tolerance * max(size, 1)
-        while fabs(size * bottom - floor(size * bottom + 0.5)) > allowed * bottom:
-            rest = 1 / (rest - floor(rest))
-            bottom, earlier = floor(rest) * bottom + earlier, bottom
-            if not bottom <= largest:
-                return None
+        bottom = least_denominator(size, tolerance * max(size, 1), largest)
+        if not bottom:
+            return None
         vector.set_fraction(k, <long long> floor(values[k] * bottom + 0.5), <long long> bottom)
     return vector
+
+
+cdef double least_denominator(double size, double allowed, double largest) noexcept nogil:
+    cdef double rest = size, bottom = 1, earlier = 0
+    while fabs(size * bottom - floor(size * bottom + 0.5)) > allowed * bottom:
+        rest = 1 / (rest - floor(rest))
+        bottom, earlier = floor(rest) * bottom + earlier, bottom
+        if not bottom <= largest:
+            return 0
+    return bottom
 
 
 cpdef to_fraction(value):

@@ -16,14 +16,13 @@ from knapcut._core.numbers import Bound, to_rational
 from knapcut._hosts.float_cuts import FloatCut, to_float_cut
 from knapcut._hosts.tolerance import TolerantModel
 from knapcut._kernels.core.conversion import from_binary
+from knapcut._kernels.core.intention import LARGEST_MOVE
 from knapcut._kernels.model.rows import Rows
 from knapcut._model import Model, require_model
 from knapcut._model.from_highs import is_highs
 
 CUT_BITS = 30
 """Solvers drop coefficients below 1e-9 of the largest."""
-DOUBLE_ROUNDING = 1e-15
-"""What a reader that uses doubles may change a number by."""
 
 
 def strengthen(model: Model, result: Closure | None = None) -> Model:
@@ -51,7 +50,7 @@ def strengthen(model: Model, result: Closure | None = None) -> Model:
     >>> strengthen(Model([5, 3], [[6, 4]], row_upper=9, integer=True, sense="max"))
     Model('', max, 2 variables (2 integer), 3 rows)
     """
-    cuts, prefix = [rounded for _, rounded in _binding_cuts(model, result)], "cut"
+    cuts, prefix = [rounded for _, rounded in _binding_cuts(_closure_of(model, result))], "cut"
     while any(name.startswith(prefix) for name in model._row_names):
         prefix += "_"
     arrays = model._arrays
@@ -101,7 +100,8 @@ def add_cuts(highs: Any, result: Closure | None = None) -> int:
     if not (is_highs(highs) and hasattr(highs, "addRow")):
         raise InputError(f"highs: expected a highspy.Highs, got {type(highs).__name__}")
     tolerance = highs.getOptions().mip_feasibility_tolerance
-    cuts = cuts_for_host(Model.from_highs(highs), result, tolerance)
+    model = Model.from_highs(highs)
+    cuts = cuts_for_host(model, _closure_of(model, result, LARGEST_MOVE), tolerance)
     for indices, values, rhs in cuts:
         status = highs.addRow(-math.inf, rhs, len(values), indices.astype(np.int32), values)
         if status.name == "kError":
@@ -109,16 +109,19 @@ def add_cuts(highs: Any, result: Closure | None = None) -> int:
     return len(cuts)
 
 
-def cuts_for_host(model: Model, result: Closure | None, tolerance: float) -> list[FloatCut]:
-    """The binding cuts of a closure, mended to keep the points that a host accepts."""
-    exact_cuts = _binding_cuts(model, result, DOUBLE_ROUNDING)
-    tolerant = TolerantModel(model, to_rational(tolerance, "tolerance"))
-    return [mended for cut, rounded in exact_cuts if (mended := tolerant.mend(cut, rounded))]
+def cuts_for_host(model: Model, result: Closure, tolerance: float) -> list[FloatCut]:
+    """The binding cuts of a closure, mended to keep the points that a host accepts.
+
+    `model` has the host's own numbers, which the closure may have read in another way.
+    """
+    assert result._evidence is not None
+    tolerant = TolerantModel(model, to_rational(tolerance, "tolerance"), result._evidence.model)
+    mended = (tolerant.mend(cut, rounded) for cut, rounded in _binding_cuts(result))
+    return [cut for cut in mended if cut]
 
 
-def _binding_cuts(
-    model: Model, result: Closure | None, rounding: float = 0
-) -> list[tuple[Cut, FloatCut]]:
+def _closure_of(model: Model, result: Closure | None, rounding: float = 0) -> Closure:
+    """Checks the caller's closure, or computes one."""
     require_model(model)
     result = closure(model, prove=False) if result is None else result
     if not isinstance(result, Closure) or result._evidence is None:
@@ -129,16 +132,21 @@ def _binding_cuts(
         )
     if not _has_same_solutions(model, result._evidence.model, rounding):
         raise InputError("result: it is the closure of another model")
-    cuts = result._evidence.useful_cuts()
+    return result
+
+
+def _binding_cuts(result: Closure) -> list[tuple[Cut, FloatCut]]:
+    evidence = result._evidence
+    assert evidence is not None
     return [
         (cut, rounded)
-        for cut in cuts
-        if (rounded := to_float_cut(cut._row, model._arrays, CUT_BITS))
+        for cut in evidence.useful_cuts()
+        if (rounded := to_float_cut(cut._row, evidence.model._arrays, CUT_BITS))
     ]
 
 
 def _has_same_solutions(model: Model, other: Model, rounding: float) -> bool:
-    """Numbers that are not both whole may differ by this share, for a reader that uses doubles."""
+    """Numbers that are not both whole may differ by this share, as readings of a double do."""
 
     def numbers(each: Model) -> Iterator[Bound]:
         rows = (value for row in each.rows for value in (row.lower, row.upper, *row.values))

@@ -16,6 +16,7 @@ from knapcut._hosts.float_cuts import FloatCut
 from knapcut._kernels.model.rows import Rows
 from knapcut._model import Model, Row
 from knapcut._model.arguments import INFINITE_FROM
+from knapcut._model.widening import moved_out
 from knapcut._sets.knapsack import Knapsack
 
 SECONDS_PER_CUT = 0.1
@@ -30,28 +31,25 @@ def opened(limits: Rationals, direction: int, scales: Rationals | int = 1) -> Ra
 
 
 def relaxed_rows(rows: Rows, scales: Rationals, tolerance: mpq, kept: Sequence[Mask]) -> Rows:
-    """Of the lower and the upper sides, only the `kept` ones stay.
-
-    The tolerance is relative to a side of more than 1, before the row was scaled.
-    """
+    """Of the lower and the upper sides, only the `kept` ones stay."""
     sides = []
     for given, direction, is_kept in ((rows.lower, -1, kept[0]), (rows.upper, 1, kept[1])):
         endless = Rationals.full(rows.height, direction * math.inf)
         side = opened(given, direction, scales).where(is_kept, endless)
-        sizes = side.where(side.signs() >= 0, -side)
-        sizes = sizes.where(side.finite() & (sizes.signs(scales) > 0), scales)
-        sides.append(side + sizes * (direction * tolerance))
+        sides.append(moved_out(side, direction, tolerance, scales))
     return rows.with_numbers(rows.values, *sides)
 
 
 class TolerantModel:
     """A model as a host sees it, whose rows and bounds may be missed by an absolute tolerance."""
 
-    def __init__(self, model: Model, tolerance: mpq) -> None:
+    def __init__(self, model: Model, tolerance: mpq, source: Model) -> None:
+        """`source` is the model that the cuts were made for."""
         self._model, self._tolerance = model, tolerance
         self._lower, self._upper = self._widened(model.lower, -1), self._widened(model.upper, 1)
         are_wider = any(map(lt, (*self._lower, *model.upper), (*model.lower, *self._upper)))
-        self._has_doubts = are_wider or any(map(self._is_doubtful, model.rows))
+        differs = not model._arrays.has_same_solutions(source._arrays)
+        self._has_doubts = differs or are_wider or any(map(self._is_doubtful, model.rows))
 
     def mend(self, cut: Cut, rounded: FloatCut) -> FloatCut | None:
         """The cut in doubles, weakened until it keeps such points. None if that takes more than

@@ -1,13 +1,13 @@
 """Checks and converts the arrays that a model is built from."""
 
 import numbers
-from collections.abc import Mapping, Set
+from collections.abc import Mapping, Sequence, Set
 from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
 from knapcut._core.errors import InputError
-from knapcut._core.numbers import Integers, Rationals, is_scalar, to_list, to_rational
+from knapcut._core.numbers import Exact, Integers, Rationals, is_scalar, to_list, to_rational
 from knapcut._core.showing import brief
 from knapcut._kernels.core.conversion import from_array, from_list
 
@@ -26,6 +26,28 @@ class Entries(NamedTuple):
     rows: Integers
     columns: Integers
     values: Rationals
+    source: object = ()
+    """The values as the caller gave them."""
+
+
+class Numbers(NamedTuple):
+    """All numbers of a model, at the scale at which they were given."""
+
+    costs: Rationals
+    offset: Exact
+    entries: Entries
+    row_lower: Rationals
+    row_upper: Rationals
+    lower: Rationals
+    upper: Rationals
+
+    def vectors(self) -> list[Rationals]:
+        """One for each field."""
+        return [self.costs, Rationals([self.offset]), self.entries.values, *self[3:]]
+
+    def with_vectors(self, vectors: Sequence[Rationals]) -> "Numbers":
+        costs, [offset], values, *limits = vectors
+        return Numbers(costs, offset, self.entries._replace(values=values), *limits)
 
 
 def to_entries(matrix: Any, width: int) -> Entries:
@@ -72,7 +94,7 @@ def _converted(height: int, rows: Integers, columns: Integers, values: object) -
             to_list(values, "matrix"),
             lambda k, entry: to_rational(entry, f"matrix[{rows[k]}][{columns[k]}]"),
         )
-    return Entries(height, rows, columns, vector)
+    return Entries(height, rows, columns, vector, values)
 
 
 def _checked_indices(row: Mapping[Any, object], name: str, width: int) -> list[int]:

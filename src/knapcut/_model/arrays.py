@@ -8,7 +8,7 @@ import numpy as np
 
 from knapcut._core.numbers import Mask, Rationals
 from knapcut._kernels.model.rows import Rows, Variables
-from knapcut._model.arguments import Entries
+from knapcut._model.arguments import Numbers
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,16 +23,12 @@ class Arrays:
     """The least positive integers that make the rows' values and sides whole."""
 
     @classmethod
-    def of(
-        cls,
-        costs: Rationals,
-        entries: Entries,
-        sides: tuple[Rationals, Rationals],
-        bounds: tuple[Rationals, Rationals],
-        integer: Mask,
-    ) -> Self:
-        rows = Rows.from_entries(len(costs), entries.rows, entries.columns, entries.values, *sides)
-        return cls(costs, *bounds, integer, *rows.made_whole())
+    def of(cls, numbers: Numbers, integer: Mask) -> Self:
+        costs, _, entries, row_lower, row_upper, lower, upper = numbers
+        rows = Rows.from_entries(
+            len(costs), entries.rows, entries.columns, entries.values, row_lower, row_upper
+        )
+        return cls(costs, lower, upper, integer, *rows.made_whole())
 
     @property
     def width(self) -> int:

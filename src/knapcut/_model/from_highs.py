@@ -75,7 +75,8 @@ def _entries(lp: Any) -> Entries:
     if is_wrong.any():
         i, j = rows[is_wrong][0], columns[is_wrong][0]
         raise InputError(f"a_matrix_: entry ({i}, {j}) is repeated or out of range")
-    return Entries(height, rows, columns, to_vector(values[: starts[-1]], "a_matrix_"))
+    values = values[: starts[-1]]
+    return Entries(height, rows, columns, to_vector(values, "a_matrix_"), values)
 
 
 def _infinite_from(highs: Any) -> float:

@@ -3,11 +3,11 @@
 import dataclasses
 import inspect
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self, TypeAlias
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple, Self, TypeAlias
 
 import numpy as np
 from gmpy2 import mpq
@@ -20,17 +20,21 @@ from knapcut._core.numbers import (
     Rationals,
     to_choice,
     to_flags,
+    to_float,
     to_fraction,
     to_limits,
     to_rational,
     to_vector,
 )
+from knapcut._core.showing import brief
 from knapcut._kernels.core.conversion import to_mpqs
 from knapcut._kernels.core.products import dot
 from knapcut._kernels.model.rows import Rows
-from knapcut._model.arguments import Entries, to_entries, to_names
+from knapcut._model.arguments import Entries, Numbers, to_entries, to_names
 from knapcut._model.arrays import Arrays
 from knapcut._model.from_highs import highs_arguments, is_highs
+from knapcut._model.intention import Reading, is_intended, read_as_intended
+from knapcut._model.widening import widened
 
 Sense: TypeAlias = Literal["min", "max"]
 Names: TypeAlias = Sequence[str] | None
@@ -54,32 +58,32 @@ class Model(Deferred):
     Parameters
     ----------
     objective : sequence of numbers
-        One for each variable. `Model(highs)` is short for `Model.from_highs(highs)`.
+        The cost of each variable. `Model(highs)` is short for `Model.from_highs(highs)`.
     matrix : matrix
         A list of rows (dense, or `{index: value}`), a NumPy array or a SciPy sparse matrix.
-    row_lower : number or sequence of numbers
-        One side for all rows, or one for each.
-    row_upper : number or sequence of numbers
-        Likewise.
-    lower : number or sequence of numbers
-        One bound for all variables, or one for each.
-    upper : number or sequence of numbers
-        Likewise.
+    row_lower, row_upper : number or sequence of numbers
+        The sides of the rows: one number for all rows, or one for each.
+    lower, upper : number or sequence of numbers
+        The bounds of the variables: one number for all variables, or one for each.
     integer : bool or sequence of bool
-        Which variables must be whole.
+        Which variables must take integer values.
     sense : {"min", "max"}
-        Of the objective.
+        Whether the objective is minimized or maximized.
     offset : number
-        Its constant.
+        The constant term of the objective.
     name : str
-        Of the model.
+        The name of the model, for reports and files.
     variable_names, row_names : sequence of str, optional
-        By default x0, x1, ... and r0, r1, ...
+        Distinct names. The defaults are x0, x1, ... and r0, r1, ...
+    floats : {"exact", "intended"}
+        With "exact", a double means its shortest decimal. With "intended", one that is within a few
+        units in the last place of a short decimal or a small fraction means that number, and the
+        results of `solve` and `closure` have a note on what moved.
 
     Raises
     ------
     InputError
-        It names the argument, and the entry.
+        If an argument is of the wrong kind or length. The message names the entry.
 
     Examples
     --------
@@ -88,6 +92,8 @@ class Model(Deferred):
     Model('', max, 2 variables (2 integer), 1 row)
     >>> model.is_feasible([0, 2]), model.evaluate([0, 2])
     (True, Fraction(8, 1))
+    >>> print(*Model([1, 1], upper=[0.29 * 100, 1 / 3], floats="intended").upper)
+    29 1/3
     """
 
     name: str
@@ -103,7 +109,10 @@ class Model(Deferred):
     if TYPE_CHECKING:  # the tuples above are views of these, made when they are first read
         _arrays: Arrays
         _names: tuple[Names, Names]
-        """Of the variables, and of the rows."""
+        """The names of the variables, and those of the rows."""
+
+    _notes: ClassVar[tuple[str, ...]] = ()
+    """What a result should say about how the numbers were read. A model may have its own."""
 
     def __init__(
         self,
@@ -120,28 +129,40 @@ class Model(Deferred):
         name: str = "",
         variable_names: Iterable[str] | None = None,
         row_names: Iterable[str] | None = None,
+        floats: Reading = "exact",
     ) -> None:
         if is_highs(objective):
             others = (matrix, row_lower, row_upper, lower, upper, integer, sense, offset, name)
             _check_defaults((*others, variable_names, row_names))
-            vars(self).update(vars(Model.from_highs(objective)))
+            vars(self).update(vars(Model.from_highs(objective, floats=floats)))
             return
         sense = to_choice(sense, "sense", ("min", "max"))
         if not isinstance(name, str):
             raise InputError(f"name: expected a string, got {type(name).__name__}")
+        objective, row_lower, row_upper, lower, upper = (
+            list(given) if isinstance(given, Iterator) else given
+            for given in (objective, row_lower, row_upper, lower, upper)
+        )
         costs = to_vector(objective, "objective")
         width, entries = len(costs), to_entries(matrix, len(costs))
-        sides = (
+        numbers = Numbers(
+            costs,
+            to_rational(offset, "offset"),
+            entries,
             to_limits(row_lower, "row_lower", entries.height, -1),
             to_limits(row_upper, "row_upper", entries.height, 1),
+            to_limits(lower, "lower", width, -1),
+            to_limits(upper, "upper", width, 1),
         )
-        bounds = to_limits(lower, "lower", width, -1), to_limits(upper, "upper", width, 1)
-        arrays = Arrays.of(costs, entries, sides, bounds, to_flags(integer, "integer", width))
+        if is_intended(floats):
+            sources = objective, offset, entries.source, row_lower, row_upper, lower, upper
+            numbers, vars(self)["_notes"] = read_as_intended(numbers, sources)
+        arrays = Arrays.of(numbers, to_flags(integer, "integer", width))
         names = (
             to_names(variable_names, "variable_names", width),
             to_names(row_names, "row_names", entries.height),
         )
-        vars(self).update(vars(self._of(arrays, names, name, sense, to_rational(offset, "offset"))))
+        vars(self).update(vars(self._of(arrays, names, name, sense, mpq(numbers.offset))))
 
     @classmethod
     def _of(
@@ -151,25 +172,27 @@ class Model(Deferred):
         return cls._with(_arrays=arrays, _names=names, name=name, sense=sense, offset=offset)
 
     @classmethod
-    def from_highs(cls, highs: object) -> Self:
+    def from_highs(cls, highs: object, *, floats: Reading = "exact") -> Self:
         """Copies the model in a highspy `Highs`, `HighsModel` or `HighsLp`.
 
-        Each double means its shortest decimal, and a bound of 1e20 or more means none.
+        A bound of 1e20 or more means none.
 
         Parameters
         ----------
         highs : highspy.Highs, HighsModel or HighsLp
-            It stays as it is.
+            The model to copy. It is not changed.
+        floats : {"exact", "intended"}
+            How doubles are read, as for `Model`.
 
         Returns
         -------
         Model
-            The copy.
+            A model with the same variables, rows, objective and names.
 
         Raises
         ------
         InputError
-            It names a part that is not linear.
+            If a part of the model is not linear. The message names it.
 
         Examples
         --------
@@ -177,7 +200,7 @@ class Model(Deferred):
         >>> Model.from_highs(highspy.Highs()).rows
         ()
         """
-        return cls(**highs_arguments(highs))
+        return cls(**highs_arguments(highs), floats=floats)
 
     def evaluate(self, x: Iterable[Number]) -> Fraction:
         """The exact objective value at `x`, offset included.
@@ -190,7 +213,7 @@ class Model(Deferred):
         Returns
         -------
         Fraction
-            The value.
+            The objective value.
 
         Raises
         ------
@@ -216,7 +239,7 @@ class Model(Deferred):
         Returns
         -------
         bool
-            The verdict.
+            True if `x` is a solution of the model.
 
         Raises
         ------
@@ -229,6 +252,60 @@ class Model(Deferred):
         True
         """
         return self._arrays.is_solution(to_vector(x, "x", self._arrays.width))
+
+    def widened(self, tolerance: Number = "1e-9") -> Self:
+        """A copy whose rows may be missed by a tolerance, as floating-point solvers allow.
+
+        Use it when a note says that rounded data make the model infeasible, or cost it a better
+        solution. The copy is again solved exactly, and its optimum may use the room.
+
+        Parameters
+        ----------
+        tolerance : number
+            Each side of a row moves outward by this much, times the size of the side if that is
+            above 1. So do the bounds of integer variables, and bounds that cross.
+
+        Returns
+        -------
+        Model
+            The wider model, which has every solution of this one.
+
+        Raises
+        ------
+        InputError
+            If the tolerance is negative, or no finite number.
+
+        Examples
+        --------
+        >>> model = Model([1], [[0.3333333333]], row_lower=1, row_upper=1, integer=True)
+        >>> model.is_feasible([3]), model.widened().is_feasible([3])
+        (False, True)
+        """
+        if (room := to_rational(tolerance, "tolerance")) < 0:
+            raise InputError(f"tolerance: must not be negative, got {brief(tolerance)}")
+        if not room:
+            return self
+        wider = self._of(
+            widened(self._arrays, room), self._names, self.name, self.sense, self.offset
+        )
+        note = f"the rows were widened by {to_float(room):g}"
+        return wider._with_notes((*self._notes, note))
+
+    def _as_intended(self) -> Self:
+        """A copy in which every number is read as a double with rounding errors."""
+        numbers, notes = read_as_intended(self._numbers())
+        arrays = Arrays.of(numbers, self._arrays.integer)
+        meant = self._of(arrays, self._names, self.name, self.sense, mpq(numbers.offset))
+        return meant._with_notes(notes)
+
+    def _with_notes(self, notes: tuple[str, ...]) -> Self:
+        return self._with(**vars(self) | {"_notes": notes})
+
+    def _numbers(self) -> Numbers:
+        arrays, rows = self._arrays, self._arrays.given_rows()
+        entries = Entries(rows.height, rows.row_numbers, rows.columns, rows.values)
+        limits = rows.lower, rows.upper, arrays.lower, arrays.upper
+        return Numbers(arrays.costs, self.offset, entries, *limits)
 
     @property
     def _sign(self) -> int:
@@ -299,10 +376,10 @@ class Model(Deferred):
         if "rows" in state:  # version 1 holds the public fields
             vars(self).update(state | vars(Model(())._replace(**state)))
             return
-        costs, values, row_lower, row_upper, lower, upper = map(Rationals, state["vectors"])
+        costs, values, *limits = map(Rationals, state["vectors"])
         row_numbers, columns, integer = state["arrays"]
-        entries = Entries(len(row_lower), row_numbers, columns, values)
-        arrays = Arrays.of(costs, entries, (row_lower, row_upper), (lower, upper), integer)
+        entries = Entries(len(limits[0]), row_numbers, columns, values)
+        arrays = Arrays.of(Numbers(costs, 0, entries, *limits), integer)
         vars(self).update(state["own"], **vars(self._of(arrays, *state["rest"])))
 
     def __eq__(self, other: object) -> bool:
@@ -350,7 +427,8 @@ def _to_kernel_rows(rows: Sequence[Row], width: int) -> Rows:
 
 def _check_defaults(arguments: tuple[object, ...]) -> None:
     """Arguments beside a highspy model would be ignored, so they are an error."""
-    defaults = [option.default for option in inspect.signature(Model).parameters.values()][1:]
+    options = list(inspect.signature(Model).parameters.values())
+    defaults = [option.default for option in options[1:] if option.name != "floats"]
     for argument, default in zip(arguments, defaults, strict=True):
         if type(argument) is not type(default) or argument != default:
             raise InputError("a highspy model is complete: pass no other arguments with it")
