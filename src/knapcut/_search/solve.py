@@ -42,6 +42,9 @@ Method: TypeAlias = Literal["auto", "branch-and-cut", "lagrangian"] | PaperMetho
 METHODS: tuple[Method, ...] = ("auto", "branch-and-cut", "lagrangian", *PAPER_METHODS)
 LARGEST_GAP = 10**9
 GAP_REACHED = "the gap was reached"
+NEAR_MISS_SHARE, NEAR_MISS_SECONDS = 0.1, 0.2
+"""The search for a better point that misses by a hair gets this share of the time that the optimum
+took, or this many seconds if that is more."""
 
 
 def solve(
@@ -130,12 +133,12 @@ def solve(
         answer = _run(standing, search.solve)
     else:
         answer = _branch_and_cut(standing, families, deadline, threads)
-    if answer.status == "infeasible" and lazy is None:
-        notes += near_miss_notes(model, deadline)
+    if lazy is None:
+        notes += _near_miss_notes(answer, standing, deadline)
     return replace(
         answer,
         method=method,
-        notes=(*answer.notes, *notes),
+        notes=(*answer.notes, *model._notes, *notes),
         seconds=time.perf_counter() - standing.start,
         _model=None if standing.lazy else model,
     )
@@ -174,6 +177,16 @@ def _start_from(standing: Standing, start: Iterable[Number], deadline: Deadline)
     if standing.offer(point) or Completion(standing, deadline).offer(point.floats()):
         return []
     return ["the starting point was not used, since no solution was found there"]
+
+
+def _near_miss_notes(answer: Answer, standing: Standing, deadline: Deadline) -> list[str]:
+    if answer.status == "infeasible":
+        return near_miss_notes(standing.model, deadline, None, standing.turned_down)
+    if answer.x is None:
+        return []
+    seconds = max(NEAR_MISS_SHARE * (time.perf_counter() - standing.start), NEAR_MISS_SECONDS)
+    deadline = deadline.within(seconds if answer.status == "optimal" else 0)
+    return near_miss_notes(standing.model, deadline, Rationals(answer.x), standing.turned_down)
 
 
 def _branch_and_cut(

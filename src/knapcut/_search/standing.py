@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections import deque
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -9,13 +10,14 @@ from gmpy2 import mpq
 
 from knapcut._closure.granularity import objective_step
 from knapcut._core.cut import Cut
-from knapcut._core.numbers import Bound, Rationals, to_fraction, to_public_bound
+from knapcut._core.numbers import Bound, Floats, Rationals, to_fraction, to_public_bound
 from knapcut._kernels.core.products import dot
 from knapcut._model import Model
 from knapcut._search.lazy import Lazy, ask, violates
 from knapcut._search.result import SearchProgress
 
 REPORT_SECONDS = 0.1
+MOST_TURNED_DOWN = 4
 
 
 class Gap(NamedTuple):
@@ -55,6 +57,8 @@ class Standing:
         self.bound: Bound = -math.inf
         self.nodes = 0
         self.lazy_rows: list[Cut] = []
+        self.turned_down: deque[Floats] = deque(maxlen=MOST_TURNED_DOWN)
+        """The latest proposals that would have been better, had they been solutions."""
         self.start = self._last_report = time.perf_counter()
 
     @property

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from knapcut._core.numbers import Floats, Rationals
+from knapcut._core.numbers import Floats, Rationals, to_float
 from knapcut._kernels.core.budget import Budget, Deadline
 from knapcut._kernels.core.conversion import from_binary
 from knapcut._lp import Relaxation
@@ -24,11 +24,21 @@ class Completion:
         if not np.isfinite(whole).all() or (key := hash(whole.tobytes())) in self._tried:
             return False
         self._tried.add(key)
+        if self._offer_completed(from_binary(whole)):
+            return True
+        with np.errstate(all="ignore"):
+            looks_better = standing.costs.floats() @ point < to_float(standing.cost)
+        if looks_better and not self._deadline.expired():
+            standing.turned_down.append(point.copy())
+        return False
+
+    def _offer_completed(self, whole: Rationals) -> bool:
+        standing = self._standing
         if self._arrays.integer.all():
-            return standing.offer(from_binary(whole))
+            return standing.offer(whole)
         while True:
             known = len(standing.lazy_rows)
-            if (x := self._complete(from_binary(whole))) is None:
+            if (x := self._complete(whole)) is None:
                 return False
             if (is_best := standing.offer(x)) or len(standing.lazy_rows) == known:
                 return is_best
