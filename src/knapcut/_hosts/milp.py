@@ -8,15 +8,17 @@ from typing import Any
 import numpy as np
 
 from knapcut._core.errors import InputError, missing_extra
-from knapcut._core.numbers import to_count, to_deadline, to_float, to_rational
-from knapcut._hosts.conversion import Log, is_solved, summary, warn_of_rounding
+from knapcut._core.numbers import to_bound, to_count, to_deadline, to_float, to_rational
+from knapcut._hosts.conversion import Log, is_solved, summary
 from knapcut._model import Model
 from knapcut._model.arguments import INFINITE_FROM, refuse
 from knapcut._model.formats.fields import HUGE_COEFFICIENT
+from knapcut._model.intention import Reading
 from knapcut._search.result import SearchProgress
 from knapcut._search.solve import solve
 
-OPTIONS = ("disp", "presolve", "node_limit", "time_limit", "mip_rel_gap", "method", "threads")
+SCIPY_OPTIONS = ("disp", "presolve", "node_limit", "time_limit", "mip_rel_gap")
+OPTIONS = (*SCIPY_OPTIONS, "method", "threads", "floats", "widen")
 STATUSES = {"limit": 1, "infeasible": 2, "unbounded": 3}
 
 
@@ -27,24 +29,28 @@ def milp(
     bounds: Any = None,
     constraints: Any = None,
     options: dict[str, Any] | None = None,
+    floats: Reading = "intended",
 ) -> Any:
     """Minimizes `c @ x` exactly, with the arguments and the result of `scipy.optimize.milp`.
 
-    Each double means its shortest decimal. It needs the extra `scipy`.
+    As in SciPy, a float32 counts as the double that it equals. It needs the extra `scipy`.
 
     Parameters
     ----------
     c : array_like
-        The costs.
+        The cost of each variable.
     integrality : array_like, optional
         1 for an integer variable, and 0 for a continuous one.
     bounds : scipy.optimize.Bounds or tuple, optional
-        By default, no variable is negative.
+        The lower and the upper bounds of the variables. By default, no variable is negative.
     constraints : scipy.optimize.LinearConstraint, tuple, or a sequence of those, optional
-        The rows.
+        Each is a matrix with the lower and the upper sides of its rows.
     options : dict, optional
         SciPy's `disp`, `time_limit`, `mip_rel_gap` (here 0 by default) and `node_limit` (read ten
-        times a second); `presolve` has no effect. Also `method` and `threads`, as for `solve`.
+        times a second); `presolve` has no effect. Also `method` and `threads`, as for `solve`;
+        `widen`, a tolerance for `Model.widened`; and `floats`, in place of the argument.
+    floats : {"intended", "exact"}
+        How doubles are read, as for `Model`. The result's `message` says what has moved.
 
     Returns
     -------
@@ -66,12 +72,14 @@ def milp(
         import scipy.optimize
     except ImportError as error:
         raise missing_extra("milp", "scipy") from error
-    model, options = _model(c, integrality, bounds, constraints), options or {}
+    options = options or {}
     if not isinstance(options, dict):
         raise InputError(f"options: expected a dict, got {type(options).__name__}")
     if unknown := [name for name in options if name not in OPTIONS]:
         warnings.warn(f"Unrecognized options are ignored: {unknown}", RuntimeWarning, stacklevel=2)
     deadline, log = (to_deadline(options.get("time_limit")), Log(options.get("disp")))
+    model = _model(c, integrality, bounds, constraints, options.get("floats", floats))
+    model = model.widened(options.get("widen") or 0)
     most_nodes = options.get("node_limit")
     most_nodes = math.inf if most_nodes is None else to_count(most_nodes, "node_limit")
 
@@ -82,7 +90,6 @@ def milp(
 
     if (gap := to_rational(options.get("mip_rel_gap") or 0, "mip_rel_gap")) < 0:
         raise InputError(f"mip_rel_gap: must not be negative, got {options['mip_rel_gap']}")
-    warn_of_rounding(model)
     answer = solve(
         model,
         options.get("method", "auto"),
@@ -110,7 +117,7 @@ def milp(
     )
 
 
-def _model(c: Any, integrality: Any, bounds: Any, constraints: Any) -> Model:
+def _model(c: Any, integrality: Any, bounds: Any, constraints: Any, floats: Reading) -> Model:
     from scipy import sparse
     from scipy.optimize import Bounds
 
@@ -128,22 +135,36 @@ def _model(c: Any, integrality: Any, bounds: Any, constraints: Any) -> Model:
         bounds = _converted(
             "bounds", lambda pair: Bounds(*pair), (0, np.inf) if bounds is None else bounds
         )
-    ends = [
-        _converted("bounds", np.broadcast_to, end, costs.shape) for end in (bounds.lb, bounds.ub)
-    ]
+    lower, upper = (
+        _converted("bounds", _bounds, end, len(costs)) for end in (bounds.lb, bounds.ub)
+    )
     rows = _converted("constraints", _constraints, constraints)
     if any(row.A.shape[1] != len(costs) for row in rows):
         raise InputError(f"constraints: each matrix must have {len(costs)} columns")
     matrix = sparse.vstack(
-        [sparse.csr_array((0, len(costs))), *(sparse.csr_array(row.A) for row in rows)]
+        [sparse.csr_array((0, len(costs))), *(sparse.csr_array(row.A, dtype=float) for row in rows)]
     )
     sides = [np.concatenate([[], *(getattr(row, end) for row in rows)]) for end in ("lb", "ub")]
     infinity = INFINITE_FROM if abs(matrix.data).max(initial=0) < HUGE_COEFFICIENT else np.inf
-    limits = [
-        np.where(direction * np.asarray(end, np.float64) >= infinity, direction * np.inf, end)
-        for end, direction in zip([*sides, *ends], (-1, 1, -1, 1), strict=True)
-    ]
-    return Model(costs, matrix, limits[0], limits[1], limits[2], limits[3], kinds == 1)
+
+    def opened(limits: Any, direction: int) -> Any:
+        is_none = direction * limits >= infinity
+        return np.where(is_none, direction * np.inf, limits)
+
+    limits = opened(sides[0], -1), opened(sides[1], 1), opened(lower, -1), opened(upper, 1)
+    return Model(costs, matrix, *limits, kinds == 1, floats=floats)
+
+
+def _bounds(given: Any, count: int) -> Any:
+    """Doubles, as SciPy makes them. But fractions, such as those of `x_exact`, stay exact."""
+    bounds = np.broadcast_to(given, count)
+    if bounds.dtype.kind in "biuf":
+        return bounds.astype(np.float64)
+    entries = (
+        float(entry) if isinstance(entry, float | np.floating) else to_bound(entry, f"entry {k}")
+        for k, entry in enumerate(bounds.tolist())
+    )
+    return np.fromiter(entries, object, count)
 
 
 def _constraints(given: Any) -> list[Any]:
@@ -166,5 +187,5 @@ def _constraints(given: Any) -> list[Any]:
 def _converted(name: str, convert: Any, *arguments: Any) -> Any:
     try:
         return convert(*arguments)
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{name}: {error}") from None
