@@ -8,6 +8,7 @@ import argparse
 import math
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
+from itertools import compress
 from pathlib import Path
 
 import knapcut as kc
@@ -24,7 +25,9 @@ from bench.harness import (
     timed,
 )
 
-LIMIT, SHIFT = 60, 0.1
+LIMIT, MIPLIB_LIMIT, SHIFT = 60, 15, 0.1
+SMALL_ENTRIES = 5000
+"""A small model has no more nonzeros."""
 
 
 def run(name: str, limit: float, certify: bool = False) -> Record:
@@ -114,16 +117,28 @@ def all_assignments(options: argparse.Namespace) -> None:
 
 
 def miplib(options: argparse.Namespace) -> None:
-    names, limit = options.names or models.library("miplib3"), options.limit or LIMIT
-    scip = measure([("peers.scip_solve", name, limit, 0, False) for name in names], options)
-    records = ours(names, options)
+    names = options.names or models.library("miplib3")
+    limit = options.limit = options.limit or MIPLIB_LIMIT
+    calls = {
+        "HiGHS": ("peers.highs_solve", 0, False),
+        "SCIP": ("peers.scip_solve", 0, False),
+        "exact SCIP": ("peers.exact_scip_solve",),
+    }
+    peers = {}
+    for peer, (function, *rest) in calls.items():
+        found = measure([(function, name, limit, *rest) for name in names], options)
+        peers[peer] = [(each["seconds"], each["objective"] is not None) for each in found]
+    own = [(record["seconds"], record["is_solved"]) for record in ours(names, options)]
     rows = [
-        [name, record["seconds"], record["nodes"], record["gap"], peer["seconds"], peer["nodes"]]
-        for name, record, peer in zip(names, records, scip, strict=True)
+        [name, *(seconds if is_solved else "-" for seconds, is_solved in runs)]
+        for name, *runs in zip(names, own, *peers.values(), strict=True)
     ]
-    print_table("model|seconds|nodes|gap left, %|SCIP, s|nodes", rows)
-    theirs = [(peer["seconds"], peer["objective"] is not None) for peer in scip]
-    summarize([(record["seconds"], record["is_solved"]) for record in records], theirs)
+    print_table("|".join(["model", "knapcut", *peers]), rows)
+    is_small = [len(models.load(name)._arrays.rows.values) <= SMALL_ENTRIES for name in names]
+    for label, chosen in (("all", [True] * len(names)), ("small", is_small)):
+        for peer, runs in peers.items():
+            print(f"\n{label} models, beside {peer}")
+            summarize(list(compress(own, chosen)), list(compress(runs, chosen)))
 
 
 def certificates(options: argparse.Namespace) -> None:

@@ -1,7 +1,11 @@
 """Other solvers on whole models. Each call runs in a process of its own."""
 
+import os
+import re
+import subprocess
 import tempfile
 import time
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -50,6 +54,33 @@ def scip_solve(name: str, limit: float, seed: int, with_cuts: bool | str) -> Rec
         separator.check()
     objective = scip.getObjVal() if scip.getStatus() == "optimal" else None
     return {"objective": objective, "seconds": min(seconds, limit), "nodes": scip.getNTotalNodes()}
+
+
+def exact_scip_solve(name: str, limit: float) -> Record:
+    """SCIP 10's exact mode, which PySCIPOpt's wheel lacks. KNAPCUT_SCIP names the program.
+
+    The time is the one that SCIP reports, without reading.
+    """
+    reports = []
+
+    def run(path: str) -> None:
+        steps = f"set exact enable TRUE set limits time {limit} read {path} optimize quit"
+        command = [os.environ.get("KNAPCUT_SCIP", "scip"), "-c", steps]
+        try:
+            done = subprocess.run(command, capture_output=True, text=True, timeout=2 * limit + 10)
+        except subprocess.TimeoutExpired:
+            return
+        reports.extend(re.findall(r"^(\w[\w ()]*?) *: (.*)$", done.stdout, re.MULTILINE))
+
+    _read_into(run, models.load(name))
+    report = dict(reports)
+    if "optimal solution found" not in report.get("SCIP Status", ""):
+        return {"objective": None, "seconds": limit, "nodes": None}
+    return {
+        "objective": float(Fraction(report["Exact Primal Bound"])),
+        "seconds": min(float(report["Solving Time (sec)"]), limit),
+        "nodes": int(report["Solving Nodes"].split()[0]),
+    }
 
 
 def highs_solve(name: str, limit: float, seed: int, with_cuts: bool) -> Record:
