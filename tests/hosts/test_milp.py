@@ -1,4 +1,4 @@
-"""How `milp` reads its numbers, beside SciPy's own."""
+"""How `milp` reads its numbers, beside SciPy's own, and how it counts nodes."""
 
 from fractions import Fraction
 
@@ -7,6 +7,8 @@ import pytest
 from scipy import optimize, sparse
 
 import knapcut as kc
+from bench import extreme_models
+from knapcut._search.solve import METHODS
 
 
 def test_a_computed_bound_means_what_it_does_in_scipy():
@@ -43,3 +45,33 @@ def test_an_exact_solution_can_be_fixed():
 def test_a_bad_bound_is_named(bad):
     with pytest.raises(kc.InputError, match=r"^(bounds|upper)"):
         kc.milp([1], bounds=(0, bad))
+
+
+def limited(problem, method, nodes):
+    rows = problem.matrix, problem.lower, problem.upper
+    options = {"method": method, "node_limit": nodes}
+    return kc.milp(
+        -problem.profits, integrality=1, bounds=(0, 1), constraints=rows, options=options
+    )
+
+
+@pytest.mark.parametrize("nodes", [0, 1, 20])
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("shape", [(5, 100), (30, 60)])
+def test_every_method_stops_at_the_node_limit(shape, method, nodes):
+    problem = extreme_models.multidimensional(*shape, np.random.default_rng(0))
+    result = limited(problem, method, nodes)
+    assert (result.status, result.mip_node_count) == (1, max(nodes, 1))
+    assert "the node limit was reached" in result.message
+    assert result.x is None or problem.model.is_feasible(result.x_exact)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_node_limit_leaves_a_valid_bound_or_the_optimum(method):
+    problem = extreme_models.multidimensional(3, 14, np.random.default_rng(1))
+    whole = limited(problem, method, None)
+    assert limited(problem, method, whole.mip_node_count + 1).status == 0
+    for nodes in (1, whole.mip_node_count // 2, whole.mip_node_count):
+        result = limited(problem, method, nodes)
+        assert result.mip_dual_bound_exact <= whole.fun_exact
+        assert result.status == 1 or result.fun_exact == whole.fun_exact

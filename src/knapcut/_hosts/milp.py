@@ -2,7 +2,6 @@
 
 import math
 import warnings
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,8 +13,8 @@ from knapcut._model import Model
 from knapcut._model.arguments import INFINITE_FROM, refuse
 from knapcut._model.formats.fields import HUGE_COEFFICIENT
 from knapcut._model.intention import Reading
-from knapcut._search.result import SearchProgress
-from knapcut._search.solve import solve
+from knapcut._search.solve import solve_from
+from knapcut._search.standing import Gap, Standing
 
 SCIPY_OPTIONS = ("disp", "presolve", "node_limit", "time_limit", "mip_rel_gap")
 OPTIONS = (*SCIPY_OPTIONS, "method", "threads", "floats", "widen")
@@ -46,9 +45,9 @@ def milp(
     constraints : scipy.optimize.LinearConstraint, tuple, or a sequence of those, optional
         Each is a matrix with the lower and the upper sides of its rows.
     options : dict, optional
-        SciPy's `disp`, `time_limit`, `mip_rel_gap` (here 0 by default) and `node_limit` (read ten
-        times a second); `presolve` has no effect. Also `method` and `threads`, as for `solve`;
-        `widen`, a tolerance for `Model.widened`; and `floats`, in place of the argument.
+        SciPy's `disp`, `time_limit`, `mip_rel_gap` (here 0 by default) and `node_limit`; `presolve`
+        has no effect. Also `method` and `threads`, as for `solve`; `widen`, a tolerance for
+        `Model.widened`; and `floats`, in place of the argument.
     floats : {"intended", "exact"}
         How doubles are read, as for `Model`. The result's `message` says what has moved.
 
@@ -81,25 +80,12 @@ def milp(
     model = _model(c, integrality, bounds, constraints, options.get("floats", floats))
     model = model.widened(options.get("widen") or 0)
     most_nodes = options.get("node_limit")
-    most_nodes = math.inf if most_nodes is None else to_count(most_nodes, "node_limit")
-
-    def watch(progress: SearchProgress) -> None:
-        log(progress)
-        if progress.nodes >= max(most_nodes, 1):
-            deadline.cancel()
-
+    most_nodes = math.inf if most_nodes is None else max(1, to_count(most_nodes, "node_limit"))
     if (gap := to_rational(options.get("mip_rel_gap") or 0, "mip_rel_gap")) < 0:
         raise InputError(f"mip_rel_gap: must not be negative, got {options['mip_rel_gap']}")
-    answer = solve(
-        model,
-        options.get("method", "auto"),
-        deadline,
-        gap=gap,
-        threads=options.get("threads", 1),
-        progress=watch,
-    )
-    notes = (note.replace("interrupted", "the node limit was reached") for note in answer.notes)
-    log.end(answer := replace(answer, notes=tuple(notes)))
+    standing = Standing(model, Gap(gap), progress=log, node_limit=most_nodes)
+    method, threads = options.get("method", "auto"), options.get("threads", 1)
+    log.end(answer := solve_from(standing, method, deadline, threads))
     has_bound = answer.status in ("optimal", "limit")
     return scipy.optimize.OptimizeResult(
         status=0 if is_solved(answer) else STATUSES[answer.status],

@@ -40,7 +40,6 @@ from knapcut._search.tree.solve import BranchAndCut
 
 Method: TypeAlias = Literal["auto", "branch-and-cut", "lagrangian"] | PaperMethod
 METHODS: tuple[Method, ...] = ("auto", "branch-and-cut", "lagrangian", *PAPER_METHODS)
-LARGEST_GAP = 10**9
 GAP_REACHED = "the gap was reached"
 NEAR_MISS_SHARE, NEAR_MISS_SECONDS = 0.1, 0.2
 """The search for a better point that misses by a hair gets this share of the time that the optimum
@@ -113,15 +112,29 @@ def solve(
     for name, function in (("lazy", lazy), ("progress", progress)):
         if function is not None and not callable(function):
             raise InputError(f"{name}: expected a function, got {type(function).__name__}")
-    deadline, method = to_deadline(time_limit), to_choice(method, "method", METHODS)
+    deadline = to_deadline(time_limit)
     require_model(model)
     if (share := to_rational(gap, "gap")) < 0:
         raise InputError(f"gap: expected a share of at least 0, got {share}")
     if (distance := to_rational(absolute_gap, "absolute_gap")) < 0:
         raise InputError(f"absolute_gap: expected a distance of at least 0, got {distance}")
+    standing = Standing(model, Gap(share, distance), lazy, progress)
+    return solve_from(standing, method, deadline, threads, start, cuts, frequency, partition)
+
+
+def solve_from(
+    standing: Standing,
+    method: Method,
+    deadline: Deadline,
+    threads: int,
+    start: Iterable[Number] | None = None,
+    cuts: str | Separator | Iterable[str | Separator] = (),
+    frequency: int | None = None,
+    partition: bool = True,
+) -> Answer:
+    """Does the work of `solve`. The standing has the model, the gap and any limit on nodes."""
+    method, packing, model = to_choice(method, "method", METHODS), None, standing.model
     threads, families = to_count(threads, "threads", least=1), listed(cuts, "cuts")
-    standing = Standing(model, Gap(min(share, LARGEST_GAP), distance), lazy, progress)
-    packing = None
     if method == "auto":
         method, packing = _choose(
             standing, families, frequency, to_flag(partition, "partition"), deadline
@@ -134,7 +147,7 @@ def solve(
         answer = _lagrangian(standing, packing, families, deadline, threads)
     else:
         answer = _branch_and_cut(standing, families, deadline, threads)
-    if lazy is None:
+    if standing.lazy is None:
         notes += _near_miss_notes(answer, standing, deadline)
     return replace(
         answer,
@@ -216,7 +229,8 @@ def _branch_and_cut(
         raise InputError("lazy: the model's own LP relaxation is unbounded, so give it bounds")
     # With rational data, such a model is unbounded if it has any solution.
     model, endless = standing.model, -standing.model._sign * math.inf
-    anything = Standing(model._replace(objective=Rationals.full(model._arrays.width, 0)))
+    without_costs = model._replace(objective=Rationals.full(model._arrays.width, 0))
+    anything = Standing(without_costs, node_limit=standing.node_limit)
     if standing.x is not None:
         anything.offer(standing.x)
     answer = _branch_and_cut(anything, [], deadline, threads)

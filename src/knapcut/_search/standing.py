@@ -19,6 +19,7 @@ from knapcut._search.result import SearchProgress
 
 REPORT_SECONDS = 0.1
 MOST_TURNED_DOWN = 4
+LARGEST_GAP = 10**9
 
 
 class Gap(NamedTuple):
@@ -31,7 +32,7 @@ class Gap(NamedTuple):
         return bool(self.share or self.distance)
 
     def at(self, objective: mpq) -> mpq:
-        return max(self.share * abs(objective), self.distance)
+        return max(min(self.share, LARGEST_GAP) * abs(objective), self.distance)
 
 
 NO_GAP = Gap()
@@ -46,6 +47,7 @@ class Standing:
         gap: Gap = NO_GAP,
         lazy: Lazy | None = None,
         progress: Callable[[SearchProgress], object] | None = None,
+        node_limit: float = math.inf,
     ) -> None:
         self.model, self.gap, self.lazy, self._progress = model, gap, lazy, progress
         self.costs = model._arrays.costs * model._sign
@@ -56,8 +58,7 @@ class Standing:
         self.goal: Bound = math.inf
         """The search ends once no solution can cost less."""
         self.bound: Bound = -math.inf
-        self.nodes = 0
-        self.node_limit: float = math.inf
+        self.nodes, self.node_limit = 0, node_limit
         self.lazy_rows: list[Cut] = []
         self.turned_down: deque[Floats] = deque(maxlen=MOST_TURNED_DOWN)
         """The latest proposals that would have been better, had they been solutions."""
@@ -119,7 +120,7 @@ class Standing:
         return self.node_limit - self.nodes
 
     def report(self, *, at_once: bool = False) -> None:
-        """Raises LimitReached at the node limit, but for the news that is reported `at_once`."""
+        """Tells the progress. Raises LimitReached at the node limit, unless it is `at_once`."""
         now = time.perf_counter()
         if self._progress and (at_once or now - self._last_report > REPORT_SECONDS):
             best = None if self.x is None else to_fraction(self.objective(self.cost))
