@@ -24,6 +24,7 @@ COMMANDS = [
     ),
     *(["closures", part] for part in closures.PARTS),
     *(["stalls", kind] for kind in stalls.KINDS),
+    ["limits", "all"],
     *(["strength", part] for part in strength.PARTS),
     *(["solving", part] for part in solving.PARTS),
     *(["optima", part] for part in optima.PARTS),

@@ -38,7 +38,7 @@ os.register_at_fork(after_in_child=_left_behind.clear)
 
 
 @atexit.register
-def _await_left_behind() -> None:
+def await_left_behind() -> None:
     """A thread that comes back from HiGHS while the interpreter shuts down aborts the process."""
     for job in list(_left_behind):
         job.running.acquire(blocking=not job.is_done)
