@@ -86,3 +86,12 @@ def test_numbers_going_out():
     assert numbers.to_float(-mpq(10**400)) == -math.inf
     assert list(map(type, numbers.to_public_vector([mpq(1, 2), mpq(1)]))) == [Fraction, int]
     assert numbers.clear_denominators([mpq(1, 4), mpq(-5, 6), 2]) == ([3, -10, 24], 12)
+
+
+@pytest.mark.parametrize(
+    "values", [[], [3, -(10**30)], [mpq(1, 4), mpq(-5, 6), 2], [mpq(1, 3**50), 10**30, mpq(7, 2)]]
+)
+def test_a_vector_and_a_list_lose_their_denominators_alike(values):
+    whole, scale = numbers.clear_denominators(numbers.Rationals(values))
+    assert (whole, scale) == numbers.clear_denominators(values)
+    assert {type(value) for value in [*whole, scale]} == {int}

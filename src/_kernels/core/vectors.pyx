@@ -2,13 +2,12 @@
 
 from cpython.long cimport PyLong_AsLongLongAndOverflow
 
+from knapcut._kernels.core.rationals cimport Rationals, is_short, to_object, wide
+
 import math
 
 import numpy as np
 from gmpy2 import lcm
-
-cdef extern from *:
-    ctypedef long long wide "__int128"
 
 cdef long long SHORT = 1LL << 40  # 2^40 products of such numbers fit 127 bits
 cdef long long LONG = -1LL - (1LL << 62)
@@ -48,6 +47,8 @@ def dot(first, second):
 
 def clear_denominators(values):
     """The values times the least positive integer that makes all whole, and that integer."""
+    if type(values) is Rationals:
+        return clear_rationals(values)
     cdef list entries = list(values)
     if all_of_type(entries, int):
         return entries, 1
@@ -71,6 +72,25 @@ def clear_denominators(values):
                 value = int(entry.numerator * (scale // entry.denominator))
         whole.append(value)
     return whole, whole_scale
+
+
+cdef tuple clear_rationals(Rationals values):
+    """Makes no mpq of a short fraction, which would take ten times as long as the rest."""
+    cdef list tops = [], bottoms = []
+    cdef Py_ssize_t k
+    for k in range(values.size):
+        if is_short(values.at[k]):
+            tops.append(values.at[k].top)
+            bottoms.append(values.at[k].bottom)
+        else:
+            entry = to_object(values.at[k])
+            tops.append(int(entry.numerator))
+            bottoms.append(int(entry.denominator))
+    cdef set distinct = set(bottoms)
+    if (scale := int(lcm(1, *distinct))) == 1:
+        return tops, 1
+    cdef dict factors = {bottom: scale // bottom for bottom in distinct}
+    return [tops[k] * factors[bottoms[k]] for k in range(values.size)], scale
 
 
 def to_doubles(values):

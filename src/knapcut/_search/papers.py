@@ -21,10 +21,10 @@ from knapcut._core.numbers import (
     to_choice,
     to_count,
     to_deadline,
-    to_exact,
     to_flag,
     to_fraction,
     to_rational,
+    to_vector,
 )
 from knapcut._kernels.core.budget import Budget, Deadline
 from knapcut._kernels.search.neighbourhood import COUNTED, FIXED
@@ -218,8 +218,8 @@ def best_neighbour(
     (1, 0, 0)
     """
     start, budget, model = time.perf_counter(), Budget(to_deadline(time_limit)), as_binary(model)
-    given = to_exact(candidate, "candidate", model._arrays.width)
-    if any(value not in (0, 1) for value in given):
+    exact = to_vector(candidate, "candidate", model._arrays.width)
+    if not (exact.whole() & np.isin(given := exact.floats(), (0, 1))).all():
         raise InputError("candidate: every value must be 0 or 1")
     incumbent = Incumbent(model)
     if better_than is not None:
@@ -230,14 +230,14 @@ def best_neighbour(
     lower, upper = (
         each.floats().astype(np.intp) for each in (model._arrays.lower, model._arrays.upper)
     )
-    point = np.clip(np.array(given, dtype=np.int64), lower, upper).tolist()
-    forced = sum(old != new for old, new in zip(given, point, strict=True))
+    point = np.clip(given.astype(np.int64), lower, upper)
+    forced = int(np.count_nonzero(point != given))
     roles = np.where(lower < upper, COUNTED, FIXED).astype(np.uint8)
     flips = min(to_count(distance, "distance"), len(point)) - forced
     searcher = Searcher(incumbent, budget, NodeCount())
     try:
         incumbent.take_model_rows(budget)
-        finished = searcher.around(point, roles, None).search(flips, budget)
+        finished = searcher.around(point.tolist(), roles, None).search(flips, budget)
     except LimitReached:
         finished = False
     bound = None if finished else incumbent.least_cost
