@@ -51,14 +51,14 @@ def mir(knapsack: Knapsack, point: Iterable[Number]) -> Cut | None:
     Parameters
     ----------
     knapsack : Knapsack
-        The row.
+        The row that the cut is derived from.
     point : sequence of numbers
         A value for each variable.
 
     Returns
     -------
     Cut or None
-        None if the search finds nothing.
+        A violated cut, or None if the search finds none.
 
     Raises
     ------
@@ -83,14 +83,14 @@ def lifted_cover(knapsack: Knapsack, point: Iterable[Number]) -> Cut | None:
     Parameters
     ----------
     knapsack : Knapsack
-        The row.
+        The row that the cut is derived from.
     point : sequence of numbers
         A value for each variable.
 
     Returns
     -------
     Cut or None
-        None if the search finds nothing.
+        A violated cut, or None if the search finds none.
 
     Raises
     ------
@@ -117,14 +117,14 @@ def chvatal_gomory(rows: Knapsack | Model, multipliers: _Multipliers) -> Cut:
     Parameters
     ----------
     rows : Knapsack or Model
-        One row, or several.
+        The row of a knapsack, or the rows of a model.
     multipliers : number or sequence of numbers
-        One for each row.
+        A multiplier for each row.
 
     Returns
     -------
     Cut
-        In the same variables.
+        The cut, over the same variables as its input.
 
     Raises
     ------
@@ -145,14 +145,14 @@ def burdet_johnson(rows: Knapsack | Model, multipliers: _Multipliers) -> Cut:
     Parameters
     ----------
     rows : Knapsack or Model
-        One row, or several.
+        The row of a knapsack, or the rows of a model.
     multipliers : number or sequence of numbers
-        One for each row.
+        A multiplier for each row.
 
     Returns
     -------
     Cut
-        In the same variables.
+        The cut, over the same variables as its input.
 
     Raises
     ------
@@ -173,14 +173,14 @@ def strong_chvatal_gomory(rows: Knapsack | Model, multipliers: _Multipliers) -> 
     Parameters
     ----------
     rows : Knapsack or Model
-        One row, or several.
+        The row of a knapsack, or the rows of a model.
     multipliers : number or sequence of numbers
-        One for each row.
+        A multiplier for each row.
 
     Returns
     -------
     Cut
-        In the same variables.
+        The cut, over the same variables as its input.
 
     Raises
     ------
@@ -201,14 +201,14 @@ def two_step(rows: Knapsack | Model, multipliers: _Multipliers) -> Cut:
     Parameters
     ----------
     rows : Knapsack or Model
-        One row, or several.
+        The row of a knapsack, or the rows of a model.
     multipliers : number or sequence of numbers
-        One for each row.
+        A multiplier for each row.
 
     Returns
     -------
     Cut
-        In the same variables.
+        The cut, over the same variables as its input.
 
     Raises
     ------
@@ -231,21 +231,21 @@ def gomory_fractional(coefficients: Iterable[Number], rhs: Number, t: Number = 1
     Parameters
     ----------
     coefficients : sequence of numbers
-        Of the equation.
+        The coefficients of the equation.
     rhs : number
-        Its right-hand side.
+        The right-hand side of the equation.
     t : int
-        The equation is first multiplied by it.
+        The integer by which the equation is first multiplied.
 
     Returns
     -------
     Cut
-        In the same variables.
+        The cut, over the same variables as its input.
 
     Raises
     ------
     InputError
-        For an argument of the wrong kind or length.
+        If an argument is of the wrong kind or length.
 
     Examples
     --------
@@ -266,23 +266,23 @@ def gomory_mixed_integer(
     Parameters
     ----------
     coefficients : sequence of numbers
-        Of the equation.
+        The coefficients of the equation.
     rhs : number
-        Its right-hand side.
+        The right-hand side of the equation.
     integer : bool or sequence of bool
-        Which variables are whole.
+        Which variables take integer values.
     t : int
-        The equation is first multiplied by it.
+        The integer by which the equation is first multiplied.
 
     Returns
     -------
     Cut
-        In the same variables.
+        The cut, over the same variables as its input.
 
     Raises
     ------
     InputError
-        For an argument of the wrong kind or length.
+        If an argument is of the wrong kind or length.
 
     Examples
     --------
@@ -298,21 +298,21 @@ def strong_fractional(coefficients: Iterable[Number], rhs: Number, t: Number = 1
     Parameters
     ----------
     coefficients : sequence of numbers
-        Of the equation.
+        The coefficients of the equation.
     rhs : number
-        Its right-hand side.
+        The right-hand side of the equation.
     t : int
-        The equation is first multiplied by it.
+        The integer by which the equation is first multiplied.
 
     Returns
     -------
     Cut
-        In the same variables.
+        The cut, over the same variables as its input.
 
     Raises
     ------
     InputError
-        For an argument of the wrong kind or length.
+        If an argument is of the wrong kind or length.
 
     Examples
     --------

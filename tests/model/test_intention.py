@@ -99,6 +99,7 @@ def test_every_kind_of_argument_is_read():
         assert model == exact
     for each in (model, pickle.loads(pickle.dumps(model))):
         assert "moved 7 numbers by up to 4e-17" in kc.solve(each).notes[0]
+        assert kc.closure(each).notes[0] == kc.solve(each).notes[0]
     with pytest.raises(kc.InputError, match="floats: expected 'exact' or 'intended'"):
         kc.Model([1], floats="rounded")
 

@@ -38,40 +38,41 @@ def closure(
     Parameters
     ----------
     model : Model
-        The model.
+        The model whose relaxation is strengthened.
     rows : str or list of str, optional
-        "formulation", "tableau", "both" or "aggregated". By default the formulation, and the
-        tableau for the families that are meant for it.
+        Where the knapsacks come from: "formulation", "tableau", "both" or "aggregated". The default
+        is the formulation, and the tableau for the families that are meant for it.
     cuts : str, Separator, or a list of those
-        The families.
+        The cut families, by name or as separators of your own. "all" is a preset of many families.
     time_limit : float, optional
-        In seconds.
+        The most seconds that the call may take. By default there is no limit.
     rounds : int, optional
-        The most rounds of cuts.
+        The most rounds of cuts. By default there is no limit.
     rank : int, optional
-        Takes fresh tableau rows for cuts up to this rank.
+        The highest rank of a cut. With it, every round separates its own tableau's rows.
     cutoff : number, optional
-        Only solutions at least as good are kept.
+        An objective value. The cuts may then remove solutions that are worse than it.
     point_limit : int
-        The longest list of the family "enumeration".
+        The most points that the family "enumeration" lists for one set of variables.
     check_cuts : bool
         Whether to check each cut of your own separators exactly.
     prove : bool, optional
-        True insists on the status "proved", and False does not try.
+        True goes on until the status is "proved", and False makes no attempt at a proof. By
+        default, a short attempt is made.
     threads : int
-        They share the rows, and never change the result.
+        The number of threads that share the rows. It never changes the result.
     progress : callable, optional
-        It gets a `Progress` after every LP solve.
+        A function that is called with a `Progress` after every LP solve.
 
     Returns
     -------
     Closure
-        With rigorous bounds, at a limit too.
+        The bounds and the cuts. The bounds are rigorous at a limit too.
 
     Raises
     ------
     InputError
-        For an unknown family, or another bad argument.
+        If a family is unknown, or another argument is wrong.
     InvalidCutError
         If a separator of your own returns a cut that removes a point.
 

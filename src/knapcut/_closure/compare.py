@@ -32,7 +32,9 @@ class Comparison(Result):
     exact: Closure
     """The knapsack closure of the same rows."""
     families: Mapping[str, Closure]
+    """The result of each family alone, by its name."""
     optimum: Fraction | None = None
+    """The optimum that was given, if any."""
 
     @property
     def original_gap(self) -> float:
@@ -50,12 +52,12 @@ class Comparison(Result):
         Parameters
         ----------
         family : str
-            The name of one that was compared.
+            The name of a family that was compared.
 
         Returns
         -------
         float
-            In percent.
+            The gap closed, in percent.
 
         Examples
         --------
@@ -72,12 +74,12 @@ class Comparison(Result):
         Parameters
         ----------
         family : str
-            The name of one that was compared.
+            The name of a family that was compared.
 
         Returns
         -------
         float
-            In percent.
+            The family's gain over the LP bound, in percent of the exact closure's gain.
 
         Examples
         --------
@@ -105,20 +107,20 @@ def compare(
     Parameters
     ----------
     model : Model
-        The model.
+        The model on which the families are compared.
     cuts : str, Separator, or a list of those
-        The families.
+        The cut families, by name or as separators of your own.
     rows : str or list of str, optional
-        "formulation", "tableau", "both" or "aggregated". By default the formulation, and the
-        tableau for the families that are meant for it.
+        Where the knapsacks come from: "formulation", "tableau", "both" or "aggregated". The default
+        is the formulation, and the tableau for the families that are meant for it.
     time_limit : float, optional
-        In seconds, for each family.
+        The most seconds for each family, and for the exact closure.
     optimum : number, optional
-        For the percentages of the gap.
+        The model's optimum or best known value, which the percentages of the gap need.
     check_cuts : bool
         Whether to check each cut of your own separators exactly.
     threads : int
-        They share the rows, and never change the result.
+        The number of threads that share the rows. It never changes the result.
 
     Returns
     -------
@@ -128,7 +130,7 @@ def compare(
     Raises
     ------
     InputError
-        For an unknown family, or another bad argument.
+        If a family is unknown, or another argument is wrong.
     InvalidCutError
         If a separator of your own returns a cut that removes a point.
 

@@ -26,12 +26,13 @@ def letchford_lodi(
     Parameters
     ----------
     model : Model
-        All its variables must be integers.
+        A model whose variables are all integers.
     strengthening : {0, 1, 2}
         0 adds fractional cuts. 1 first negates each row whose right-hand side has a fractional part
         below 1/2, and 2 then takes the strong cut.
     time_limit : float, optional
-        In seconds. Without a limit, the algorithm can run for very long.
+        The most seconds that the call may take. Without a limit, the algorithm can run for very
+        long.
     rounds : int, optional
         The most rounds of cuts.
     one_at_a_time : bool
@@ -40,7 +41,7 @@ def letchford_lodi(
     Returns
     -------
     Closure
-        With the bound that the cuts reach.
+        The cuts, and the bound that they reach.
 
     Raises
     ------

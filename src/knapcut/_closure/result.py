@@ -15,12 +15,16 @@ Status: TypeAlias = Literal["proved", "converged", "limit", "infeasible", "unbou
 
 @dataclass(frozen=True)
 class Progress:
-    """The state after a round. Its `estimate` is the LP solver's value, not a rigorous bound."""
+    """The state of a closure after a round of cuts."""
 
     round: int
+    """The number of rounds of cuts so far."""
     seconds: float
+    """The time since the call began."""
     estimate: float
+    """The LP's value as the LP solver has it. It is no rigorous bound."""
     cuts: int
+    """The number of cuts in the LP."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -33,14 +37,19 @@ class Closure(Result):
     status: Status
     """One of "proved", "converged", "limit", "infeasible", "unbounded" and "cutoff"."""
     lp_bound: Fraction | float
+    """The optimum of the LP relaxation without cuts, or a rigorous bound on it at a limit."""
     bound: Fraction | float
+    """The bound that the cuts reach. No solution of the model is better."""
     cuts: tuple[Cut, ...] | tuple[CutoffCut, ...] = field(repr=False)
     """The cuts of the last LP, and any tightened bounds. With the model they imply `bound`."""
     rounds: int
+    """The number of rounds of cuts."""
     seconds: float
+    """The time that the call took."""
     notes: tuple[str, ...] = ()
     """Remarks for the reader: which limit was met, or why a family found nothing."""
     history: tuple[Progress, ...] = field(default=(), repr=False)
+    """The state after each LP solve."""
     cutoff: Fraction | None = None
     """If there is one, the cuts hold only for solutions at least as good as it. `bound` holds for
     all solutions, so it never passes the cutoff. The status "cutoff" says that none attains it.
@@ -60,12 +69,12 @@ class Closure(Result):
         Returns
         -------
         float
-            In percent.
+            The gap closed, in percent.
 
         Raises
         ------
         InputError
-            If it is no finite number.
+            If the optimum is no finite number.
 
         Examples
         --------

@@ -290,7 +290,7 @@ class ClosureRun:
         if settings.rounds_bound and known.best and not known.contradiction:
             known.offer(rounded_bound(known.best, "objective"))
         self.loop.tally.last.pop(IntegerBounds.name, None)
-        notes = [*settings.notes, *remarks]
+        notes = [*model._notes, *settings.notes, *remarks]
         notes += self.loop.tally.remarks(is_complete=not settings.deadline.expired())
         bound, proof, fixings = known.bound, known.contradiction or known.best, self.fixer.fixings
         used = known.best.used_cuts if known.best else []

@@ -39,15 +39,16 @@ class Postponed(Protocol):
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class SparseInequality(Deferred):
-    """The inequality `coefficients · x <= rhs`, scaled to coprime integers.
-
-    `indices` and `values` hold the nonzero coefficients, by increasing index.
-    """
+    """The inequality `coefficients · x <= rhs`, scaled to coprime integers."""
 
     size: int
+    """The number of variables."""
     indices: tuple[int, ...]
+    """The variables with a nonzero coefficient, in increasing order."""
     values: tuple[int, ...]
+    """The coefficients of those variables."""
     rhs: int
+    """The right-hand side."""
     family: str
     """The name of the family that found the cut in a closure, else empty."""
     _origin: object
@@ -114,7 +115,7 @@ class SparseInequality(Deferred):
 
     @property
     def coefficients(self) -> tuple[int, ...]:
-        """One coefficient per variable."""
+        """The coefficient of every variable, zeros included."""
         dense = [0] * self.size
         for index, value in zip(self.indices, self.values, strict=True):
             dense[index] = value
@@ -131,12 +132,12 @@ class SparseInequality(Deferred):
         Returns
         -------
         Fraction
-            Exact.
+            The exact violation.
 
         Raises
         ------
         InputError
-            For an argument of the wrong kind or length.
+            If an argument is of the wrong kind or length.
 
         Examples
         --------
@@ -160,17 +161,17 @@ class SparseInequality(Deferred):
         Parameters
         ----------
         names : sequence of str, optional
-            One for each variable.
+            A name for each variable.
 
         Returns
         -------
         str
-            The inequality.
+            The inequality as text.
 
         Raises
         ------
         InputError
-            For too few names.
+            If there are too few names.
 
         Examples
         --------
@@ -198,14 +199,14 @@ class Cut(SparseInequality):
     Parameters
     ----------
     coefficients : sequence of numbers
-        One for each variable. They are scaled to coprime integers.
+        A coefficient for each variable. The inequality is scaled to coprime integers.
     rhs : number
         The right-hand side.
 
     Raises
     ------
     InputError
-        For an argument of the wrong kind or length.
+        If an argument is of the wrong kind or length.
 
     Examples
     --------
@@ -215,7 +216,10 @@ class Cut(SparseInequality):
 
 
 class CutoffCut(SparseInequality):
-    """An inequality that may remove feasible points, but none as good as a cutoff. It is no Cut."""
+    """An inequality that may remove feasible points, but none as good as a cutoff.
+
+    It is not a `Cut`, so that it cannot be added to a model by mistake.
+    """
 
     @classmethod
     def _of(cls, cut: Cut) -> Self:

@@ -31,14 +31,14 @@ def strengthen(model: Model, result: Closure | None = None) -> Model:
     Parameters
     ----------
     model : Model
-        The model.
+        The model to strengthen. It is not changed.
     result : Closure, optional
-        By default, the knapsack closure of the model's rows is computed.
+        A closure of that model. By default, the knapsack closure of its rows is computed.
 
     Returns
     -------
     Model
-        A new one, with the rows `cut1`, `cut2` and so on.
+        A new model with the further rows `cut1`, `cut2` and so on.
 
     Raises
     ------
@@ -72,14 +72,14 @@ def add_cuts(highs: Any, result: Closure | None = None) -> int:
     Parameters
     ----------
     highs : highspy.Highs
-        With a linear model.
+        The solver that holds a linear model. The cuts become further rows of it.
     result : Closure, optional
-        By default, the knapsack closure of the model's rows is computed.
+        A closure of that model. By default, the knapsack closure of its rows is computed.
 
     Returns
     -------
     int
-        The number of cuts.
+        The number of cuts that were added.
 
     Raises
     ------

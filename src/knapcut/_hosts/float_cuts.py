@@ -13,8 +13,11 @@ class FloatCut(NamedTuple):
     """`sum(values[k] * x[indices[k]]) <= rhs`. It is valid for the doubles exactly as they are."""
 
     indices: Integers
+    """The variables with a nonzero coefficient."""
     values: Floats
+    """The coefficients of those variables."""
     rhs: float
+    """The right-hand side."""
 
 
 def to_float_cut(cut: Rows, model: Arrays, bits: int) -> FloatCut | None:

@@ -47,20 +47,21 @@ class FloatSeparator:
     matrix : matrix
         A list of rows (dense, or `{index: value}`), a NumPy array or a SciPy sparse matrix.
     row_lower, row_upper : number or sequence of numbers
-        The sides: one for all rows, or one for each.
+        The sides of the rows: one number for all rows, or one for each.
     lower, upper : number or sequence of numbers
-        The bounds: one for all variables, or one for each.
+        The bounds of the variables: one number for all variables, or one for each.
     integer : bool or sequence of bool
-        Which variables must be whole.
+        Which variables must take integer values.
     tolerance : number
-        Each row is first relaxed by it, relative to its side, since the solver accepts such points.
+        The solver's feasibility tolerance. Each row is first relaxed by it, relative to its side,
+        since the solver accepts such points.
     threads : int
-        They share the rows, and never change the cuts.
+        The number of threads that share the rows. It never changes the cuts.
 
     Raises
     ------
     InputError
-        For an argument of the wrong kind or length.
+        If an argument is of the wrong kind or length.
 
     Examples
     --------
@@ -133,19 +134,20 @@ class FloatSeparator:
         point : sequence of float
             An LP solution.
         reduced_costs : sequence of float, optional
-            They choose the order of lifting, which makes for better cuts.
+            The reduced costs of that solution. They choose the order of lifting, which makes for
+            better cuts.
         time_limit : float, optional
-            In seconds.
+            The most seconds that the call may take. By default there is no limit.
 
         Returns
         -------
         list of FloatCut
-            Valid for the doubles as they are.
+            The cuts, which are valid for their doubles exactly as they are.
 
         Raises
         ------
         InputError
-            For an argument of the wrong kind or length.
+            If an argument is of the wrong kind or length.
 
         Examples
         --------

@@ -45,10 +45,15 @@ class Row(NamedTuple):
     """`lower <= sum(values[k] * x[indices[k]]) <= upper`; indices increase, values are nonzero."""
 
     name: str
+    """The name of the row."""
     indices: tuple[int, ...]
+    """The variables with a nonzero coefficient, in increasing order."""
     values: tuple[mpq, ...]
+    """The coefficients of those variables."""
     lower: Bound
+    """The lower side, or -inf if there is none."""
     upper: Bound
+    """The upper side, or inf if there is none."""
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -97,14 +102,23 @@ class Model(Deferred):
     """
 
     name: str
+    """The name of the model."""
     sense: Sense
+    """Whether the objective is minimized ("min") or maximized ("max")."""
     objective: tuple[mpq, ...]
+    """The cost of each variable."""
     offset: mpq
+    """The constant term of the objective."""
     rows: tuple[Row, ...]
+    """The linear constraints."""
     lower: tuple[Bound, ...]
+    """The lower bound of each variable, or -inf where there is none."""
     upper: tuple[Bound, ...]
+    """The upper bound of each variable, or inf where there is none."""
     integer: tuple[bool, ...]
+    """Whether each variable must take integer values."""
     variable_names: tuple[str, ...]
+    """The name of each variable."""
 
     if TYPE_CHECKING:  # the tuples above are views of these, made when they are first read
         _arrays: Arrays
@@ -218,7 +232,7 @@ class Model(Deferred):
         Raises
         ------
         InputError
-            For an argument of the wrong kind or length.
+            If an argument is of the wrong kind or length.
 
         Examples
         --------
@@ -244,7 +258,7 @@ class Model(Deferred):
         Raises
         ------
         InputError
-            For an argument of the wrong kind or length.
+            If an argument is of the wrong kind or length.
 
         Examples
         --------

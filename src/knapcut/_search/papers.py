@@ -176,20 +176,21 @@ def best_neighbour(
     Parameters
     ----------
     model : Model
-        A 0-1 model.
+        A model whose variables are all binary.
     candidate : sequence of int
-        Of 0 and 1. It need not be a solution.
+        A 0 or a 1 for each variable. It need not be a solution.
     distance : int
-        The most variables that may differ.
+        The most variables in which a solution may differ from the candidate.
     time_limit : float, optional
-        In seconds.
+        The most seconds that the call may take. By default there is no limit.
     better_than : number, optional
-        Only better solutions count.
+        Only solutions with a better objective value than this count.
 
     Returns
     -------
     Answer
-        Its status and bound speak of that neighbourhood alone.
+        The best solution in the neighbourhood. The status and the bound speak of the neighbourhood
+        alone.
 
     Raises
     ------

@@ -30,9 +30,13 @@ class SearchProgress(NamedTuple):
     """What `solve` has reached so far."""
 
     nodes: int
+    """The number of nodes searched so far."""
     seconds: float
+    """The time since the call began."""
     objective: Fraction | None
+    """The objective value of the best solution so far, or None if there is none yet."""
     bound: Fraction | float
+    """The bound so far. No solution is better."""
 
     @property
     def gap(self) -> float:
@@ -54,22 +58,31 @@ class Answer(Result):
     status: Status
     """One of "optimal", "infeasible", "unbounded" and "limit"."""
     objective: Fraction | None
+    """The objective value of `x`, or None if no solution was found."""
     x: Vector | None = field(repr=False)
+    """The best solution found, with a value for each variable, or None."""
     bound: Fraction | float
-    """No solution is better. It is infinite if there is none, or a limit came before any bound."""
+    """A value that no solution beats. It is infinite if the model has no solution, or if a limit
+    came before any bound.
+    """
     exact: bool = True
     """False if the status and the bound rest on HiGHS's floating-point search of a subproblem."""
     cuts: tuple[CutoffCut, ...] = field(default=(), repr=False)
-    """Of the papers' methods: the cuts of the last LP. They remove solutions that were searched."""
+    """The cuts in the last LP of a method from Oğuz's papers. They remove solutions that were
+    already searched.
+    """
     rounds: int = 0
-    """The number of such cuts that were ever added."""
+    """The number of cuts that such a method added in all."""
     seconds: float = 0.0
+    """The time that the call took."""
     notes: tuple[str, ...] = ()
+    """Remarks for the reader, such as which limit was met, or which numbers were moved."""
     tour: tuple[int, ...] | None = field(default=None, repr=False)
     """From `solve_tour`: the nodes in the order of their visits, counted from 0."""
     method: str = ""
-    """The one that ran."""
+    """The name of the method that ran."""
     nodes: int = 0
+    """The number of nodes that were searched."""
     _model: Model | None = field(default=None, repr=False, compare=False)
     """If a certificate can be written."""
     _root_work: int | None = field(default=None, repr=False, compare=False)

@@ -67,36 +67,36 @@ def solve(
     Parameters
     ----------
     model : Model
-        Any linear model.
+        The model to solve. Its variables may be integer or continuous.
     method : str
         "auto", "branch-and-cut", "lagrangian"; or for 0-1 models "search-and-cut", "recursive",
         "optimized-cardinality" or "aggregated-cardinality".
     time_limit : float, optional
-        In seconds.
+        The most seconds that the call may take. By default there is no limit.
     gap : number
-        It stops once the bound is within this share of the objective.
+        The search stops once the bound is within this share of the objective value.
     absolute_gap : number
-        It also stops once the bound is within this distance of the objective.
+        The search also stops once the bound is within this distance of the objective value.
     start : sequence of numbers, optional
         A solution to begin with.
     threads : int
-        For the Lagrangian search, and for separation.
+        The number of threads for the Lagrangian search, and for separation.
     progress : callable, optional
-        It gets a `SearchProgress` now and then.
+        A function that is called with a `SearchProgress` now and then.
     cuts : str, Separator, or a list of those
-        Further families for the root.
+        Cut families that the root uses beside its own.
     lazy : callable, optional
-        It gets each candidate solution, and returns the further constraints that it violates, as
-        Cuts.
+        A function that is called with each candidate solution. It returns the further constraints
+        that the candidate violates, each as a `Cut`.
     frequency : int, optional
-        The K of "aggregated-cardinality".
+        The number of LP solutions whose regions "aggregated-cardinality" joins: K in Oğuz's paper.
     partition : bool
-        False runs "search-and-cut" plain, without the set T.
+        Whether "search-and-cut" partitions the variables, by the set T of Oğuz's paper.
 
     Returns
     -------
     Answer
-        With the best solution and a valid bound, at a limit too. `method` says which one ran.
+        The best solution and a valid bound, at a limit too.
 
     Raises
     ------

@@ -48,24 +48,26 @@ def separate(
     Parameters
     ----------
     oracle : Knapsack, PointList, callable or object
-        Your own is a function of whole profits, or has such a method `maximize`. It returns a best
-        point, None for an empty set, or a `Maximum`.
+        The set to separate from. An oracle of your own is a function of integer profits, or an
+        object with such a method `maximize`. It returns a best point, None for an empty set, or a
+        `Maximum`.
     point : sequence of numbers
         A value for each variable.
     norm : {"l1", "linf"}
-        Of the coefficients, by which the depth of a cut is measured.
+        The norm of a cut's coefficients, by which its violation is divided to give its depth.
     time_limit : float, optional
-        In seconds.
+        The most seconds that the call may take. By default there is no limit.
 
     Returns
     -------
     Separation
-        With the status "cut" and a `cut`, "inside" and a `combination`, or "limit".
+        A `cut` with the status "cut", a `combination` with the status "inside", or neither with the
+        status "limit".
 
     Raises
     ------
     InputError
-        For a bad argument, or a bad answer of the oracle.
+        If an argument or an answer of the oracle is wrong.
 
     Examples
     --------

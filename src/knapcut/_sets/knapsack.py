@@ -69,20 +69,20 @@ class Knapsack:
     Parameters
     ----------
     weights : sequence of numbers
-        Of any sign.
+        A weight for each variable, of any sign.
     capacity : number
-        The right-hand side.
+        The right-hand side of the row.
     lower : number or sequence of numbers
-        One bound for all variables, or one for each.
+        The lower bounds: one number for all variables, or one for each.
     upper : number or sequence of numbers
-        Likewise.
+        The upper bounds: one number for all variables, or one for each.
     integer : bool or sequence of bool
-        Which variables must be whole.
+        Which variables must take integer values.
 
     Raises
     ------
     InputError
-        For an argument of the wrong kind or length.
+        If an argument is of the wrong kind or length.
 
     Examples
     --------
@@ -145,22 +145,27 @@ class Knapsack:
 
     @cached_property
     def weights(self) -> tuple[Fraction, ...]:
+        """The weight of each variable."""
         return tuple(map(to_fraction, self._row.weights))
 
     @property
     def capacity(self) -> Fraction:
+        """The right-hand side of the row."""
         return to_fraction(self._row.capacity)
 
     @cached_property
     def lower(self) -> tuple[Fraction | float, ...]:
+        """The lower bound of each variable, or -inf where there is none."""
         return tuple(map(to_public_bound, self._bounds[0]))
 
     @cached_property
     def upper(self) -> tuple[Fraction | float, ...]:
+        """The upper bound of each variable, or inf where there is none."""
         return tuple(map(to_public_bound, self._bounds[1]))
 
     @cached_property
     def integer(self) -> tuple[bool, ...]:
+        """Whether each variable must take integer values."""
         return tuple(self._row.variables.integer.tolist())
 
     @property
@@ -198,23 +203,25 @@ class Knapsack:
         Parameters
         ----------
         profits : sequence of numbers
-            One for each variable.
+            A profit for each variable.
         time_limit : float, optional
-            In seconds.
+            The most seconds that the call may take. By default there is no limit.
         method : {"auto", "branch-and-bound", "dynamic-program"}
-            By default, these and a lattice search take turns. No choice changes the optimal value.
+            The search to use. By default these two and several others take turns. No choice changes
+            the optimal value.
         domination, reduced_cost_bounds : bool
             The two switches of Fukasawa and Goycoolea's branch and bound.
 
         Returns
         -------
         Maximum
-            With the status "optimal", "infeasible", "unbounded" or "limit".
+            The best point and a bound, with the status "optimal", "infeasible", "unbounded" or
+            "limit".
 
         Raises
         ------
         InputError
-            For an argument of the wrong kind or length.
+            If an argument is of the wrong kind or length.
 
         Examples
         --------
@@ -250,17 +257,18 @@ class Knapsack:
         point : sequence of numbers
             A value for each variable.
         time_limit : float, optional
-            In seconds.
+            The most seconds that the call may take. By default there is no limit.
 
         Returns
         -------
         Separation
-            With the status "cut" and a `cut`, "inside" and a `combination`, or "limit".
+            A `cut` with the status "cut", a `combination` with the status "inside", or neither with
+            the status "limit".
 
         Raises
         ------
         InputError
-            For an argument of the wrong kind or length.
+            If an argument is of the wrong kind or length.
 
         Examples
         --------
@@ -279,17 +287,17 @@ class Knapsack:
         Parameters
         ----------
         cut : Cut
-            On the same variables.
+            An inequality over the variables of the knapsack.
 
         Returns
         -------
         tuple or None
-            The point.
+            A point of the set that violates the cut, or None if there is none.
 
         Raises
         ------
         InputError
-            For an argument of the wrong kind or length.
+            If an argument is of the wrong kind or length.
 
         Examples
         --------

@@ -37,7 +37,7 @@ class PointList:
     Parameters
     ----------
     points : iterable of sequences of int
-        All of one length.
+        The points, which all have the same number of coordinates.
 
     Raises
     ------
@@ -83,18 +83,18 @@ class PointList:
         Parameters
         ----------
         model : Model
-            The model.
+            The model whose rows the assignments must meet.
         variables : iterable of int or str
-            Their indices or names.
+            The indices or the names of the integer variables.
         limit : int
-            The most points.
+            The most points that the list may have.
         time_limit : float, optional
-            In seconds.
+            The most seconds that the call may take. By default there is no limit.
 
         Returns
         -------
         PointList or None
-            None if there are more points than the limit, or at the time limit.
+            The assignments, or None if there are more than the limit or the time runs out.
 
         Raises
         ------
@@ -119,6 +119,7 @@ class PointList:
 
     @property
     def dimension(self) -> int:
+        """The number of coordinates of each point."""
         return self._points.dimension
 
     def __len__(self) -> int:
@@ -144,17 +145,17 @@ class PointList:
         Parameters
         ----------
         profits : sequence of numbers
-            One for each variable.
+            A profit for each variable.
 
         Returns
         -------
         Maximum
-            "infeasible" if there is no point.
+            The best point, or the status "infeasible" if the list is empty.
 
         Raises
         ------
         InputError
-            For an argument of the wrong kind or length.
+            If an argument is of the wrong kind or length.
 
         Examples
         --------
@@ -186,19 +187,20 @@ class PointList:
         point : sequence of numbers
             A value for each variable.
         norm : {"l1", "linf"}
-            Of the coefficients, by which the depth of a cut is measured.
+            The norm of a cut's coefficients, by which its violation is divided to give its depth.
         time_limit : float, optional
-            In seconds.
+            The most seconds that the call may take. By default there is no limit.
 
         Returns
         -------
         Separation
-            With the status "cut" and a `cut`, "inside" and a `combination`, or "limit".
+            A `cut` with the status "cut", a `combination` with the status "inside", or neither with
+            the status "limit".
 
         Raises
         ------
         InputError
-            For an argument of the wrong kind or length.
+            If an argument is of the wrong kind or length.
 
         Examples
         --------

@@ -21,14 +21,19 @@ class Maximum(Deferred):
     """The result of `maximize`."""
 
     status: Literal["optimal", "infeasible", "unbounded", "limit"]
+    """One of "optimal", "infeasible", "unbounded" and "limit"."""
     value: Fraction | None
     """The profit of `x`; None if the set is infeasible or the profit unbounded."""
     x: Vector | None
     """The best point found. If the profit is unbounded, some point of the set."""
     bound: Fraction | float
-    """No point has a greater profit. It is -inf if infeasible and inf if unbounded."""
+    """A value that no point's profit exceeds. It is -inf if the set is empty, and inf if the profit
+    is unbounded.
+    """
     ray: Vector | None = None
-    """If unbounded: `x` plus any whole multiple of it is in the set, and its profit is positive."""
+    """If the profit is unbounded, a direction of positive profit: `x` plus any positive integer
+    multiple of it is in the set.
+    """
     nodes: int = 0
     """The number of branch-and-bound nodes."""
 
@@ -47,9 +52,13 @@ class Combination(Deferred):
     """
 
     points: tuple[Vector, ...]
+    """The points of the set that are combined."""
     weights: tuple[Fraction, ...]
+    """The weight of each point."""
     rays: tuple[Vector, ...] = field(default_factory=tuple)
+    """The directions in which the set is unbounded that are added."""
     ray_weights: tuple[Fraction, ...] = field(default_factory=tuple)
+    """The weight of each ray."""
 
     if TYPE_CHECKING:
         _inside: Inside = field(init=False)
@@ -75,8 +84,11 @@ class Separation(Result):
     """The result of a separation: a violated cut, a proof that there is none, or a limit."""
 
     status: Literal["cut", "inside", "limit"]
+    """One of "cut", "inside" and "limit"."""
     cut: Cut | None = None
+    """With the status "cut", a valid inequality that the point violates."""
     combination: Combination | None = None
+    """With the status "inside", the point as a convex combination of points of the set."""
 
 
 def to_separation(found: Rows | Inside) -> Separation:

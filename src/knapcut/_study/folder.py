@@ -29,26 +29,39 @@ class Run(Result):
     __module__ = "knapcut"  # for pickles; see knapcut._stored.pickles
 
     model: str
+    """The name of the model."""
     rows: str
+    """The name of the row set."""
     family: str
+    """The name of the cut family, or several joined by "+"."""
     status: str
+    """The status of the closure, or "error", "crashed" or "timeout"."""
     optimum: Fraction | None = None
+    """The model's optimum or best known value, if one was given."""
     lp_bound: Fraction | float | None = None
+    """The optimum of the LP relaxation, or None if the run failed."""
     bound: Fraction | float | None = None
+    """The bound that the cuts reach, or None if the run failed."""
     cuts: int | None = None
+    """The number of cuts in the last LP."""
     rounds: int | None = None
+    """The number of rounds of cuts."""
     seconds: float | None = None
+    """The time that the closure took."""
     notes: tuple[str, ...] = ()
+    """Remarks on the run, such as the cause of an error."""
     version: str = ""
+    """The version of knapcut that made the run."""
     options: dict[str, Any] = field(default_factory=dict)
+    """The limits and other options that the run had."""
     history: tuple[tuple[float, float], ...] = field(default=(), repr=False)
-    """Seconds, and the LP solver's value then."""
+    """Pairs of the seconds since the start and the LP's value at that time."""
     is_best_known: bool = False
     """True if `optimum` is only the best known value. The gaps are then measured against that."""
 
     @property
     def gap_closed(self) -> float:
-        """In percent; NaN without an optimum or a finite bound."""
+        """The gap closed, in percent. It is NaN without an optimum or a finite bound."""
         return gap_closed(self.lp_bound, self.bound, self.optimum)
 
 

@@ -62,30 +62,31 @@ def study(
     Parameters
     ----------
     models : path or iterable of paths
-        Files, or folders of them.
+        The model files, or folders of them.
     out : str or PathLike
         The folder for the results, tables and plots.
     rows : str or list
-        As for `closure`. Each entry is a run of its own.
+        The row sets, named as for `closure`. Each entry is a run of its own.
     cuts : str or list
-        Likewise; "a+b" runs families together.
+        The cut families, named as for `closure`. Each entry is a run of its own, and "a+b" runs two
+        families together.
     optima : optional
         The known optima; see the page on studies.
     time_limit, rounds : optional
-        For each run.
+        The limits of each run, as for `closure`.
     executor : concurrent.futures.Executor, optional
-        It takes the runs.
+        An executor that takes the runs in place of local processes, such as Dask's.
     jobs : int
         Without an executor, the number of local processes.
     retry : bool
         Whether to do the failed runs again.
     progress : callable, optional
-        It gets each new run, and the number still to come.
+        A function that is called with each finished run, and the number of runs still to come.
 
     Returns
     -------
     list of Run
-        One for each model, row set and family.
+        One run for each model, row set and family.
 
     Raises
     ------

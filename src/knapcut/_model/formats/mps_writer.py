@@ -26,12 +26,12 @@ def write(model: Model, path: PathLike, *, portable: bool = False) -> None:
     Parameters
     ----------
     model : Model
-        The model.
+        The model to write.
     path : str or PathLike
-        `.mps.gz`, `.mps.bz2` and `.mps.xz` are compressed.
+        The file to write. A name that ends in `.mps.gz`, `.mps.bz2` or `.mps.xz` is compressed.
     portable : bool
-        Whether to write a form that they all read, in which a maximization becomes the minimization
-        of minus its objective.
+        Whether to write a form that all those solvers read. In it, a maximization becomes the
+        minimization of minus its objective.
 
     Raises
     ------

@@ -29,7 +29,7 @@ def read(path: PathLike, *, format: str | None = None, index: int | None = None)
     Parameters
     ----------
     path : str or PathLike
-        The file.
+        The file to read. It may be compressed with gzip, bzip2 or xz.
     format : str, optional
         "mps", "lp", "mknap", "mknap2", "gap", "facility" or "pmedian". By default the file decides.
     index : int, optional
@@ -38,12 +38,12 @@ def read(path: PathLike, *, format: str | None = None, index: int | None = None)
     Returns
     -------
     Model
-        With every decimal as it is written.
+        The model, with every decimal exactly as it is written.
 
     Raises
     ------
     InputError
-        It names the file, the line and the cause.
+        If the file cannot be read as a model. The message names the file, the line and the cause.
 
     Examples
     --------

@@ -47,19 +47,19 @@ def solve_tour(
     Parameters
     ----------
     distances : matrix, str or PathLike
-        A symmetric matrix, or a TSPLIB file.
+        A symmetric matrix of distances, or the path of a TSPLIB file.
     method : str
         One of the four methods of `solve` for 0-1 models.
     time_limit : float, optional
-        In seconds.
+        The most seconds that the call may take. By default there is no limit.
     frequency : int, optional
-        The K of "aggregated-cardinality".
+        The number of LP solutions whose regions "aggregated-cardinality" joins: K in Oğuz's paper.
 
     Returns
     -------
     Answer
-        With the `tour`. `x` has a value for each pair of nodes, in the order (0, 1), (0, 2), ...,
-        (1, 2), ...
+        The shortest `tour` that was found. `x` has a value for each pair of nodes, in the order (0,
+        1), (0, 2), ..., (1, 2), ...
 
     Raises
     ------
