@@ -45,7 +45,9 @@ class Problem:
 
     @cached_property
     def answer(self) -> kc.Answer:
-        return kc.solve(self.model, time_limit=PREPARATION_SECONDS)
+        """It has a finite bound, which the methods for 0-1 models give before any LP is solved."""
+        answer = kc.solve(self.model, time_limit=PREPARATION_SECONDS)
+        return kc.solve(self.model, "recursive", 0) if answer.bound == np.inf else answer
 
     @cached_property
     def closure(self) -> kc.Closure:
@@ -128,4 +130,4 @@ def location(sites: int, clients: int, random: Random) -> Problem:
 def tour(random: Random) -> Problem:
     """The matrix has the distances."""
     x, y = random.integers(0, 10**5, (2, 1000, 1))
-    return Problem(x.ravel(), np.hypot(x - x.T, y - y.T).astype(int), -np.inf, np.inf)
+    return Problem(x.ravel(), np.hypot(x - x.T, y - y.T).astype(int), -np.inf, 0)

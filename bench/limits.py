@@ -22,6 +22,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.optimize import LinearConstraint
 
 import knapcut as kc
 from bench import extreme_models as models
@@ -56,16 +57,16 @@ class Trial(NamedTuple):
 
 TRIALS = Trial(0), Trial(1), Trial(0.5, is_interrupted=True), Trial(1.5, is_decimal=True)
 """Decimal data come last, since their files replace those of the whole data."""
-LONG_TRIAL = Trial(4)
-"""For the calls that reach further steps by then."""
 LONG_CALLS = ("solve auto", "solve lagrangian", "closure all", "closure both")
+"""These also get a longer limit, by which they reach further steps."""
 
 
 Call = Callable[[Problem, float | None], Any]
 
 
 def _milp(problem: Problem, limit: float | None) -> Any:
-    rows, options = (problem.matrix, problem.lower, problem.upper), {"time_limit": limit}
+    rows = LinearConstraint(problem.matrix, problem.lower, problem.upper)
+    options = {"time_limit": limit}
     return kc.milp(
         -problem.profits, integrality=1, bounds=(0, 1), constraints=rows, options=options
     ).answer
@@ -102,9 +103,8 @@ ON_TOURS: dict[str, Call] = {
 
 
 def _certificate(problem: Problem) -> Path:
-    """The answer's, if there is one and it is written soon; else the closure's."""
-    path, has_bound = Path("large.json"), np.isfinite(float(problem.answer.bound))
-    if not (has_bound and kc.write_certificate(problem.answer, path, PREPARATION_SECONDS)):
+    """The answer's, if it is written soon; else the closure's."""
+    if not kc.write_certificate(problem.answer, path := Path("large.json"), PREPARATION_SECONDS):
         kc.write_certificate(problem.closure, path)
     return path
 
@@ -171,6 +171,7 @@ class Shape(NamedTuple):
     calls: list[str]
     megabytes: int = 3000
     """The cap on the address space."""
+    long_trial: Trial = Trial(4)
 
 
 SHAPES = {
@@ -181,7 +182,7 @@ SHAPES = {
     "wide": Shape(partial(models.multidimensional, 10, 100_000), MAIN_CALLS),
     "long-decimals": Shape(models.long_decimals, MAIN_CALLS),
     "separable": Shape(models.separable, MAIN_CALLS),
-    "equation": Shape(partial(models.equation, 40_000), MAIN_CALLS),
+    "equation": Shape(partial(models.equation, 40_000), MAIN_CALLS, long_trial=Trial(10)),
     "assignment": Shape(partial(models.assignment, 3, 100_000), [*MAIN_CALLS, *ON_RESULTS]),
     "location": Shape(partial(models.location, 5, 40_000), MAIN_CALLS),
     "tour": Shape(models.tour, list(ON_TOURS)),
@@ -230,7 +231,7 @@ def run_trial(call: Callable[[Any], Any], trial: Trial, megabytes: int) -> Recor
 
 def run(shape: str, names: list[str], limit: float | None) -> Record:
     load_highs()
-    build, _, megabytes = SHAPES[shape]
+    build, _, megabytes, long_trial = SHAPES[shape]
     whole = build(np.random.default_rng(0))
     problems = whole, whole.in_hundredths()
     for problem in problems:
@@ -238,7 +239,7 @@ def run(shape: str, names: list[str], limit: float | None) -> Record:
     records: Record = {name: [] for name in names}
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         for name in names:
-            trials = [*TRIALS, LONG_TRIAL] if name in LONG_CALLS else TRIALS
+            trials = [*TRIALS, long_trial] if name in LONG_CALLS else TRIALS
             prepare = cache(CALLS[name].prepare)
             for trial in trials if limit is None else [Trial(limit)]:
                 call = partial(CALLS[name].call, prepare(problems[trial.is_decimal]))
@@ -262,7 +263,9 @@ def _fault(trial: Trial, record: Record) -> str | None:
 def report(shape: str, options: argparse.Namespace) -> list[str]:
     """Prints the table of a shape, and returns its faults."""
     rows, faults, names = [], [], options.names or SHAPES[shape].calls
-    columns = [*TRIALS, LONG_TRIAL] if options.limit is None else [Trial(options.limit)]
+    columns = (
+        [*TRIALS, SHAPES[shape].long_trial] if options.limit is None else [Trial(options.limit)]
+    )
     [measured] = measure([("limits.run", shape, names, options.limit)], options)
     for name in names:
         records = {Trial(*fields): record for fields, record in measured[name]}

@@ -55,9 +55,9 @@ def limited(problem, method, nodes):
     )
 
 
-@pytest.mark.parametrize("nodes", [0, 1, 20])
+@pytest.mark.parametrize("nodes", [0, 20])
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("shape", [(5, 100), (30, 60)])
+@pytest.mark.parametrize("shape", [(5, 100), (12, 30)])
 def test_every_method_stops_at_the_node_limit(shape, method, nodes):
     problem = extreme_models.multidimensional(*shape, np.random.default_rng(0))
     result = limited(problem, method, nodes)

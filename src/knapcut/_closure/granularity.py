@@ -26,7 +26,8 @@ def objective_step(model: Arrays) -> mpq | None:
 def rounded_bound(proof: Proof, family: str, deadline: Deadline) -> DualBound | None:
     """A better bound from one cut: the Chvátal-Gomory rounding of the proof itself."""
     program, sign = proof.program, proof.program.sign
-    step = objective_step(program.model) if program.has_time_for_exact_pass(deadline) else None
+    has_time = program.has_time_for_exact_pass(deadline, passes=3)  # the bound, the cut, its bound
+    step = objective_step(program.model) if has_time else None
     if step is None or (sign * (proof.value - program.offset) / step).denominator == 1:
         return None
     bound = proof.exact()

@@ -69,9 +69,9 @@ class Program:
         is_void = self.lower.find(math.inf) >= 0 or self.upper.find(-math.inf) >= 0
         return is_void or bool((self.lower.signs(self.upper) > 0).any())
 
-    def has_time_for_exact_pass(self, deadline: Deadline) -> bool:
+    def has_time_for_exact_pass(self, deadline: Deadline, passes: int = 1) -> bool:
         """Whether to turn a safe bound into an exact one, which cannot be stopped halfway."""
-        seconds = SECONDS_PER_NUMBER * (self.size + len(self.model.rows.values))
+        seconds = passes * SECONDS_PER_NUMBER * (self.size + len(self.model.rows.values))
         return seconds <= deadline.remaining() + BRIEF_SECONDS
 
     def on_columns(self, vector: Rationals) -> Rationals:
