@@ -13,7 +13,7 @@ from knapcut._kernels.core.budget import Deadline
 from knapcut._search.lagrangian import structure
 from knapcut._search.solve import METHODS
 
-MOMENTS = 12
+MOMENTS = 6
 
 
 class Countdown(Deadline):
