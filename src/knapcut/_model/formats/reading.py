@@ -9,11 +9,12 @@ from knapcut._core.showing import brief
 from knapcut._model import Model
 from knapcut._model.formats.lp import read_lp
 from knapcut._model.formats.mps import read_mps
-from knapcut._model.formats.orlib import COLLECTIONS, fitting_formats, read_collection
+from knapcut._model.formats.orlib import LAYOUTS
+from knapcut._model.formats.orlib_choice import HOW_TO_NAME, guess_layout, read_collection
 from knapcut._model.formats.source import PathLike, Source, extension
 
 _READERS: dict[str, Callable[[Source], Model]] = {"mps": read_mps, "lp": read_lp}
-FORMATS = (*_READERS, *COLLECTIONS, "tsplib")
+FORMATS = (*_READERS, *LAYOUTS, "tsplib")
 
 _EXTENSIONS = {".mps": "mps", ".lp": "lp", ".tsp": "tsplib", ".gap": "gap", ".pmed": "pmedian"}
 _FIRST_LINES = {
@@ -31,7 +32,8 @@ def read(path: PathLike, *, format: str | None = None, index: int | None = None)
     path : str or PathLike
         The file.
     format : str, optional
-        "mps", "lp", "mknap", "mknap2", "gap", "facility" or "pmedian". By default the file decides.
+        "mps", "lp", "mknap", "mknap2", "gap", "facility", "warehouse", "pmedian" or
+        "uncapacitated". By default the file decides, and one that fits several is refused.
     index : int, optional
         Counted from 1, it picks a problem from an OR-Library file that holds several.
 
@@ -68,7 +70,7 @@ def read_source(source: Source, format: str | None, index: int | None) -> Model:
         format = format.lower() if format else _detect(source)
         if format == "tsplib":
             raise InputError("is a TSPLIB file: use `knapcut solve` or `knapcut.solve_tour`")
-        if format in COLLECTIONS:
+        if format in LAYOUTS:
             return read_collection(source, format, index)
         if index not in (None, 1):
             raise InputError(
@@ -87,14 +89,11 @@ def _detect(source: Source) -> str:
     lines = map(str.strip, source.lines())
     first = next((line for line in lines if line and line[0] not in "*\\#"), "")
     found = next((name for name, start in _FIRST_LINES.items() if start.match(first)), None)
-    found = found or _EXTENSIONS.get(extension(source.path))
-    candidates = [found] if found else fitting_formats(source)
+    found = found or _EXTENSIONS.get(extension(source.path)) or guess_layout(source)
     source.line = 0
-    # Sizes that fit one of these formats too have always meant the other.
-    candidates = [name for name in candidates if name not in ("facility", "pmedian")] or candidates
-    if len(candidates) != 1:
+    if found is None:
         raise InputError(
-            f"cannot tell the format: name one of {', '.join(candidates or FORMATS)}"
-            + ("" if candidates else " to learn where the file departs from it")
+            f"cannot tell the format: name one of {', '.join(FORMATS)} {HOW_TO_NAME}, "
+            "to learn where the file departs from it"
         )
-    return candidates[0]
+    return found
