@@ -227,7 +227,7 @@ def test_a_stored_run_has_an_optimum():
     [
         ("name;optimum\na;1,5\n", "line 2: '1,5' is ambiguous"),
         ("name,optimum\na,1,5\n", "line 2: .*decimal comma"),
-        ("name,optimum\na,1\na,2\n", "line 3: a has two"),
+        ("name,optimum\na,1\na,2\n", "line 3: 'a' has two"),
         ("a,1\n", "no header"),
         ("name,optimum\n", "holds no optimum"),
         ("=opt= a\n", "line 1"),

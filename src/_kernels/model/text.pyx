@@ -5,8 +5,6 @@ from cpython.exc cimport PyErr_CheckSignals
 from cpython.unicode cimport PyUnicode_FromKindAndData
 from libc.string cimport memchr
 
-from knapcut._core.errors import InputError
-
 cdef enum:
     FIRST_SLOTS = 64
     LONGEST_QUOTE = 60
@@ -43,11 +41,7 @@ cdef class Lines:
     cdef bint advance(self) except -1:
         if self.position > self.chunk.size:
             PyErr_CheckSignals()
-            try:
-                chunk = next(self.chunks, None)
-            except InputError:
-                self.number = self.source.line  # of the line that the source has refused
-                raise
+            chunk = next(self.chunks, None)
             if chunk is None:
                 return False
             self.passed.append(chunk)

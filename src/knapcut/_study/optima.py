@@ -10,7 +10,7 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from knapcut._core.errors import InputError
-from knapcut._core.numbers import to_rational
+from knapcut._model.formats.fields import FiniteNumbers, quoted
 from knapcut._model.formats.source import PathLike, Source
 
 NAME_COLUMNS = ("name", "instance", "model", "problem")
@@ -20,6 +20,7 @@ STATUS_COLUMNS = ("status", "state", "solution_status")
 PROVED = ("opt", "optimal", "optimum", "proved", "proven", "solved", "closed", "easy", "hard")
 """The statuses of an optimum, the last two MIPLIB's. Any other is taken to claim less."""
 _MISSING = ("", "-", "na", "n/a", "infeasible", "unbounded")
+_SOLU_LINE = re.compile(r"^[^\S\n]*+=[a-z]+=(\s|$)", re.IGNORECASE | re.MULTILINE)
 _MODEL_SUFFIX = re.compile(r"(\.(mps|lp|gap|txt|dat))?(\.(gz|bz2|xz))?$", re.IGNORECASE)
 
 
@@ -42,14 +43,18 @@ def model_name(path: PathLike) -> str:
 
 def read_optima(path: PathLike) -> Optima:
     source, optima, proved = Source(path), Optima(), set[str]()
+    numbers = FiniteNumbers()
     with source.locating_errors():
-        is_solu = re.search(r"^\s*=[a-z]+=\s", source.text, re.IGNORECASE | re.MULTILINE)
+        source.refuse_long_lines()
+        is_solu = any(map(_SOLU_LINE.search, source.chunks()))
         for name, text, is_proved in _solu_entries(source) if is_solu else _csv_entries(source):
             if "," in text:
-                raise InputError(f"{text!r} is ambiguous: use a decimal point and no separators")
-            value = to_rational(text, f"the optimum of {name}")
+                raise InputError(
+                    f"{quoted(text)} is ambiguous: use a decimal point and no separators"
+                )
+            value = numbers.labelled(text, "the optimum of", name)
             if optima.setdefault(model_name(name), value) != value:
-                raise InputError(f"{name} has two different optima")
+                raise InputError(f"{quoted(name)} has two different optima")
             if is_proved:
                 proved.add(model_name(name))
         source.line, optima.unproved = 0, set(optima) - proved
@@ -67,7 +72,7 @@ def _solu_entries(source: Source) -> Iterator[_Entry]:
                 raise InputError(f"expected {kind}, a name and a value")
             yield _Entry(fields[0], fields[1], kind.lower() == "=opt=")
         elif not re.match(r"=[a-z]+=$|#", kind, re.IGNORECASE):
-            raise InputError(f"{kind[:40]!r} is none of =opt=, =best=, =inf= and the like")
+            raise InputError(f"{quoted(kind)} is none of =opt=, =best=, =inf= and the like")
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
@@ -95,7 +100,7 @@ def _find_header(lines: Iterator[str]) -> tuple[str, list[str]] | None:
 
 
 def _csv_entries(source: Source) -> Iterator[_Entry]:
-    lines = source.lines()
+    lines = filter(str.strip, source.lines())
     if (header := _find_header(lines)) is None:
         source.line = 0
         raise InputError(

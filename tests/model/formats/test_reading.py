@@ -10,7 +10,7 @@ import pytest
 import knapcut as kc
 from bench import models
 from bench.readers import differences, read_with_highs
-from knapcut._model.formats import source
+from knapcut._model.formats import text_limits
 from tests.enumeration import INF
 from tests.model.formats.samples import LP, MPS, SAMPLES, read_sample
 
@@ -116,7 +116,7 @@ def test_files_that_cannot_be_read(saved, tmp_path, monkeypatch):
         saved("binary.mps", bytes(range(256))): "not a text file",
         saved("bomb.mps.xz", lzma.compress(b" " * 10**6)): "more than the limit",
     }
-    monkeypatch.setattr(source, "MAX_BYTES", 10**5)
+    monkeypatch.setattr(text_limits, "MAX_BYTES", 10**5)
     for path, complaint in cases.items():
         with pytest.raises(kc.InputError, match=complaint):
             kc.read(path)

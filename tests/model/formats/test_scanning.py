@@ -8,7 +8,7 @@ from random import Random
 import pytest
 
 import knapcut as kc
-from knapcut._model.formats import source
+from knapcut._model.formats import source, text_limits
 from knapcut._model.formats.lp_dialect import Dialect
 from tests.model.formats.samples import LP, MPS, SAMPLES, read_sample
 
@@ -63,19 +63,23 @@ def test_repeated_terms_add_up(saved):
 def test_blocks_may_end_anywhere(name, encoding, size, saved, monkeypatch):
     text = SAMPLES[name].replace("first", "première").replace("third", "第三😀")
     expected = read_sample(saved(name, text))
-    monkeypatch.setattr(source, "CHUNK", size)
+    monkeypatch.setattr(text_limits, "BLOCK", size)
     as_saved = text.replace("\n", "\r\n").replace(" ", "\xa0") + "\x1a"
     assert read_sample(saved(name, as_saved.encode(encoding))) == expected
 
 
 @pytest.mark.parametrize(("name", "text", "line"), [("a.mps", MPS, 19), ("a.lp", LP, 6)])
 def test_an_error_keeps_its_line_across_blocks(name, text, line, saved, monkeypatch):
-    monkeypatch.setattr(source, "CHUNK", 16)
+    monkeypatch.setattr(text_limits, "BLOCK", 16)
     with pytest.raises(kc.InputError, match=f"line {line}: .*comma"):
         kc.read(saved(name, text.replace("1234.5", "1234,5")))
-    monkeypatch.setattr(source, "MAX_LINE_LENGTH", 100)
-    with pytest.raises(kc.InputError, match=f"line {line}: longer than the limit"):
-        kc.read(saved(name, text.replace("1234.5", "1" * 100)))
+
+
+def test_a_long_line_keeps_its_number_across_blocks(saved, monkeypatch):
+    monkeypatch.setattr(text_limits, "BLOCK", 16)
+    monkeypatch.setattr(source, "MAX_SPLIT_LINE_LENGTH", 100)
+    with pytest.raises(kc.InputError, match="line 19: longer than the limit"):
+        kc.read(saved("a.mps", MPS.replace("1234.5", "1" * 100)))
 
 
 @pytest.mark.parametrize("separator", [" ", "\n"])

@@ -7,7 +7,7 @@ from knapcut._kernels.model.text import Lines
 from knapcut._model import Model
 from knapcut._model.arguments import distinct_names
 from knapcut._model.formats.draft import to_model
-from knapcut._model.formats.fields import FiniteNumbers, parse_field, parse_limit
+from knapcut._model.formats.fields import FieldParser, FiniteNumbers, parse_limit
 from knapcut._model.formats.lp_dialect import Dialect
 from knapcut._model.formats.lp_slips import PUNCTUATED, check_punctuation, check_spelling
 from knapcut._model.formats.source import Source
@@ -27,7 +27,7 @@ def _name_rows(labels: list[str]) -> list[str]:
 def _gather(source: Source) -> Draft:
     draft, lines = Draft(source.stem), Lines(source)
     dialect = Dialect(source, lines, draft.columns)
-    statements = Statements(draft, Numbers(parse_field, parse_limit), lines, dialect)
+    statements = Statements(draft, Numbers(FieldParser(), parse_limit), lines, dialect)
     statements.read()
     _check_names(statements, draft, dialect)
     if dialect.commented_constant:

@@ -93,7 +93,7 @@ def _in_ascii(line: str) -> str:
 
 def _checked(text: str) -> str:
     """The line without an empty quadratic part. What the format lacks is refused by name."""
-    if mark := _FOREIGN_COMMENT.search(text):
+    if any(sign in text for sign in "/#%!") and (mark := _FOREIGN_COMMENT.search(text)):
         raise InputError(f"{quoted(mark[0])} starts no comment in the LP format: use a backslash")
     if "::" in text and _SOS.search(text):
         refuse("SOS constraints")

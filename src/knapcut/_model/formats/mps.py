@@ -14,7 +14,7 @@ from knapcut._model import Model
 from knapcut._model.arguments import refuse
 from knapcut._model.formats.doubts import Doubts
 from knapcut._model.formats.draft import to_model
-from knapcut._model.formats.fields import parse_field, parse_limit, quoted
+from knapcut._model.formats.fields import FieldParser, parse_limit, quoted
 from knapcut._model.formats.mps_layouts import split_at_columns, split_at_gaps
 from knapcut._model.formats.origin import Origin, find_origin
 from knapcut._model.formats.source import Source
@@ -39,6 +39,7 @@ def read_mps(source: Source) -> Model:
 
     If every way fails, the error is that of the one that came furthest.
     """
+    source.refuse_long_lines()
     draft = _gather(source)
     source.release()
     return to_model(draft)
@@ -88,7 +89,7 @@ class _Reader:
         self.draft = Draft(source.stem)
         self.lines = Lines(source)
         dialect = Dialect(self.doubts, split is not None, self.origin is Origin.OR_TOOLS)
-        self.records = Records(self.draft, Numbers(parse_field, parse_limit), self.lines, dialect)
+        self.records = Records(self.draft, Numbers(FieldParser(), parse_limit), self.lines, dialect)
         self.rows = self.records.rows
         self.section = ""
         self.sections_seen: set[str] = set()

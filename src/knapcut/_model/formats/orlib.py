@@ -1,7 +1,7 @@
 """The layouts of files of plain numbers: knapsacks, assignment, location and p-medians."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple, NoReturn, TypeAlias
 
@@ -11,7 +11,7 @@ from knapcut._core.errors import InputError
 from knapcut._kernels.model.draft import check_dimension
 from knapcut._model import Model
 from knapcut._model.formats.orlib_models import assignment_model, knapsack_model, location_model
-from knapcut._model.formats.records import Fit, Records, words_of
+from knapcut._model.formats.records import Fit, Records
 from knapcut._model.formats.source import Source
 
 _MKNAP2_TITLE = re.compile(r"\s*problem\s+\S+\s*", re.IGNORECASE)
@@ -33,7 +33,7 @@ def _read_titled(source: Source) -> Collection:
     has_titles = any(map(_MKNAP2_TITLE.fullmatch, source.lines()))
     lines = source.lines()
     if not has_titles:
-        return _read_problems(lines, _mknap2_problem, counted=False)
+        return _read_problems(Records(lines), _mknap2_problem, 1)
     problems = []
     for line in lines:
         if _MKNAP2_TITLE.fullmatch(line):
@@ -46,15 +46,14 @@ def _read_titled(source: Source) -> Collection:
 
 def _read_counted(read_problem: Callable[[Records], Problem], source: Source) -> Collection:
     """A number alone on the first line counts the problems; without it there is one."""
-    counted = len(next(filter(None, map(words_of, source.lines())), [])) == 1
-    return _read_problems(source.lines(), read_problem, counted)
+    records = Records(source.lines())
+    [count] = records.sizes("problems") if records.is_next_alone() else [1]
+    return _read_problems(records, read_problem, count)
 
 
 def _read_problems(
-    lines: Iterator[str], read_problem: Callable[[Records], Problem], counted: bool
+    records: Records, read_problem: Callable[[Records], Problem], count: int
 ) -> Collection:
-    records = Records(lines)
-    [count] = records.sizes("problems") if counted else [1]
     problems = [read_problem(records) for _ in range(count)]
     records.expect_end()
     return Collection(problems, records.fit(), records.may_be_transposed())

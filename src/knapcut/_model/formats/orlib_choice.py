@@ -1,12 +1,14 @@
 """Chooses the layout of a file of plain numbers, or checks the one that the user has named."""
 
 from contextlib import suppress
+from itertools import chain
 
 from knapcut._core.errors import InputError
 from knapcut._core.showing import brief
 from knapcut._model import Model
+from knapcut._model.formats.fields import FiniteNumbers, is_number
 from knapcut._model.formats.orlib import GUESSED_LAYOUTS, LAYOUTS, Collection
-from knapcut._model.formats.records import Fit
+from knapcut._model.formats.records import Fit, words_of
 from knapcut._model.formats.source import Source
 
 HOW_TO_NAME = "with --format or format="
@@ -14,8 +16,10 @@ HOW_TO_NAME = "with --format or format="
 
 def guess_layout(source: Source) -> str | None:
     """The one layout that the file bears out, or None if none accounts for all its numbers."""
+    source.refuse_long_lines()
     fits = _fits(source)
     if not fits:
+        _check_numbers(source)
         return None
     candidates = _candidates(fits)
     if max(fits.values()) == Fit.CONTRADICTED:
@@ -33,6 +37,7 @@ def guess_layout(source: Source) -> str | None:
 
 def read_collection(source: Source, layout: str, index: int | None) -> Model:
     """Checks the whole file, and builds the problem of that index, counted from 1."""
+    source.refuse_long_lines()
     collection = LAYOUTS[layout](source)
     source.line, count = 0, len(collection.problems)
     _check_lines(source, layout, collection)
@@ -45,6 +50,15 @@ def read_collection(source: Source, layout: str, index: int | None) -> Model:
             f"index {brief(index)} is past the number of problems in the file, {count}"
         )
     return collection.problems[index - 1](f"{source.stem}-{index}")
+
+
+def _check_numbers(source: Source) -> None:
+    """In a file that starts with a number, a bad number is the likeliest cause of a misfit."""
+    numbers, words = FiniteNumbers(), chain.from_iterable(map(words_of, source.lines()))
+    if is_number(next(words, "")):
+        for word in words:
+            if word[0].isdigit():
+                numbers[word]  # raises an error that names the cause
 
 
 def _check_lines(source: Source, layout: str, collection: Collection) -> None:

@@ -17,6 +17,7 @@ _READERS: dict[str, Callable[[Source], Model]] = {"mps": read_mps, "lp": read_lp
 FORMATS = (*_READERS, *LAYOUTS, "tsplib")
 
 _EXTENSIONS = {".mps": "mps", ".lp": "lp", ".tsp": "tsplib", ".gap": "gap", ".pmed": "pmedian"}
+_START_OF_CONTENT = re.compile(r"^[^\S\n]*+([^\s*\\#].{0,200})", re.MULTILINE)
 _FIRST_LINES = {
     "tsplib": re.compile(r"(name|type|comment|dimension|edge_weight_type)\s*:", re.IGNORECASE),
     "mps": re.compile(r"(name|rows|objsense?|objname)(\s|$)", re.IGNORECASE),
@@ -86,8 +87,8 @@ def detect_format(source: Source) -> str:
 
 
 def _detect(source: Source) -> str:
-    lines = map(str.strip, source.lines())
-    first = next((line for line in lines if line and line[0] not in "*\\#"), "")
+    starts = filter(None, map(_START_OF_CONTENT.search, source.chunks()))
+    first = next((start[1] for start in starts), "")
     found = next((name for name, start in _FIRST_LINES.items() if start.match(first)), None)
     found = found or _EXTENSIONS.get(extension(source.path)) or guess_layout(source)
     source.line = 0

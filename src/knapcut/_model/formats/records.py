@@ -5,7 +5,6 @@ file does not name its layout, and several layouts may account for the same coun
 programs start a new line with each record, so the line breaks tell which layout was meant.
 """
 
-import re
 from array import array
 from collections.abc import Iterator
 from enum import IntEnum
@@ -21,8 +20,6 @@ from knapcut._model.formats.fields import FiniteNumbers, quoted
 
 WORDS_AT_ONCE = 2**16
 """More save calls, and fewer heed Ctrl-C sooner and take less memory on a very long line."""
-
-_COMMENT = re.compile(r"#|//")
 
 
 class Fit(IntEnum):
@@ -45,7 +42,7 @@ class _Table(NamedTuple):
 
 
 def words_of(line: str) -> list[str]:
-    return _COMMENT.split(line, maxsplit=1)[0].split()
+    return line.partition("#")[0].partition("//")[0].split()
 
 
 class Records:

@@ -1,4 +1,4 @@
-"""Solutions in MIPLIB's format: a line `=obj= value`, and `name value` for each nonzero."""
+"""Writes solutions in MIPLIB's layout, and reads those of other solvers too."""
 
 from collections.abc import Sequence
 from decimal import Context, Decimal
@@ -7,10 +7,10 @@ from fractions import Fraction
 from gmpy2 import mpq
 
 from knapcut._core.errors import InputError
-from knapcut._core.numbers import to_rational
 from knapcut._model import Model
-from knapcut._model.formats.fields import quoted
+from knapcut._model.formats.fields import FiniteNumbers, quoted
 from knapcut._model.formats.output import write_whole
+from knapcut._model.formats.solution_layouts import OBJECTIVE_MARK, listed_values
 from knapcut._model.formats.source import PathLike, Source
 
 DIGITS = 40
@@ -18,11 +18,13 @@ DIGITS = 40
 
 
 def write_solution(model: Model, x: Sequence[int | Fraction], path: PathLike) -> None:
-    named = [(name, value) for name, value in zip(model.variable_names, x, strict=True) if value]
-    lines = (
-        f"{name} {_decimal(value)}\n" for name, value in [("=obj=", model.evaluate(x)), *named]
-    )
-    write_whole(path, "".join(lines))
+    """The objective value, and each nonzero. If there is none, the first variable stands there,
+    since MIPLIB's checker takes a file without any variable for no solution.
+    """
+    named = list(zip(model.variable_names, x, strict=True))
+    listed = [(name, value) for name, value in named if value] or named[:1]
+    entries = [(OBJECTIVE_MARK, model.evaluate(x)), *listed]
+    write_whole(path, "".join(f"{name} {_decimal(value)}\n" for name, value in entries))
 
 
 def _decimal(value: int | Fraction) -> str:
@@ -33,20 +35,20 @@ def _decimal(value: int | Fraction) -> str:
 
 def read_solution(model: Model, path: PathLike) -> list[mpq]:
     """Variables that it does not list are 0. The objective value is not read."""
-    source, places = Source(path), {name: j for j, name in enumerate(model.variable_names)}
+    source, places, numbers = Source(path), _places(model.variable_names), FiniteNumbers()
     values: dict[int, mpq] = {}
     with source.locating_errors():
-        for line in map(str.strip, source.lines()):
-            if line.startswith("=infeas="):
-                raise InputError("it says that there is no solution")
-            name, text = [*line.rsplit(maxsplit=1), "", ""][:2]
-            if name not in places and (not line or line.startswith(("#", "=obj="))):
-                continue
-            if name not in places or not text:
-                raise InputError(
-                    f"expected a variable of the model and its value, got {quoted(line)}"
-                )
+        source.refuse_long_lines()
+        for name, text in listed_values(source, places):
+            if name not in places:
+                raise InputError(f"expected a variable of the model, got {quoted(name)}")
             if places[name] in values:
                 raise InputError(f"{quoted(name)} is listed twice")
-            values[places[name]] = to_rational(text, "the value")
+            values[places[name]] = numbers.labelled(text, "the value of", name)
     return [values.get(j, mpq(0)) for j in range(model._arrays.width)]
+
+
+def _places(names: Sequence[str]) -> dict[str, int]:
+    """The index of each variable. HiGHS writes underscores for the blanks in a name."""
+    places = {name.replace(" ", "_"): j for j, name in enumerate(names) if " " in name}
+    return places | {name: j for j, name in enumerate(names)}

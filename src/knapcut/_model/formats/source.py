@@ -12,12 +12,10 @@ from typing import Any, BinaryIO, TypeAlias
 
 from knapcut._core.errors import InputError
 from knapcut._model.formats.decoding import decode, wide_encoding
+from knapcut._model.formats.text_limits import MAX_LINE_LENGTH as MAX_LINE_LENGTH
+from knapcut._model.formats.text_limits import MAX_SPLIT_LINE_LENGTH, blocks_within_limits
 
 PathLike: TypeAlias = str | os.PathLike[str]
-
-MAX_BYTES = 2**30
-MAX_LINE_LENGTH = 2**27
-CHUNK = 2**20  # bytes between looks at the size limit and at Ctrl-C
 
 COMPRESSION_MODULES = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
 _MAGIC_NUMBERS = {
@@ -39,7 +37,7 @@ class Source:
             nullcontext(stream) if stream else open_bytes(self.path) as file,
             self.locating_errors(),
         ):
-            self._chunks, self.is_guessed = decode(_read_within_limit(file, start))
+            self._chunks, self.is_guessed = decode(_read_text(file, start))
             if not any(chunk and not chunk.isspace() for chunk in self._chunks):
                 raise InputError("the file is empty")
 
@@ -62,12 +60,16 @@ class Source:
 
     def chunks(self) -> Iterator[str]:
         """The text in runs of whole lines, each without its last line end."""
+        return iter(self._chunks)
+
+    def refuse_long_lines(self) -> None:
+        """A reader calls this if it splits lines into words."""
+        limit = MAX_SPLIT_LINE_LENGTH
         for place, chunk in enumerate(self._chunks):
             # Only the first line of a run can be longer than the blocks in which a file is read.
-            if len(chunk) > MAX_LINE_LENGTH and chunk.find("\n", 0, MAX_LINE_LENGTH + 1) < 0:
+            if len(chunk) > limit and chunk.find("\n", 0, limit + 1) < 0:
                 self.line = 1 + sum(earlier.count("\n") + 1 for earlier in self._chunks[:place])
-                raise InputError(f"longer than the limit of {MAX_LINE_LENGTH} characters")
-            yield chunk
+                raise InputError(f"longer than the limit of {limit} characters")
 
     def opening(self, length: int) -> str:
         """The first characters, up to the end of the first run of lines."""
@@ -150,17 +152,10 @@ def _decompressed(file: BinaryIO, module_name: str, path: Path) -> Iterator[Bina
         raise InputError(f"{path}: the compressed file is damaged: {error}") from None
 
 
-def _read_within_limit(stream: BinaryIO, start: bytes) -> list[bytes]:
-    chunks: list[bytes] = []
-    size = 0
-    while chunk := (b"" if chunks else start) + stream.read(CHUNK):
-        if not chunks:
-            _refuse_binary(chunk)
-        chunks.append(chunk)
-        size += len(chunk)
-        if size > MAX_BYTES:
-            raise InputError(f"holds more than the limit of {MAX_BYTES} bytes of text")
-    return chunks
+def _read_text(stream: BinaryIO, start: bytes) -> list[bytes]:
+    blocks = blocks_within_limits(stream, start)
+    _refuse_binary(first := next(blocks, b""))
+    return [first, *blocks]
 
 
 def _refuse_binary(start: bytes) -> None:

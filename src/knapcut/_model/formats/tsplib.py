@@ -54,6 +54,7 @@ def read_tsplib(file: PathLike | Source) -> TourProblem:
     """Reads a file of TYPE TSP, with distances rounded as TSPLIB defines them."""
     source = file if isinstance(file, Source) else Source(file)
     with source.locating_errors():
+        source.refuse_long_lines()
         return _Reader(source).read()
 
 
