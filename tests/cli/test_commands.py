@@ -1,4 +1,3 @@
-import json
 import os
 import signal
 import subprocess
@@ -12,18 +11,6 @@ from knapcut._cli.main import COMMANDS, main
 from knapcut._closure.loop import CuttingLoop
 from tests.model.formats.samples import SAMPLES
 from tests.models import EXAMPLE, hard_model
-
-
-@pytest.fixture
-def run(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def command(*arguments):
-        code = main(list(map(str, arguments)))
-        out, error = capsys.readouterr()
-        return code, json.loads(out) if "--json" in arguments and out else out, error
-
-    return command
 
 
 def test_the_closure_report(run):
@@ -185,6 +172,7 @@ def test_ctrl_c_prints_the_best_bound_so_far(run, monkeypatch):
         (["closure", EXAMPLE, "--output", "a.lp"], "must end in .mps"),
         (["closure", EXAMPLE, "--certificate", "no/such/folder.json"], "no directory"),
         (["closure", EXAMPLE, "--certificate", EXAMPLE], "is the model"),
+        (["solve", "m.lp", "--solution", "m.lp"], "is the model"),
         (["closure", EXAMPLE, "--plot", "a.txt"], "must end in .png"),
         (["verify", EXAMPLE, EXAMPLE], "no whole certificate"),
     ],

@@ -15,6 +15,7 @@ from gmpy2 import mpq
 from knapcut._closure import Closure
 from knapcut._closure.registry import FAMILIES, FROM_TABLEAU
 from knapcut._core.numbers import to_deadline, to_float
+from knapcut._core.showing import printable
 from knapcut._kernels.core.budget import Deadline
 from knapcut._model import Model
 from knapcut._model.formats import FORMATS, read
@@ -27,7 +28,7 @@ def add_model_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "model", metavar="MODEL", help="an MPS, LP or OR-Library file, compressed or not"
     )
-    parser.add_argument("--format", choices=FORMATS, help="if the extension does not tell")
+    parser.add_argument("--format", choices=FORMATS, help="if the file does not tell")
     parser.add_argument(
         "--index", type=int, metavar="N", help="which problem of an OR-Library file, from 1"
     )
@@ -93,8 +94,8 @@ def status_line(text: str) -> Iterator[Callable[[str], None]]:
     from rich.console import Console
     from rich.text import Text
 
-    with Console(stderr=True).status(Text(text)) as status:
-        yield lambda text: status.update(Text(text))
+    with Console(stderr=True).status(Text(printable(text))) as status:
+        yield lambda text: status.update(Text(printable(text)))
 
 
 def describe(model: Model) -> str:
@@ -131,6 +132,11 @@ def closure_fields(result: Closure) -> dict[str, object]:
     }
 
 
+def print_line(text: str) -> None:
+    """Every line that may hold a name goes through here, so that no name steers the terminal."""
+    print(printable(text))
+
+
 def print_json(fields: Mapping[str, object]) -> None:
     print(json.dumps(fields, allow_nan=False))
 
@@ -138,4 +144,4 @@ def print_json(fields: Mapping[str, object]) -> None:
 def print_report(lines: Sequence[tuple[str, object]]) -> None:
     width = max(len(label) for label, _ in lines)
     for label, text in lines:
-        print(f"{label:<{width}}  {text}")
+        print_line(f"{label:<{width}}  {text}")

@@ -30,7 +30,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.json:
         common.print_json(_fields(comparison))
     else:
-        print(common.describe(model))
+        common.print_line(common.describe(model))
         _print_table(comparison)
     return common.INTERRUPTED if deadline.cancelled else 0
 
@@ -72,6 +72,6 @@ def _print_table(comparison: Comparison) -> None:
     print(plain_table(header.split(), rows))
     for name, result in comparison.families.items():
         for note in result.notes:
-            print(f"note: {note}" if note.startswith(name) else f"note: {name}: {note}")
+            common.print_line(f"note: {note}" if note.startswith(name) else f"note: {name}: {note}")
     if comparison.optimum is None:
         print("note: ORIG-GAP, PERF and KNAP-PERF need --optimum")

@@ -4,14 +4,19 @@ import argparse
 import io
 import os
 import sys
+import traceback
 import warnings
 from collections.abc import Sequence
+from typing import NoReturn
 
 from knapcut._cli import closure, compare, solve, study, verify
 from knapcut._cli.common import BAD_INPUT, INTERRUPTED
 from knapcut._core.errors import InputError
+from knapcut._core.showing import printable
 from knapcut._core.version import __version__
 
+INTERNAL_ERROR = 70
+"""As in sysexits.h. Python's own code for a crash, 1, stands for a rejected certificate."""
 CLOSED_PIPE = 141
 COMMANDS = {
     "closure": closure,
@@ -22,12 +27,18 @@ COMMANDS = {
 }
 
 
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        super().error(printable(message))  # it may quote a file's name
+
+
 def make_parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog="knapcut",
         description="Exact cutting planes for integer programming.",
-        epilog="Exit codes: 0 a result (a limit too), 1 a rejected certificate, 2 bad input, "
-        "3 an undecided certificate, 4 a study that lost its cluster, 130 interrupted.",
+        epilog="Exit codes: 0 a result (a limit too), 1 a rejected certificate, 2 bad input or "
+        "too little memory, 3 an undecided certificate, 4 a study that lost its cluster, "
+        "70 a bug, 130 interrupted.",
     )
     parser.add_argument("--version", action="version", version=f"knapcut {__version__}")
     commands = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
@@ -57,7 +68,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("knapcut: interrupted", file=sys.stderr)
         return INTERRUPTED
+    except MemoryError as error:
+        traceback.clear_frames(error.__traceback__)  # printing needs some of what they hold
+        _complain("error", "out of memory: the input needs more than there is, or than is allowed")
+        return BAD_INPUT
+    except Exception:
+        print(*map(printable, traceback.format_exc().splitlines()), sep="\n", file=sys.stderr)
+        return INTERNAL_ERROR
 
 
 def _complain(kind: str, message: object) -> None:
-    print(f"knapcut: {kind}: {message}", file=sys.stderr)
+    print(f"knapcut: {kind}: {printable(str(message))}", file=sys.stderr)

@@ -32,7 +32,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--gap", metavar="G", help="stop at this relative gap, such as 0.01")
     parser.add_argument("--threads", type=int, default=1, metavar="N", help="use N threads")
-    parser.add_argument("--start", metavar="FILE", help="a solution to start from, as a .sol file")
+    parser.add_argument(
+        "--start",
+        metavar="FILE",
+        help="a solution to start from: ours, or that of SCIP, HiGHS, Gurobi or CBC",
+    )
     parser.add_argument(
         "--solution", metavar="FILE", help="write the best solution, as a .sol file"
     )
@@ -52,6 +56,8 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError("--solution and --certificate name the same file")
     for path in outputs:
         check_writable(path)
+        if os.path.realpath(path) == os.path.realpath(arguments.model):
+            raise InputError(f"{path}: is the model, which an output must not replace")
     with common.status_line(f"solving {arguments.model}") as show:
         source, notes = Source(arguments.model), list[str]()
         if (format := arguments.format or detect_format(source)) == "tsplib":

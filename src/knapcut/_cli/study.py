@@ -77,16 +77,18 @@ def run(arguments: argparse.Namespace) -> int:
     print(plain_table(*summary_cells(runs)))
     for failed in runs:
         if failed.status in FAILURES and not is_lost(failed):  # a warning has summed those up
-            print(f"{failed.model}, {failed.family}: {failed.status}: {'; '.join(failed.notes)}")
+            notes = "; ".join(failed.notes)
+            common.print_line(f"{failed.model}, {failed.family}: {failed.status}: {notes}")
     if unknown := list(dict.fromkeys(each.model for each in runs if each.optimum is None)):
-        print(f"note: gaps need --optima, with a value for {shorten(', '.join(unknown), 60)}")
+        names = shorten(", ".join(unknown), 60)
+        common.print_line(f"note: gaps need --optima, with a value for {names}")
     if unproved := list(dict.fromkeys(each.model for each in runs if each.is_best_known)):
         names = shorten(", ".join(unproved), 60)
-        print(f"note: the value is the best known, and no proved optimum, for {names}")
+        common.print_line(f"note: the value is the best known, and no proved optimum, for {names}")
     if not plots.can_plot():
         print(f"note: {missing_extra('plotting', 'plot')}")
     lost = sum(map(is_lost, runs))
-    print(f"{len(runs) - lost} runs are in {arguments.out}")
+    common.print_line(f"{len(runs) - lost} runs are in {arguments.out}")
     return RUNS_LOST if lost else 0
 
 

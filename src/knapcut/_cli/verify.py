@@ -1,9 +1,11 @@
 """Check a certificate in plain Python rationals, and say what it proves or which step fails."""
 
 import argparse
+from contextlib import suppress
 
-from knapcut._certificates.verification import verify
+from knapcut._certificates.verification import Verification, verify
 from knapcut._cli import common
+from knapcut._core.errors import Limit
 
 EXIT_CODES = {"verified": 0, "rejected": 1, "undecided": 3}
 
@@ -18,12 +20,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     with common.status_line(f"checking {arguments.certificate}"):
-        result = verify(common.read_model(arguments), arguments.certificate, arguments.time_limit)
+        result = _verify(arguments)
     status = "verified" if result else "rejected" if result.decided else "undecided"
     if arguments.json:
         fields = {"status": status, "claim": result.claim, "message": result.message}
         bounds = {"bound": common.json_number(result.bound)}
         common.print_json(fields | bounds | {"bound_exact": common.exact_text(result.bound)})
     else:
-        print(f"{status}: {result.message}")
+        common.print_line(f"{status}: {result.message}")
     return EXIT_CODES[status]
+
+
+def _verify(arguments: argparse.Namespace) -> Verification:
+    with suppress(MemoryError):
+        return verify(common.read_model(arguments), arguments.certificate, arguments.time_limit)
+    return Verification(False, Limit.MEMORY.value, decided=False)

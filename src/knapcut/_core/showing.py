@@ -1,6 +1,7 @@
-"""Shows results and arguments as text, however long their numbers are."""
+"""Shows results and arguments as text, however long their numbers or odd their names."""
 
 import dataclasses
+import unicodedata
 from fractions import Fraction
 from typing import Any, ClassVar
 
@@ -29,6 +30,19 @@ def shown(value: object) -> str:
     if type(value) is list:
         return f"[{', '.join(map(shown, value))}]"
     return repr(value)
+
+
+def printable(text: str) -> str:
+    """The text with Python's escapes for what would steer a terminal, or could not be seen.
+
+    That takes in line ends, escape sequences and the marks that turn the direction of writing.
+    """
+    if text.isprintable():
+        return text
+    return "".join(
+        sign if sign.isprintable() or unicodedata.category(sign) == "Zs" else ascii(sign)[1:-1]
+        for sign in text
+    )
 
 
 def brief(value: object) -> str:

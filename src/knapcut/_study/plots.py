@@ -8,6 +8,7 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from knapcut._core.errors import InputError, missing_extra
+from knapcut._core.showing import printable
 from knapcut._model.formats.output import check_writable, write_whole
 from knapcut._model.formats.source import PathLike, to_path
 
@@ -44,7 +45,8 @@ def _save(figure: Any, path: PathLike) -> None:
 
 
 def _plain(name: str) -> str:
-    return (name if len(name) <= 40 else f"{name[:39]}…").replace("$", r"\$")
+    text = printable(name)
+    return (text if len(text) <= 40 else f"{text[:39]}…").replace("$", r"\$")
 
 
 def _legend(figure: Any, handles: Mapping[str, Any]) -> None:

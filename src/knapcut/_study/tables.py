@@ -1,10 +1,15 @@
-"""Tables as text. A cell is a string, and none is ever read as markup or as a formula."""
+"""Tables as text. A cell is a string, and none is ever read as markup or as a formula.
+
+Control characters are shown as escapes in every kind of table.
+"""
 
 import csv
 import io
 import math
 import re
 from collections.abc import Sequence
+
+from knapcut._core.showing import printable
 
 Cells = Sequence[str]
 
@@ -35,25 +40,22 @@ def _numeric_columns(header: Cells, rows: Sequence[Cells]) -> list[bool]:
     ]
 
 
-def _one_line(text: str) -> str:
-    return " ".join(text.splitlines())
-
-
 def plain_table(header: Cells, rows: Sequence[Cells]) -> str:
-    widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
+    lines = [list(map(printable, row)) for row in (header, *rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     layout = list(zip(widths, _numeric_columns(header, rows), strict=True))
     return "\n".join(
         "  ".join(
             text.rjust(width) if right else text.ljust(width)
             for text, (width, right) in zip(row, layout, strict=True)
         ).rstrip()
-        for row in (header, *rows)
+        for row in lines
     )
 
 
 def markdown_table(header: Cells, rows: Sequence[Cells]) -> str:
     def line(cells: Cells) -> str:
-        escaped = (re.sub(r"[\\`*_\[\]<>|&~$]", r"\\\g<0>", _one_line(text)) for text in cells)
+        escaped = (re.sub(r"[\\`*_\[\]<>|&~$]", r"\\\g<0>", printable(text)) for text in cells)
         return f"| {' | '.join(escaped)} |\n"
 
     rule = "|".join("---:" if right else "---" for right in _numeric_columns(header, rows))
@@ -62,7 +64,7 @@ def markdown_table(header: Cells, rows: Sequence[Cells]) -> str:
 
 def latex_table(header: Cells, rows: Sequence[Cells]) -> str:
     def line(cells: Cells) -> str:
-        escaped = ("".join(_LATEX.get(sign, sign) for sign in _one_line(text)) for text in cells)
+        escaped = ("".join(_LATEX.get(sign, sign) for sign in printable(text)) for text in cells)
         return " & ".join(escaped) + " \\\\\n"
 
     columns = "".join("r" if right else "l" for right in _numeric_columns(header, rows))
@@ -74,8 +76,9 @@ def csv_table(header: Cells, rows: Sequence[Sequence[object]]) -> str:
     """Text is quoted and numbers are not. Text that would be a formula gets a leading `'`."""
 
     def guard(value: object) -> object:
-        is_formula = isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
-        return f"'{value}" if is_formula else "" if value is None else value
+        if not isinstance(value, str):
+            return "" if value is None else value
+        return f"'{printable(value)}" if value.startswith(tuple("=+-@")) else printable(value)
 
     text = io.StringIO()
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")

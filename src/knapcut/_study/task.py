@@ -19,7 +19,7 @@ from typing import Any, TypeAlias
 from gmpy2 import mpq
 
 from knapcut._closure import closure
-from knapcut._core.errors import InputError
+from knapcut._core.errors import InputError, Limit
 from knapcut._core.version import __version__
 from knapcut._model.formats import read
 from knapcut._study.folder import LOST
@@ -138,6 +138,8 @@ def _run(task: Task, folder: Path) -> Record:
             result = closure(model, task.rows, families, task.time_limit, **task.options)
         except InputError as error:
             return failure("error", str(error).replace(str(path), task.file_name))
+        except MemoryError:
+            return failure("crashed", Limit.MEMORY.value)
         except ImportError as error:
             return lost(f"a worker lacks a module ({error})")
     notes = [str(each.message).replace(str(path), task.file_name) for each in caught]
