@@ -5,6 +5,7 @@ import os
 
 from knapcut._certificates.writing import write_certificate
 from knapcut._cli import common
+from knapcut._cli.notes import with_options
 from knapcut._closure import Closure, Progress, closure
 from knapcut._core.errors import InputError
 from knapcut._core.numbers import number_text, to_float, to_rational
@@ -145,4 +146,4 @@ def _report(model: Model, result: Closure, optimum: str | None) -> list[tuple[st
         ("rounds", result.rounds),
         ("seconds", f"{result.seconds:.2f}"),
     ]
-    return lines + [("note", note) for note in result.notes]
+    return lines + [("note", note) for note in with_options(result.notes)]

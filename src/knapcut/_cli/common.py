@@ -6,19 +6,23 @@ import math
 import signal
 import sys
 import threading
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from fractions import Fraction
 
 from gmpy2 import mpq
 
+from knapcut._cli.notes import with_options
 from knapcut._closure import Closure
 from knapcut._closure.registry import FAMILIES, FROM_TABLEAU
-from knapcut._core.numbers import to_deadline, to_float
-from knapcut._core.showing import printable
+from knapcut._core.errors import InputError
+from knapcut._core.numbers import to_deadline, to_float, to_rational
+from knapcut._core.showing import brief, printable
 from knapcut._kernels.core.budget import Deadline
 from knapcut._model import Model
 from knapcut._model.formats import FORMATS, read
+from knapcut._model.intention import READINGS
+from knapcut._model.widening import DEFAULT_TOLERANCE
 
 BAD_INPUT = 2
 INTERRUPTED = 130
@@ -31,6 +35,38 @@ def add_model_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--format", choices=FORMATS, help="if the file does not tell")
     parser.add_argument(
         "--index", type=int, metavar="N", help="which problem of an OR-Library file, from 1"
+    )
+    add_floats_argument(parser)
+    parser.add_argument(
+        "--widen",
+        nargs="?",
+        type=_tolerance,
+        const=DEFAULT_TOLERANCE,
+        default=0,
+        metavar="TOLERANCE",
+        help="let each row be missed by this much, relative to a side above 1 "
+        "(without a value: %(const)s)",
+    )
+
+
+def add_floats_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--floats",
+        choices=READINGS,
+        default="exact",
+        help="intended reads 28.999999999999996 as 29, and 0.3333333333333333 as 1/3 "
+        "(default: %(default)s)",
+    )
+
+
+def _tolerance(text: str) -> mpq:
+    """A file name that follows a bare --widen arrives here too."""
+    with suppress(InputError):
+        if (tolerance := to_rational(text, "--widen")) >= 0:
+            return tolerance
+    raise argparse.ArgumentTypeError(
+        f"expected a tolerance of 0 or more, such as 1e-6, got {brief(text)}; "
+        "without a tolerance, --widen goes after the files"
     )
 
 
@@ -59,7 +95,10 @@ def add_run_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def read_model(arguments: argparse.Namespace) -> Model:
-    return read(arguments.model, format=arguments.format, index=arguments.index)
+    model = read(
+        arguments.model, format=arguments.format, index=arguments.index, floats=arguments.floats
+    )
+    return model.widened(arguments.widen)
 
 
 @contextmanager
@@ -128,13 +167,18 @@ def closure_fields(result: Closure) -> dict[str, object]:
         "rounds": result.rounds,
         "seconds": result.seconds,
         "cutoff": json_number(result.cutoff),
-        "notes": result.notes,
+        "notes": with_options(result.notes),
     }
 
 
 def print_line(text: str) -> None:
     """Every line that may hold a name goes through here, so that no name steers the terminal."""
     print(printable(text))
+
+
+def print_notes(notes: Iterable[str]) -> None:
+    for note in with_options(notes):
+        print_line(f"note: {note}")
 
 
 def print_json(fields: Mapping[str, object]) -> None:

@@ -1,6 +1,7 @@
 """Measure cut families, each alone, against the exact knapsack closure of the same rows."""
 
 import argparse
+from collections.abc import Iterator
 
 from knapcut._cli import common
 from knapcut._closure import Closure, Comparison, compare
@@ -32,6 +33,7 @@ def run(arguments: argparse.Namespace) -> int:
     else:
         common.print_line(common.describe(model))
         _print_table(comparison)
+        common.print_notes(_notes(comparison, model._notes))
     return common.INTERRUPTED if deadline.cancelled else 0
 
 
@@ -70,8 +72,17 @@ def _print_table(comparison: Comparison) -> None:
     rows.append(line("exact closure", comparison.exact, comparison.knapsack_performance, 100.0))
     header = "family status bound ORIG-GAP PERF KNAP-PERF REL cuts seconds"
     print(plain_table(header.split(), rows))
-    for name, result in comparison.families.items():
+
+
+def _notes(comparison: Comparison, on_model: tuple[str, ...]) -> Iterator[str]:
+    """Every family's result repeats the notes on the model, which are shown once."""
+    yield from on_model
+    results = dict(comparison.families)
+    if "knapsack" not in results:
+        results["exact closure"] = comparison.exact
+    for name, result in results.items():
         for note in result.notes:
-            common.print_line(f"note: {note}" if note.startswith(name) else f"note: {name}: {note}")
+            if note not in on_model:
+                yield note if note.startswith(name) else f"{name}: {note}"
     if comparison.optimum is None:
-        print("note: ORIG-GAP, PERF and KNAP-PERF need --optimum")
+        yield "ORIG-GAP, PERF and KNAP-PERF need --optimum"

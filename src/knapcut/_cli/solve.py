@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from knapcut._certificates.writing import write_certificate
 from knapcut._cli import common
+from knapcut._cli.notes import with_options
 from knapcut._core.errors import InputError
 from knapcut._core.numbers import number_text, to_float
 from knapcut._kernels.core.budget import Deadline
@@ -20,7 +21,7 @@ from knapcut._search.result import Answer, gap_text
 from knapcut._search.solve import METHODS, solve
 from knapcut._search.tours.solve import TOUR_METHOD, solve_tour
 
-NOT_FOR_TOURS = ("cuts", "index", "gap", "start", "solution", "certificate")
+NOT_FOR_TOURS = ("cuts", "index", "gap", "start", "solution", "certificate", "widen")
 MOST_SHOWN = 200
 """Of the variables in the report."""
 
@@ -66,10 +67,11 @@ def run(arguments: argparse.Namespace) -> int:
             fields: dict[str, object] = {"tour": nodes}
             lines = [("tour", " ".join(map(str, nodes)))] if nodes else []
         else:
-            model = read_source(source, format, arguments.index)
+            model = read_source(source, format, arguments.index, arguments.floats)
+            model = model.widened(arguments.widen)
             answer, deadline, notes = _solve_model(model, arguments, show)
             title, (fields, lines) = common.describe(model), _solution(model, answer)
-    notes = [*answer.notes, *notes]
+    notes = with_options([*answer.notes, *notes])
     if arguments.json:
         common.print_json(_fields(answer) | {"notes": notes} | fields)
     else:
@@ -79,7 +81,10 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _solve_tour(source: Source, arguments: argparse.Namespace) -> tuple[str, Answer, Deadline]:
-    if given := [f"--{name}" for name in NOT_FOR_TOURS if getattr(arguments, name)]:
+    given = [f"--{name}" for name in NOT_FOR_TOURS if getattr(arguments, name)]
+    if arguments.floats != "exact":
+        given.append("--floats")
+    if given:
         raise InputError(f"{' and '.join(given)}: these options do not apply to a TSPLIB file")
     problem = read_tsplib(source)
     method = TOUR_METHOD if arguments.method in (None, "auto") else arguments.method

@@ -9,6 +9,7 @@ from contextlib import contextmanager, suppress
 from textwrap import shorten
 
 from knapcut._cli import common
+from knapcut._cli.notes import is_on_moved_numbers
 from knapcut._core.errors import InputError, missing_extra
 from knapcut._study import plots
 from knapcut._study.folder import FAILURES, is_lost
@@ -47,6 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="families, each run alone; a+b runs two together (default: %(default)s)",
     )
     add("--optima", metavar="FILE", help="known optima, as a CSV or a MIPLIB .solu file")
+    common.add_floats_argument(parser)
     add("--time-limit", metavar="S", help="for each run")
     add("--rounds", type=int, metavar="N", help="the most rounds of cuts in each run")
     add("--retry", action="store_true", help="do the failed runs again")
@@ -67,6 +69,7 @@ def run(arguments: argparse.Namespace) -> int:
             optima=arguments.optima,
             time_limit=arguments.time_limit,
             rounds=arguments.rounds,
+            floats=arguments.floats,
             executor=executor,
             jobs=arguments.jobs,
             retry=arguments.retry,
@@ -79,6 +82,8 @@ def run(arguments: argparse.Namespace) -> int:
         if failed.status in FAILURES and not is_lost(failed):  # a warning has summed those up
             notes = "; ".join(failed.notes)
             common.print_line(f"{failed.model}, {failed.family}: {failed.status}: {notes}")
+    moves = {each.model: note for each in runs for note in each.notes if is_on_moved_numbers(note)}
+    common.print_notes(f"{model}: {note}" for model, note in moves.items())
     if unknown := list(dict.fromkeys(each.model for each in runs if each.optimum is None)):
         names = shorten(", ".join(unknown), 60)
         common.print_line(f"note: gaps need --optima, with a value for {names}")

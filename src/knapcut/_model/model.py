@@ -34,7 +34,7 @@ from knapcut._model.arguments import Entries, Numbers, to_entries, to_names
 from knapcut._model.arrays import Arrays
 from knapcut._model.from_highs import highs_arguments, is_highs
 from knapcut._model.intention import Reading, is_intended, read_as_intended
-from knapcut._model.widening import widened
+from knapcut._model.widening import DEFAULT_TOLERANCE, widened
 
 Sense: TypeAlias = Literal["min", "max"]
 Names: TypeAlias = Sequence[str] | None
@@ -267,7 +267,7 @@ class Model(Deferred):
         """
         return self._arrays.is_solution(to_vector(x, "x", self._arrays.width))
 
-    def widened(self, tolerance: Number = "1e-9") -> Self:
+    def widened(self, tolerance: Number = DEFAULT_TOLERANCE) -> Self:
         """A copy whose rows may be missed by a tolerance, as floating-point solvers allow.
 
         Use it when a note says that rounded data make the model infeasible, or cost it a better

@@ -8,6 +8,8 @@ from gmpy2 import mpq
 from knapcut._core.numbers import Rationals
 from knapcut._model.arrays import Arrays
 
+DEFAULT_TOLERANCE = "1e-9"
+
 
 def moved_out(limits: Rationals, direction: int, tolerance: mpq, scales: Rationals) -> Rationals:
     """Lower (`direction` -1) or upper (1) limits of rows that were multiplied by `scales`.

@@ -30,6 +30,7 @@ from knapcut._core.numbers import (
 )
 from knapcut._families.user import Separator
 from knapcut._model.formats.source import PathLike, to_path
+from knapcut._model.intention import Reading, is_intended
 from knapcut._study import plots
 from knapcut._study.dispatch import run_tasks
 from knapcut._study.folder import FAILURES, LOST, Folder, Run, is_lost, to_run
@@ -49,6 +50,7 @@ def study(
     optima: PathLike | Mapping[str, Number] | None = None,
     time_limit: float | None = None,
     rounds: int | None = None,
+    floats: Reading = "exact",
     executor: Executor | None = None,
     jobs: int | None = None,
     retry: bool = False,
@@ -74,6 +76,8 @@ def study(
         The known optima; see the page on studies.
     time_limit, rounds : optional
         The limits of each run, as for `closure`.
+    floats : {"exact", "intended"}
+        How the decimals in the files are read, as for `read`.
     executor : concurrent.futures.Executor, optional
         An executor that takes the runs in place of local processes, such as Dask's.
     jobs : int
@@ -112,7 +116,9 @@ def study(
         if to_deadline(time_limit).remaining() == math.inf
         else to_float(to_bound(time_limit, ""))
     )
-    options = {"rounds": None if rounds is None else to_count(rounds, "rounds")}
+    options: dict[str, Any] = {"rounds": None if rounds is None else to_count(rounds, "rounds")}
+    if is_intended(floats):  # the default is left out, since the options name a run's file
+        options["floats"] = "intended"
     jobs = os.cpu_count() or 1 if jobs is None else to_count(jobs, "jobs", least=1)
     if executor is not None and hasattr(executor, "get_executor"):  # a Dask client
         executor = executor.get_executor()

@@ -132,10 +132,12 @@ def _run(task: Task, folder: Path) -> Record:
     path = folder / "model" / task.file_name
     path.parent.mkdir()
     path.write_bytes(task.content)
+    options = dict(task.options)
     with warnings.catch_warnings(record=True) as caught:
         try:
-            model, families = read(path), pickle.loads(task.families)
-            result = closure(model, task.rows, families, task.time_limit, **task.options)
+            model = read(path, floats=options.pop("floats", "exact"))
+            families = pickle.loads(task.families)
+            result = closure(model, task.rows, families, task.time_limit, **options)
         except InputError as error:
             return failure("error", str(error).replace(str(path), task.file_name))
         except MemoryError:

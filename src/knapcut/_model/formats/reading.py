@@ -12,6 +12,7 @@ from knapcut._model.formats.mps import read_mps
 from knapcut._model.formats.orlib import LAYOUTS
 from knapcut._model.formats.orlib_choice import HOW_TO_NAME, guess_layout, read_collection
 from knapcut._model.formats.source import PathLike, Source, extension
+from knapcut._model.intention import Reading, is_intended
 
 _READERS: dict[str, Callable[[Source], Model]] = {"mps": read_mps, "lp": read_lp}
 FORMATS = (*_READERS, *LAYOUTS, "tsplib")
@@ -25,7 +26,13 @@ _FIRST_LINES = {
 }
 
 
-def read(path: PathLike, *, format: str | None = None, index: int | None = None) -> Model:
+def read(
+    path: PathLike,
+    *,
+    format: str | None = None,
+    index: int | None = None,
+    floats: Reading = "exact",
+) -> Model:
     """Reads a model exactly from an MPS, LP or OR-Library file, which may be compressed.
 
     Parameters
@@ -37,11 +44,15 @@ def read(path: PathLike, *, format: str | None = None, index: int | None = None)
         "uncapacitated". By default the file decides, and one that fits several is refused.
     index : int, optional
         Counted from 1, it picks a problem from an OR-Library file that holds several.
+    floats : {"exact", "intended"}
+        With "exact", every decimal means what is written. With "intended", one that is a double's
+        rounding error away from a short decimal or a small fraction means that number, and the
+        results of `solve` and `closure` have a note on what moved.
 
     Returns
     -------
     Model
-        The model, with every decimal exactly as it is written.
+        The model in the file.
 
     Raises
     ------
@@ -60,11 +71,17 @@ def read(path: PathLike, *, format: str | None = None, index: int | None = None)
     """
     if format is not None and (not isinstance(format, str) or format.lower() not in FORMATS):
         raise InputError(f"format: expected one of {', '.join(FORMATS)}, got {brief(format)}")
-    return read_source(Source(path), format, index)
+    is_intended(floats)  # a wrong option is refused before a large file is opened
+    return read_source(Source(path), format, index, floats)
 
 
-def read_source(source: Source, format: str | None, index: int | None) -> Model:
+def read_source(source: Source, format: str | None, index: int | None, floats: Reading) -> Model:
     """Like `read`, for a file that is open already: a pipe cannot be read twice."""
+    model = _read_exactly(source, format, index)
+    return model._as_intended() if is_intended(floats) else model
+
+
+def _read_exactly(source: Source, format: str | None, index: int | None) -> Model:
     if index is not None:
         index = to_count(index, "index", least=1)
     with source.locating_errors():
