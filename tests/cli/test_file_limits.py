@@ -36,7 +36,7 @@ def write_gigabyte(path, piece):
     ("piece", "complaint"),
     [
         (b" ", "blanks and line ends"),
-        (b"\n", "blanks and line ends"),
+        (b"\n", "times its size"),
         ("\t\r\n".encode("utf-16-le"), "blanks and line ends"),
         (b"7", "times its size"),
         (b"* a comment\n", "times its size"),
@@ -47,6 +47,13 @@ def test_a_gigabyte_of_repetition_is_refused(reader, piece, complaint, run, tmp_
     code, _, error = run(*READERS[reader], "large.gz")
     assert (code, error.count("\n")) == (2, 1)
     assert complaint in error
+
+
+@pytest.mark.parametrize("reader", READERS)
+@pytest.mark.parametrize("line", [b"1\n", b"#\r", b"*\r\n"])
+def test_millions_of_short_lines_in_a_small_archive_are_refused(reader, line, run, tmp_path):
+    (tmp_path / "lines.gz").write_bytes(gzip.compress(line * 2 * MEBIBYTE))
+    assert "times its size" in run(*READERS[reader], "lines.gz")[2]
 
 
 @pytest.mark.parametrize(
