@@ -162,6 +162,7 @@ def test_a_stored_study_opens_whole(tmp_path, no_plots):
         b'\xef\xbb\xbfKnown values\r\n\r\n Instance ;Best known\r\n"a";1.5\r\n;\r\nb; -2\r\n',
         "model\toptimum\na\t1.5\nb\t-2".encode("utf-16"),
         b"=opt=  a  1.5\n=best= b -2\n=inf= c\n=unkn= d\n",
+        b'name,remark,optimum\na,"found,\n\nlately",1.5\n# "c,,3\nb,5" wide,-2\n',
     ],
 )
 def test_optima_files(content, tmp_path):
@@ -231,12 +232,23 @@ def test_a_stored_run_has_an_optimum():
         ("a,1\n", "no header"),
         ("name,optimum\n", "holds no optimum"),
         ("=opt= a\n", "line 1"),
+        ('name,optimum\na,1\n"b,2\nc,3\n', "quote is never closed"),
     ],
 )
 def test_a_doubtful_optima_file_is_refused(text, complaint, tmp_path):
     (tmp_path / "optima").write_text(text)
     with pytest.raises(kc.InputError, match=complaint):
         read_optima(tmp_path / "optima")
+
+
+def test_an_accent_matches_however_it_is_encoded(tmp_path):
+    composed, decomposed = "caf\xe9", "cafe\u0301"
+    for file_name, listed in ((composed, decomposed), (decomposed, composed)):
+        (model := tmp_path / f"{file_name}.lp").write_text("min\n x\nend")
+        (table := tmp_path / "optima").write_bytes(f"=best= {listed} 0\n".encode())
+        for optima in (table, {listed: 0}):
+            [run] = kc.study(model, tmp_path / "study", cuts="mir", optima=optima)
+            assert (run.optimum, run.is_best_known) == (0, optima is table)
 
 
 def test_a_guessed_code_page_gets_a_warning(tmp_path):

@@ -3,7 +3,8 @@
 import csv
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -25,7 +26,7 @@ _MODEL_SUFFIX = re.compile(r"(\.(mps|lp|gap|txt|dat))?(\.(gz|bz2|xz))?$", re.IGN
 
 
 class Optima(dict[str, mpq]):
-    """Values by model. Those of the models in `unproved` are only the best known."""
+    """Values by a model's `name_key`. Those of the models in `unproved` are only the best known."""
 
     def __init__(self) -> None:
         self.unproved: set[str] = set()
@@ -41,6 +42,11 @@ def model_name(path: PathLike) -> str:
     return _MODEL_SUFFIX.sub("", Path(path).name, count=1) or Path(path).name
 
 
+def name_key(name: str) -> str:
+    """An accented letter is one character in most tables, and two in file names from macOS."""
+    return unicodedata.normalize("NFC", name)
+
+
 def read_optima(path: PathLike) -> Optima:
     source, optima, proved = Source(path), Optima(), set[str]()
     numbers = FiniteNumbers()
@@ -53,10 +59,10 @@ def read_optima(path: PathLike) -> Optima:
                     f"{quoted(text)} is ambiguous: use a decimal point and no separators"
                 )
             value = numbers.labelled(text, "the optimum of", name)
-            if optima.setdefault(model_name(name), value) != value:
+            if optima.setdefault(key := name_key(model_name(name)), value) != value:
                 raise InputError(f"{quoted(name)} has two different optima")
             if is_proved:
-                proved.add(model_name(name))
+                proved.add(key)
         source.line, optima.unproved = 0, set(optima) - proved
         if not optima:
             raise InputError("holds no optimum")
@@ -75,12 +81,12 @@ def _solu_entries(source: Source) -> Iterator[_Entry]:
             raise InputError(f"{quoted(kind)} is none of =opt=, =best=, =inf= and the like")
 
 
-def _cells(line: str, delimiter: str) -> list[str]:
+def _rows(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
+    """A cell in quotes may go on over several lines."""
+    ended_lines = (f"{line}\n" for line in lines)
     try:
-        return [
-            cell.strip()
-            for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-        ]
+        for row in csv.reader(ended_lines, delimiter=delimiter, skipinitialspace=True):
+            yield [cell.strip() for cell in row]
     except csv.Error as error:
         raise InputError(str(error)) from None
 
@@ -93,7 +99,7 @@ def _find_header(lines: Iterator[str]) -> tuple[str, list[str]] | None:
     """The delimiter, and the columns."""
     for line in lines:
         for delimiter in ",;\t|":
-            header = list(map(_word, _cells(line, delimiter)))
+            header = list(map(_word, next(_rows([line], delimiter))))
             if set(header) & set(NAME_COLUMNS) and set(header) & set(VALUE_COLUMNS):
                 return delimiter, header
     return None
@@ -115,14 +121,17 @@ def _csv_entries(source: Source) -> Iterator[_Entry]:
     )
     # A table may leave the optimum blank where it has only a best known value.
     values[1:] = [place for place in values[1:] if columns[place] in BEST_COLUMNS]
-    for line in lines:
-        cells = _cells(line, delimiter)
+    # The empty line at the end is an empty row, unless a quote that is still open takes it in.
+    for cells in _rows(chain((line for line in lines if line[0] != "#"), [""]), delimiter):
+        if not cells:
+            return
         if any(cells[width:]):
             raise InputError(f"has more than the header's {width} cells; is there a decimal comma?")
         cells += [""] * width
         value = next((place for place in values if cells[place].lower() not in _MISSING), None)
-        if cells[names[0]] and value is not None and not line.startswith("#"):
+        if cells[names[0]] and value is not None:
             status = _word(cells[statuses[0]]) if statuses else ""
             is_unstated = status in (*_MISSING, "_")  # a dash has become an underscore
             is_proved = columns[value] not in BEST_COLUMNS if is_unstated else status in PROVED
             yield _Entry(cells[names[0]], cells[value], is_proved)
+    raise InputError("the file ends within a cell whose quote is never closed")

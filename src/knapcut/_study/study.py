@@ -34,7 +34,7 @@ from knapcut._model.intention import Reading, is_intended
 from knapcut._study import plots
 from knapcut._study.dispatch import run_tasks
 from knapcut._study.folder import FAILURES, LOST, Folder, Run, is_lost, to_run
-from knapcut._study.optima import Optima, model_name, read_optima
+from knapcut._study.optima import Optima, model_name, name_key, read_optima
 from knapcut._study.reports import write_tables
 from knapcut._study.task import Record, Task
 
@@ -166,9 +166,9 @@ def study(
 
 
 def _with_optimum(run: Run, optima: Optima) -> Run:
-    if run.model not in optima:
+    if (key := name_key(run.model)) not in optima:
         return run
-    optimum, is_best_known = to_fraction(optima[run.model]), run.model in optima.unproved
+    optimum, is_best_known = to_fraction(optima[key]), key in optima.unproved
     return dataclasses.replace(run, optimum=optimum, is_best_known=is_best_known)
 
 
@@ -230,7 +230,7 @@ def _optima(optima: Any) -> Optima:
         return read_optima(optima)
     known = Optima()
     for name, value in (optima or {}).items():
-        known[name] = to_rational(value, f"optima[{name!r}]")
+        known[name_key(str(name))] = to_rational(value, f"optima[{name!r}]")
     return known
 
 

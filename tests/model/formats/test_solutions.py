@@ -110,6 +110,18 @@ def test_the_shell_of_scip_in_exact_mode(saved):
 
 
 @pytest.mark.parametrize(
+    "text",
+    [
+        "solution status: optimal\nobjective value: -6\nobjective 2 (obj:-3)\n",
+        "Optimal - objective value -6\n 0 objective 2 -3\n",
+    ],
+)
+def test_a_solution_pasted_from_a_web_page(text, saved):
+    path = saved("x.sol", text.replace(" ", "\xa0"))
+    assert read_solution(mixed_model(), path) == [2, 0, 0, 0]
+
+
+@pytest.mark.parametrize(
     ("text", "complaint"),
     [
         ("solution status: infeasible\nno solution available\n", "line 2: .*no solution"),

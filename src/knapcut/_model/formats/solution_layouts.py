@@ -17,14 +17,14 @@ OBJECTIVE_MARK = "=obj="
 _Entries: TypeAlias = Iterator[tuple[str, str]]
 """The name of each variable that is listed, and the text of its value."""
 
-_SCIP_HEADING = re.compile(r"solution status:|objective value:|no solution available", re.I)
+_SCIP_HEADING = re.compile(r"solution\sstatus:|objective\svalue:|no\ssolution\savailable", re.I)
 _SCIP_COST = re.compile(r"\(obj:[^\s()]*+\)$")
 _HIGHS_COUNT = re.compile(r"#\s+Columns\s+(?P<sparse>-?)(?P<count>[0-9]{1,10})(\s+sparse)?", re.I)
 _HIGHS_TABLE_LINE = re.compile(  # an index, a status, two bounds, the value, a dual value
     r"[0-9]++ ++(?:[A-Z]{2} ++)?\S++ ++\S++ {1,12}(?P<value>\S++)(?: {13}| ++\S++)  (?P<rest>.*)"
 )
-_CBC_HEADING = re.compile(r"(?P<status>[A-Z].*) - objective value\s+\S+")
-_CBC_FAILURE = re.compile(r"infeasible|no integer solution", re.IGNORECASE)
+_CBC_HEADING = re.compile(r"(?P<status>[A-Z].*)\s-\sobjective\svalue\s+\S+")
+_CBC_FAILURE = re.compile(r"infeasible|no\sinteger\ssolution", re.IGNORECASE)
 _CBC_LINE = re.compile(r"(?:\*\*\s*+)?(?P<index>[0-9]{1,10})\s++(?P<rest>.*)")
 _UNREAD_LAYOUT = re.compile(r"(c )?Problem: |[0-9]+ [0-9]+ : Number of columns")
 
@@ -62,7 +62,7 @@ def _scip_entries(lines: Iterator[str]) -> _Entries:
     """Each line ends with the variable's cost."""
     for line in lines:
         entry, costs = _SCIP_COST.subn("", line)
-        if not costs and line.lower().startswith("no solution available"):
+        if not costs and line.lower().split()[:3] == ["no", "solution", "available"]:
             _refuse_no_solution()
         if costs or not (_SCIP_HEADING.match(line) or line.startswith("#")):
             yield _name_and_value(entry)
