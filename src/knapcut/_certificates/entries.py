@@ -1,12 +1,18 @@
-"""The parts that the certificates of closures and of searches share."""
+"""The parts that the certificates of closures and of searches share.
 
-from collections.abc import Iterable
+They are made as JSON text, part by part, since Python's own encoder cannot be stopped.
+"""
+
+import json
+from collections.abc import Collection, Iterable, Iterator
 from fractions import Fraction
-from typing import TypeVar
+from typing import BinaryIO, TypeAlias
 
 from gmpy2 import mpq
 
-from knapcut._certificates.checker.problem import FORMAT, VERSION, Problem
+from knapcut._certificates.bridge import model_data
+from knapcut._certificates.checker.clock import Clock
+from knapcut._certificates.checker.problem import FORMAT, VERSION, Key, Problem
 from knapcut._core.cut import Cut, SparseInequality
 from knapcut._core.numbers import Exact
 from knapcut._core.origins import (
@@ -16,94 +22,148 @@ from knapcut._core.origins import (
     ProbingOrigin,
     RowOrigin,
     Source,
+    Step,
 )
 from knapcut._core.version import __version__
 from knapcut._model import Model
 
-Key = TypeVar("Key")
+Json: TypeAlias = str
+"""The text of a JSON value."""
+
+BLOCK = 2**16
+"""The characters that are written between two looks at the clock. xz takes 0.1 s over them."""
+
+encode = json.JSONEncoder(separators=(",", ":")).encode
+"""For values that take no time: names, flags and lists of columns."""
 
 
-def text(value: Exact | Fraction | float) -> str:
-    return str(mpq(value))
+def number(value: Exact | Fraction | float | None) -> Json:
+    return "null" if value is None else f'"{mpq(value)}"'
 
 
-def pairs(terms: Iterable[tuple[Key, Exact]]) -> list[tuple[Key, str]]:
-    return [(key, text(value)) for key, value in terms]
+def array(values: Iterable[Json]) -> Json:
+    return f"[{','.join(values)}]"
 
 
-def heading(model: Model, claim: str, bound: Fraction | float | None) -> dict[str, object]:
-    return {
-        "format": FORMAT,
-        "version": VERSION,
-        "written_by": f"knapcut {__version__}",
-        "model": Problem(model).digest(),
-        "claim": claim,
-        "bound": None if bound is None else text(bound),
-    }
+def record(fields: dict[str, Json]) -> Json:
+    return "{" + ",".join(f'"{name}":{value}' for name, value in fields.items()) + "}"
 
 
-class CutEntries:
-    """Names cuts in the order in which they are added."""
+def write(stream: BinaryIO, text: str, clock: Clock) -> None:
+    for start in range(0, len(text), BLOCK):
+        clock.check()
+        stream.write(text[start : start + BLOCK].encode())
 
-    def __init__(self, model: Model) -> None:
-        self.scales, self.sign = model._arrays.scales, model._sign
-        self.names: dict[int, str] = {}
+
+class Entries:
+    """Makes the parts of one certificate. It names cuts in the order in which they are added."""
+
+    def __init__(self, model: Model, clock: Clock) -> None:
+        self.model, self.clock = model, clock
+        self._names: dict[int, str] = {}
         self._cuts: list[SparseInequality] = []
         """Kept alive, since they are known by their addresses."""
 
-    def name(self, source: Source) -> str:
-        if isinstance(source, Cut):
-            return self.names[id(source)]
-        return source if isinstance(source, str) else f"r{source}"
-
-    def terms(self, terms: Iterable[tuple[Source, Exact]]) -> list[tuple[str, str]]:
-        """Multipliers, for the rows made whole and the objective as it is minimized."""
-        merged: dict[str, mpq] = {}
-        for source, value in terms:
-            scale = self.scales[source] if isinstance(source, int) else 1
-            scale = self.sign if isinstance(source, str) else scale
-            merged[self.name(source)] = merged.get(self.name(source), 0) + mpq(value) / scale
-        return pairs(merged.items())
-
-    def add(self, cut: SparseInequality) -> dict[str, object]:
-        self.names[id(cut)] = f"c{len(self._cuts)}"
-        self._cuts.append(cut)
+    def heading(self, claim: str, bound: Fraction | float | None) -> dict[str, Json]:
         return {
-            "family": cut.family,
-            "terms": pairs(zip(cut.indices, cut.values, strict=True)),
-            "rhs": text(cut.rhs),
-            "origin": self.origin(cut._origin),
+            "format": encode(FORMAT),
+            "version": encode(VERSION),
+            "written_by": encode(f"knapcut {__version__}"),
+            "model": encode(Problem(model_data(self.model), self.clock).digest()),
+            "claim": encode(claim),
+            "bound": number(bound),
         }
 
-    def origin(self, origin: object) -> dict[str, object]:
+    def name(self, source: Source) -> str:
+        if isinstance(source, Cut):
+            return self._names[id(source)]
+        return source if isinstance(source, str) else f"r{source}"
+
+    def pairs(self, terms: Iterable[tuple[object, Exact | Fraction]]) -> Json:
+        """Each key is a column, or the name of an activity."""
+        texts = []
+        for key, value in terms:
+            texts.append(f"[{encode(key) if isinstance(key, str) else key},{number(value)}]")
+            self.clock.spend(1 + len(texts[-1]) // 100)  # long numbers take longer
+        return array(texts)
+
+    def sparse(self, vector: Collection[Exact | Fraction]) -> Json:
+        return self.pairs((j, value) for j, value in enumerate(self.clock.paced(vector)) if value)
+
+    def multipliers(self, terms: Iterable[tuple[Source, Exact]]) -> Json:
+        """For the rows made whole, and for the objective as it is minimized."""
+        merged: dict[Key, mpq] = {}
+        for source, value in terms:
+            self.clock.spend()
+            scale = self.model._arrays.scales[source] if isinstance(source, int) else 1
+            scale = self.model._sign if isinstance(source, str) else scale
+            merged[self.name(source)] = merged.get(self.name(source), 0) + mpq(value) / scale
+        return self.pairs(merged.items())
+
+    def steps(self, steps: Iterable[Step]) -> Json:
+        texts = []
+        for row, sign, columns in steps:
+            self.clock.spend(1 + len(columns))
+            texts.append(encode((f"r{row}", sign, columns)))
+        self.clock.check()  # tracing the steps back may have taken long
+        return array(texts)
+
+    def one_by_one(self, cuts: Iterable[Cut]) -> Iterator[Cut]:
+        """Checks the time before each cut, whose origin may still have to be worked out."""
+        for cut in cuts:
+            self.clock.check()
+            yield cut
+
+    def cut(self, cut: SparseInequality) -> Json:
+        self.clock.check()
+        self._names[id(cut)] = f"c{len(self._cuts)}"
+        self._cuts.append(cut)
+        return record(
+            {
+                "family": encode(cut.family),
+                "terms": self.pairs(zip(cut.indices, cut.values, strict=True)),
+                "rhs": number(cut.rhs),
+                "origin": record(self._origin(cut._origin)),
+            }
+        )
+
+    def _origin(self, origin: object) -> dict[str, Json]:
         if isinstance(origin, EnumerationOrigin):
-            cuts = [self.name(cut) for cut in origin.cuts]
-            return {"kind": "enumeration", "variables": origin.variables, "cuts": cuts}
+            return {
+                "kind": encode("enumeration"),
+                "variables": encode(origin.variables),
+                "cuts": self.names(origin.cuts),
+            }
         if isinstance(origin, CardinalityOrigin):
             return {
-                "kind": "cardinality",
-                "ones": origin.ones,
-                "if_all": self.terms(origin.if_all),
-                "otherwise": self.terms(origin.otherwise),
-                "price": text(origin.price),
+                "kind": encode("cardinality"),
+                "ones": encode(origin.ones),
+                "if_all": self.multipliers(origin.if_all),
+                "otherwise": self.multipliers(origin.otherwise),
+                "price": number(origin.price),
             }
         if isinstance(origin, ProbingOrigin | CliqueOrigin):
-            cases = [[(f"r{i}", *step) for i, *step in steps] for steps in origin.cases]
+            cases = array(map(self.steps, origin.cases))
             if isinstance(origin, CliqueOrigin):
-                return {"kind": "clique", "cases": cases}
-            return {"kind": "probing", "variable": origin.variable, "cases": cases}
+                return {"kind": encode("clique"), "cases": cases}
+            return {"kind": encode("probing"), "variable": encode(origin.variable), "cases": cases}
         assert isinstance(origin, RowOrigin)
-        written: dict[str, object] = {"kind": "row", "multipliers": self.terms(origin.multipliers)}
+        fields = {"kind": encode("row"), "multipliers": self.multipliers(origin.multipliers)}
         if origin.scale is not None:
-            written["scale"] = text(origin.scale)
+            fields["scale"] = number(origin.scale)
         if origin.activities:
-            written["activities"] = self.terms(origin.activities)
+            fields["activities"] = self.multipliers(origin.activities)
         if derivation := origin.derivation:
-            written["rounding"] = {
-                "function": derivation.function,
-                "lower": pairs(derivation.lower),
-                "upper": pairs(derivation.upper),
-                "at_lower": [self.name(source) for source in derivation.at_lower],
-                "whole_activities": derivation.whole_activities,
-            }
-        return written
+            fields["rounding"] = record(
+                {
+                    "function": encode(derivation.function),
+                    "lower": self.pairs(derivation.lower),
+                    "upper": self.pairs(derivation.upper),
+                    "at_lower": self.names(derivation.at_lower),
+                    "whole_activities": encode(derivation.whole_activities),
+                }
+            )
+        return fields
+
+    def names(self, sources: Collection[Source]) -> Json:
+        return encode([self.name(source) for source in self.clock.paced(sources)])

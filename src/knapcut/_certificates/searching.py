@@ -1,27 +1,24 @@
 """Writes the certificate of a solved model as a stream: a heading, and a line for each step."""
 
-import json
 from collections.abc import Sequence
 from typing import BinaryIO
 
 from gmpy2 import mpq
 
-from knapcut._certificates.entries import CutEntries, heading, pairs, text
+from knapcut._certificates.bridge import DeadlineClock
+from knapcut._certificates.entries import Entries, Json, array, encode, number, record, write
 from knapcut._core.cut import Cut, SparseInequality
 from knapcut._core.errors import InputError
-from knapcut._core.numbers import clear_denominators
 from knapcut._core.origins import Step, with_premises
-from knapcut._kernels.core.budget import Deadline
-from knapcut._model import Model
-from knapcut._model.formats.output import writing_whole
+from knapcut._model.formats.output import check_writable, writing_whole
 from knapcut._model.formats.source import PathLike
 from knapcut._search.proving import prove
 from knapcut._search.recording import Decomposition, Multipliers
-from knapcut._search.result import Answer, Vector
+from knapcut._search.result import Answer
 
 
-def write_search(answer: Answer, path: PathLike, deadline: Deadline) -> None:
-    """Raises LimitReached, and then leaves the file as it was."""
+def write_search(answer: Answer, path: PathLike, clock: DeadlineClock) -> None:
+    """Raises LimitReached or Undecided at the limit, and then leaves the file as it was."""
     if (model := answer._model) is None:
         raise InputError(
             "result: only an answer of `solve` without lazy constraints has a certificate"
@@ -29,66 +26,74 @@ def write_search(answer: Answer, path: PathLike, deadline: Deadline) -> None:
     if answer.status == "limit" and isinstance(answer.bound, float):
         raise InputError("result: it has no finite bound to certify; its status is limit")
     claim = {"optimal": "optimum", "limit": "bound"}.get(answer.status, answer.status)
-    fields = heading(model, claim, None if isinstance(answer.bound, float) else answer.bound)
+    check_writable(path)
+    entries = Entries(model, clock)
+    heading = entries.heading(claim, None if isinstance(answer.bound, float) else answer.bound)
     if claim == "optimum":
-        fields["witness"] = {"point": _sparse(answer.x)}
+        heading["witness"] = record({"point": entries.sparse(answer.x or ())})
     elif claim == "unbounded":
-        fields["witness"] = {"point": _sparse(answer._point), "ray": _sparse(answer._ray)}
+        point, ray = entries.sparse(answer._point or ()), entries.sparse(answer._ray or ())
+        heading["witness"] = record({"point": point, "ray": ray})
     with writing_whole(path) as stream:
-        steps = _Steps(model, stream, fields | {"search": True})
+        steps = _Steps(entries, stream, heading | {"search": encode(True)})
         if claim == "unbounded":
             steps.begin([])
         else:
-            prove(model, answer, steps, deadline)
-
-
-def _sparse(vector: Vector | None) -> list[tuple[int, str]]:
-    return pairs((j, mpq(value)) for j, value in enumerate(vector or ()) if value)
+            prove(model, answer, steps, clock.deadline)
 
 
 class _Steps:
-    def __init__(self, model: Model, stream: BinaryIO, fields: dict[str, object]) -> None:
-        self._entries, self._stream, self._fields = CutEntries(model), stream, fields
+    def __init__(self, entries: Entries, stream: BinaryIO, heading: dict[str, Json]) -> None:
+        self._entries, self._stream, self._heading = entries, stream, heading
+        self._clock = entries.clock
 
-    def _write(self, line: object) -> None:
-        self._stream.write(json.dumps(line, separators=(",", ":")).encode() + b"\n")
+    def _write(self, kind: str, *fields: Json) -> None:
+        write(self._stream, array([encode(kind), *fields]) + "\n", self._clock)
 
     def begin(self, cuts: Sequence[Cut], decomposition: Decomposition | None = None) -> None:
+        paced = self._clock.paced
         if decomposition:
-            self._fields["decomposition"] = {
-                "blocks": [(f"r{row}", *rest) for row, *rest in decomposition.blocks],
-                "assignments": [f"r{row}" for row in decomposition.assignments],
-                "cover_divisor": decomposition.cover_divisor,
-                "unit": text(decomposition.unit),
-            }
-        self._write(self._fields)
-        for cut in with_premises(cuts):
+            blocks = (encode((f"r{row}", *rest)) for row, *rest in paced(decomposition.blocks))
+            self._heading["decomposition"] = record(
+                {
+                    "blocks": array(blocks),
+                    "assignments": self._entries.names(decomposition.assignments),
+                    "cover_divisor": encode(decomposition.cover_divisor),
+                    "unit": number(decomposition.unit),
+                }
+            )
+        write(self._stream, record(self._heading) + "\n", self._clock)
+        for cut in with_premises(self._entries.one_by_one(cuts)):
             self.cut(cut)
 
     def cut(self, cut: SparseInequality) -> None:
-        self._write(["cut", self._entries.add(cut)])
+        self._write("cut", self._entries.cut(cut))
 
     def branch(self, column: int, sign: int, limit: int) -> None:
-        self._write(["branch", column, sign, text(limit)])
+        self._write("branch", encode(column), encode(sign), number(limit))
 
     def propagate(self, steps: Sequence[Step]) -> None:
-        self._write(["propagate", [(f"r{row}", *rest) for row, *rest in steps]])
+        self._write("propagate", self._entries.steps(steps))
 
-    def _whole(self, multipliers: Multipliers) -> tuple[list[tuple[str, str]], str]:
-        terms = list(multipliers)
-        whole, denominator = clear_denominators([mpq(value) for _, value in terms])
-        names = (self._entries.name(source) for source, _ in terms)
-        return pairs(zip(names, whole, strict=True)), text(denominator)
+    def _named(self, multipliers: Multipliers) -> list[tuple[str, mpq]]:
+        terms = self._clock.paced(list(multipliers))
+        return [(self._entries.name(source), mpq(value)) for source, value in terms]
+
+    def _whole(self, multipliers: Multipliers) -> tuple[Json, Json]:
+        """The multipliers times their common denominator, and that denominator."""
+        named = self._named(multipliers)
+        denominator = self._clock.common_denominator([value for _, value in named])
+        whole = ((name, value * denominator) for name, value in named)
+        return self._entries.pairs(whole), number(denominator)
 
     def price(self, multipliers: Multipliers, columns: Sequence[int]) -> None:
-        self._write(["price", *self._whole(multipliers), columns])
+        self._write("price", *self._whole(multipliers), encode(columns))
 
     def refute(self, multipliers: Multipliers) -> None:
-        self._write(["refute", *self._whole(multipliers), []])
+        self._write("refute", *self._whole(multipliers), encode([]))
 
     def decompose(self, multipliers: Multipliers, columns: Sequence[int]) -> None:
-        named = ((self._entries.name(source), mpq(value)) for source, value in multipliers)
-        self._write(["decompose", pairs(named), columns])
+        self._write("decompose", self._entries.pairs(self._named(multipliers)), encode(columns))
 
     def close(self) -> None:
-        self._write(["close"])
+        self._write("close")

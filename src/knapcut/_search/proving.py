@@ -21,6 +21,7 @@ def prove(model: Model, answer: Answer, recorder: Recorder, deadline: Deadline) 
     standing = Standing(model)
     if answer.status != "infeasible":
         standing.goal = standing.cost_of(mpq(answer.bound))
+    deadline.check()
     if answer.method == "lagrangian":
         Lagrangian(Packing(find_structure(model._arrays), standing), standing, deadline).prove(
             recorder

@@ -9,7 +9,7 @@ from collections.abc import Generator, Sequence
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
-from knapcut._certificates.checker.problem import Number
+from knapcut._certificates.checker.clock import Clock, Number
 
 Search: TypeAlias = Generator[None, None, bool]
 """Yields after each step of bounded work, and returns whether a point exists."""
@@ -24,7 +24,7 @@ class Range(NamedTuple):
     integer: bool
 
 
-def reduced_basis(rows: list[list[int]]) -> Generator[None, None, list[list[int]]]:
+def reduced_basis(rows: list[list[int]], clock: Clock) -> Generator[None, None, list[list[int]]]:
     """The unimodular change that shortens independent rows (Lenstra, Lenstra and Lovász)."""
     size, width = len(rows), len(rows[0])
     rows = [row + [int(i == j) for j in range(size)] for i, row in enumerate(rows)]
@@ -34,18 +34,19 @@ def reduced_basis(rows: list[list[int]]) -> Generator[None, None, list[list[int]
     while k < size:
         yield
         for j in range(k + 1):
-            product = sum(a * b for a, b in zip(rows[k][:width], rows[j], strict=False))
-            rest = Fraction(
-                product - sum(shares[j][i] * shares[k][i] * lengths[i] for i in range(j))
-            )
+            pairs = zip(clock.paced(rows[k][:width]), rows[j], strict=False)
+            parts = (shares[j][i] * shares[k][i] * lengths[i] for i in clock.paced(range(j)))
+            rest = clock.watch(Fraction(sum(a * b for a, b in pairs) - sum(parts)))
             if j < k:
                 shares[k][j] = rest / lengths[j]
             else:
                 lengths[k], shares[k][k] = rest, Fraction(1)
         for j in reversed(range(k)):
             if times := round(shares[k][j]):
-                rows[k] = [a - times * b for a, b in zip(rows[k], rows[j], strict=True)]
-                for i in range(j + 1):
+                rows[k] = [
+                    a - times * b for a, b in zip(clock.paced(rows[k]), rows[j], strict=True)
+                ]
+                for i in clock.paced(range(j + 1)):
                     shares[k][i] -= times * shares[j][i]
         if k and lengths[k] < (Fraction(9, 10) - shares[k][k - 1] ** 2) * lengths[k - 1]:
             rows[k - 1], rows[k] = rows[k], rows[k - 1]
@@ -58,9 +59,10 @@ def reduced_basis(rows: list[list[int]]) -> Generator[None, None, list[list[int]
 class _System:
     """Linear forms of some variables, as further variables, and bounds on any of them."""
 
-    def __init__(self, size: int, forms: Sequence[Sequence[Number]]) -> None:
+    def __init__(self, size: int, forms: Sequence[Sequence[Number]], clock: Clock) -> None:
+        self.clock = clock
         self.rows = {
-            size + i: {j: Fraction(value) for j, value in enumerate(form) if value}
+            size + i: {j: Fraction(value) for j, value in enumerate(clock.paced(form)) if value}
             for i, form in enumerate(forms)
         }
         self.values = [Fraction(0)] * (size + len(forms))
@@ -73,8 +75,8 @@ class _System:
         return value - upper if upper is not None and value > upper else Fraction(0)
 
     def _move(self, j: int, step: Fraction) -> None:
-        self.values[j] += step
-        for basic, row in self.rows.items():
+        self.values[j] += self.clock.watch(step)
+        for basic, row in self.clock.paced(self.rows.items()):
             self.values[basic] += row.get(j, 0) * step
 
     def bound(self, j: int, lower: Number | None, upper: Number | None) -> None:
@@ -84,18 +86,22 @@ class _System:
 
     def is_feasible(self) -> Search:
         """The simplex method under Bland's rule, which cannot cycle."""
-        while (basic := min(filter(self._excess, self.rows), default=None)) is not None:
+        paced, watch = self.clock.paced, self.clock.watch
+        while (basic := min(filter(self._excess, paced(self.rows)), default=None)) is not None:
             yield
             excess, row = self._excess(basic), self.rows[basic]
-            helpful = (j for j in row if self.values[j] != self.bounds[j][row[j] * excess < 0])
+            helpful = (
+                j for j in paced(row) if self.values[j] != self.bounds[j][row[j] * excess < 0]
+            )
             if (entering := min(helpful, default=None)) is None:
                 return False
             self._move(entering, -excess / row[entering])
             pivot = self.rows.pop(basic).pop(entering)
-            solved = {j: -value / pivot for j, value in row.items()} | {basic: 1 / pivot}
+            solved = {j: watch(-value / pivot) for j, value in paced(row.items())}
+            solved[basic] = watch(1 / pivot)
             for other in self.rows.values():
                 factor = other.pop(entering, 0)
-                for j, value in solved.items() if factor else ():
+                for j, value in paced(solved.items()) if factor else ():
                     other[j] = other.get(j, 0) + factor * value
                     if not other[j]:
                         del other[j]
@@ -121,30 +127,36 @@ class _System:
         return False
 
 
-def reaches(ranges: list[Range], window: Number, questions: Sequence[tuple[int, int]]) -> Search:
+def reaches(
+    ranges: list[Range], window: Number, questions: Sequence[tuple[int, int]], clock: Clock
+) -> Search:
     """Whether, for one of the pairs (room, wanted), a point fits the room and gains what is wanted.
 
     `window` is about how far the weights of such points can differ.
     """
     whole = [each for each in ranges if each.integer]
     fluid = [each for each in ranges if not each.integer]
-    window += sum(each.weight * each.span for each in fluid)
-    unit = 1000 * math.ceil(max(window, *(each.span for each in whole)) + 1)
+    window += sum(each.weight * each.span for each in clock.paced(fluid))
+    unit = clock.watch(1000 * math.ceil(max(window, *(each.span for each in whole)) + 1))
     basis = yield from reduced_basis(
         [
-            [unit // (each.span + 1) * (i == j) for j in range(len(whole))]
+            [unit // (each.span + 1) if i == j else 0 for j in range(len(whole))]
             + [unit // (window + 1) * each.weight]
-            for i, each in enumerate(whole)
-        ]
+            for i, each in enumerate(clock.paced(whole))
+        ],
+        clock,
     )
     forms = [[vector[j] for vector in basis] for j in range(len(whole))]
     for field in (0, 1):
-        sums = [sum(a * each[field] for a, each in zip(v, whole, strict=True)) for v in basis]
-        forms.append([int(value) for value in (*sums, *(each[field] for each in fluid))])
-    system = _System(len(ranges), forms)
-    for j, each in enumerate(fluid + whole, len(whole)):
+        sums = [
+            sum(a * each[field] for a, each in zip(v, clock.paced(whole), strict=True))
+            for v in basis
+        ]
+        forms.append([*sums, *(each[field] for each in clock.paced(fluid))])
+    system = _System(len(ranges), forms, clock)
+    for j, each in enumerate(clock.paced(fluid + whole), len(whole)):
         system.bound(j, 0, each.span)
-    for room, wanted in questions:
+    for room, wanted in clock.paced(questions):
         system.bound(len(system.values) - 2, wanted, None)
         system.bound(len(system.values) - 1, None, room)
         if (yield from system.is_feasible()) and (yield from system.has_whole_point(len(whole))):

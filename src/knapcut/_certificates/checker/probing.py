@@ -1,16 +1,16 @@
 """Proves the cuts of probing, by following the listed steps from a variable's value to bounds."""
 
 import math
-from collections import ChainMap
 from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
+from knapcut._certificates.checker.clock import Number
 from knapcut._certificates.checker.problem import (
     Form,
     Key,
-    Number,
     Problem,
+    Rejected,
     Variable,
     is_sign,
     require,
@@ -36,32 +36,39 @@ def _least_term(weight: Number, variable: Variable) -> Number | None:
 def _least(problem: Problem, name: str, sign: int) -> _Least:
     """It is kept. Bounds only get tighter, so what was kept stays true."""
     if (name, sign) not in problem.kept:
-        form = problem.forms[name]
-        terms = {j: _least_term(sign * value, problem.variables[j]) for j, value in form.items()}
-        values = list(terms.values())
-        problem.kept[name, sign] = _Least(terms, sum(filter(None, values)), values.count(None))
+        clock, variables = problem.clock, problem.variables
+        entries = clock.paced(problem.forms[name].items())
+        terms = {j: _least_term(sign * value, variables[j]) for j, value in entries}
+        known = [term for term in clock.paced(terms.values()) if term is not None]
+        total = clock.total(filter(None, clock.paced(known)))
+        problem.kept[name, sign] = _Least(terms, total, len(terms) - len(known))
     least: _Least = problem.kept[name, sign]
     return least
 
 
 def follow(problem: Problem, bounds: Bounds, steps: Any) -> Bounds | None:
     """None if a side cannot be met."""
-    for name, sign, columns in steps:
-        problem.clock.check()
+    paced, watch = problem.clock.paced, problem.clock.watch
+    for name, sign, columns in paced(steps):
         require(is_sign(sign) and problem.key(name, str), "a step has no sign")
         form, side = problem.forms[name], problem.variables[name][sign > 0]
-        require(side is not None, f"{name} has no such side")
+        if side is None:
+            raise Rejected(f"{name} has no such side")
         terms, total, missing = _least(problem, name, sign)
         changed = {}
-        for j in bounds.keys() & form.keys():
+        for j in paced(bounds.keys() & form.keys()):
             changed[j] = new = _least_term(sign * form[j], bounds[j])
             total += (new or 0) - (terms[j] or 0)
+            if type(total) is not int:
+                watch(total)
             missing += (new is None) - (terms[j] is None)
-        slack = sign * (side or 0) - total
+        problem.clock.spend(min(len(bounds), len(form)))
+        slack = watch(sign * side - total)
         if slack < 0 and not missing:
             return None
-        for j in columns:
-            require(type(j) is int and j in form, f"a column is not in {name}")
+        for j in paced(columns):
+            if type(j) is not int or j not in form:
+                raise Rejected(f"a column is not in {name}")
             if missing == ((own := changed.get(j, terms[j])) is None):
                 weight, old = sign * form[j], bounds.get(j) or problem.variables[j]
                 bounds[j] = tightened(old, slack + (own or 0), weight)
@@ -89,7 +96,8 @@ def _at_value(problem: Problem, column: Any, value: int, steps: Any) -> Bounds |
 
 def _with_fresh_rows(problem: Problem, follows: Callable[[], bool], cases: Any) -> None:
     if not follows():
-        for name, sign, _ in (step for steps in cases for step in steps):
+        paced = problem.clock.paced
+        for name, sign, _ in (step for steps in paced(cases) for step in paced(steps)):
             problem.kept.pop((name, sign), None)
         require(follows(), "it does not follow")
 
@@ -100,11 +108,10 @@ def check_probing_cut(problem: Problem, cut: Form, rhs: Number, origin: Any) -> 
     require(len(cases) == (1 if column is None else 2), "it lacks a case")
 
     def holds_within(bounds: Bounds | None) -> bool:
-        if bounds is None or any(variable.is_empty() for variable in bounds.values()):
+        if bounds is None or any(map(Variable.is_empty, problem.clock.paced(bounds.values()))):
             return True
-        variables = ChainMap(bounds, problem.variables)
-        terms = [_least_term(-value, variables[j]) for j, value in cut.items()]
-        return None not in terms and -sum(filter(None, terms)) <= rhs
+        least = problem.least(problem.times(-1, cut), bounds)
+        return least is not None and -least <= rhs
 
     def follows() -> bool:
         if column is None:
@@ -116,24 +123,25 @@ def check_probing_cut(problem: Problem, cut: Form, rhs: Number, origin: Any) -> 
 
 def check_clique_cut(problem: Problem, cut: Form, rhs: Number, origin: Any) -> None:
     """At most one 0-1 variable has its heavy value, since of any two one excludes the other."""
-    heavy, cases = {j: int(value > 0) for j, value in cut.items()}, origin["cases"]
+    paced = problem.clock.paced
+    heavy, cases = {j: int(value > 0) for j, value in paced(cut.items())}, origin["cases"]
     is_clique = set(cut.values()) <= {1, -1} and rhs >= 1 + sum(heavy.values()) - len(heavy)
     require(is_clique and len(cases) == len(cut), "it is no clique")
 
     def follows() -> bool:
         allowed = {}
-        for (j, value), steps in zip(heavy.items(), cases, strict=True):
+        for (j, value), steps in zip(heavy.items(), paced(cases), strict=True):
             bounds = _at_value(problem, j, value, steps)
             allowed[j] = (
                 set()
                 if bounds is None
                 else {
                     k
-                    for k in heavy
+                    for k in paced(heavy)
                     if k != j and _allows(bounds.get(k) or problem.variables[k], heavy[k])
                 }
             )
-        return not any(j in allowed[k] for j in heavy for k in allowed[j])
+        return not any(j in allowed[k] for j in paced(heavy) for k in paced(allowed[j]))
 
     _with_fresh_rows(problem, follows, cases)
 

@@ -3,36 +3,45 @@
 import hashlib
 import math
 import re
-import time
-from decimal import Decimal
+import reprlib
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
+from functools import lru_cache
+from itertools import pairwise
 from typing import Any, NamedTuple, TypeAlias
 
-Number: TypeAlias = int | Fraction
+from knapcut._certificates.checker.clock import MAX_DIGITS, SHORT_BITS, Clock, Number, Undecided
+
 Key: TypeAlias = int | str
 """A column, or the activity of a row ("r3"), of a cut ("c7") or of the "objective"."""
 Form: TypeAlias = dict[Key, Number]
 
 FORMAT, VERSION = "knapcut certificate", 2
-MAX_NUMBER_LENGTH = 1_000_000
-_NUMBER = re.compile(r"(-?[0-9]+)(?:/([1-9][0-9]*))?")
+_NUMBER = re.compile(r"(-?)([0-9]+)(?:/([1-9][0-9]*))?")
+_SHORT_DIGITS = int(SHORT_BITS * math.log10(2))
 
 
 class Rejected(Exception):
     """A step does not hold."""
 
 
-class Undecided(Exception):
-    """A step may hold or not: the checker met a limit."""
+class ModelData(NamedTuple):
+    """A model whose numbers are rationals of any type. A float stands for a missing limit.
 
+    The rows are made whole. Row i has the entries from `starts[i]` up to `starts[i + 1]`.
+    """
 
-class Clock:
-    def __init__(self, seconds: float = math.inf) -> None:
-        self.end = time.monotonic() + seconds
-
-    def check(self) -> None:
-        if time.monotonic() >= self.end:
-            raise Undecided("the time limit was reached")
+    is_maximized: bool
+    offset: Any
+    costs: Iterable[Any]
+    lower: Iterable[Any]
+    upper: Iterable[Any]
+    integer: Sequence[bool]
+    starts: Sequence[int]
+    columns: Sequence[int]
+    values: Iterable[Any]
+    row_lower: Iterable[Any]
+    row_upper: Iterable[Any]
 
 
 class Variable(NamedTuple):
@@ -54,102 +63,158 @@ def is_sign(value: Any) -> bool:
     return type(value) is int and value in (1, -1)
 
 
-def plain(value: Any) -> Number:
-    top, bottom = int(value.numerator), int(value.denominator)
-    return top if bottom == 1 else Fraction(top, bottom)
+def is_row(key: Key) -> bool:
+    """Whether a known key names a row of the model."""
+    return isinstance(key, str) and key.startswith("r")
 
 
-def number(text: Any) -> Number:
-    match = type(text) is str and len(text) <= MAX_NUMBER_LENGTH and _NUMBER.fullmatch(text)
-    if not match:
-        raise Rejected(f"{str(text)[:40]!r} is not a number in the form p or p/q")
-    if not match[2] and len(text) < 100:
-        return int(text)
-    # Decimal has no limit on digits, where int has one.
-    return plain(Fraction(int(Decimal(match[1])), int(Decimal(match[2] or 1))))
+def plain(value: Number) -> Number:
+    """An int, if the number is whole."""
+    return value.numerator if value.denominator == 1 else value
 
 
-def dot(form: Form, point: Any) -> Number:
-    total: Number = sum(value * point[key] for key, value in form.items())
-    return total
+def _integer(digits: str) -> int:
+    """By halves, since `int` refuses long digits, and would take quadratic time."""
+    if len(digits) <= _SHORT_DIGITS:
+        return int(digits)
+    half = len(digits) // 2
+    shift: int = 10**half
+    return _integer(digits[:-half]) * shift + _integer(digits[-half:])
 
 
-def row_scale(row: Any) -> int:
-    """The least factor that makes a row's coefficients and finite sides whole."""
-    numbers = (*row.values, row.lower, row.upper)
-    return math.lcm(*(int(value.denominator) for value in numbers if type(value) is not float))
-
-
-def _bound(value: Any, scale: int = 1) -> Number | None:
-    return None if type(value) is float else plain(value * scale)
+def _rounded_inward(lower: Number | None, upper: Number | None, integer: bool) -> Variable:
+    if integer:
+        lower, upper = lower and math.ceil(lower), upper and math.floor(upper)
+    return Variable(lower, upper, integer)
 
 
 class Problem:
     """Minimize `forms["objective"] · x + offset`. A maximized objective is negated."""
 
-    def __init__(self, model: Any, clock: Clock | None = None) -> None:
-        self.clock = clock or Clock()
+    def __init__(self, model: ModelData, clock: Clock) -> None:
+        self.clock = clock
         self.kept: dict[object, Any] = {}
         """What a rule has worked out, for later cuts."""
-        self.sign = 1 if model.sense == "min" else -1
-        self.size, self.offset = len(model.objective), self.sign * plain(model.offset)
-        self.rows = [f"r{i}" for i in range(len(model.rows))]
-        costs: Form = {j: self.sign * plain(c) for j, c in enumerate(model.objective) if c}
-        self.forms: dict[Key, Form] = {"objective": costs}
+        self.sign = -1 if model.is_maximized else 1
+        self.size, self.offset = len(model.integer), self.sign * self._exact([model.offset])[0]
+        costs = enumerate(clock.paced(self._exact(model.costs)))
+        self.forms: dict[Key, Form] = {"objective": {j: self.sign * c for j, c in costs if c}}
         self.variables: dict[Key, Variable] = {"objective": Variable(None, None, False)}
-        for j, given in enumerate(zip(model.lower, model.upper, model.integer, strict=True)):
-            self.variables[j] = Variable(None, None, given[2])
-            self.tighten(j, _bound(given[0]), _bound(given[1]))
-        for name, row in zip(self.rows, model.rows, strict=True):
-            scale = row_scale(row)
-            form: Form = {j: plain(v * scale) for j, v in zip(row.indices, row.values, strict=True)}
-            self.add(name, form, _bound(row.lower, scale), _bound(row.upper, scale))
+        self.has_rounded_bounds = False
+        """Whether the model gives an integer variable a bound that is not whole."""
+        self.rows: list[str] = []
+        self._add_columns(model)
+        self._add_rows(model)
+
+    def _exact(self, given: Iterable[Any]) -> list[Any]:
+        """In Python's own types, with None for a float."""
+        watch = self.clock.watch
+
+        def converted(value: Any) -> Number | None:
+            if type(value) is float:
+                return None
+            return plain(Fraction(watch(int(value.numerator)), watch(int(value.denominator))))
+
+        values = self.clock.paced(list(given))
+        return [watch(value) if type(value) is int else converted(value) for value in values]
+
+    def _add_columns(self, model: ModelData) -> None:
+        shared = lru_cache(_rounded_inward)  # most columns have the bounds of some other
+        ends = self._exact(model.lower), self._exact(model.upper)
+        for j, given in enumerate(zip(*ends, self.clock.paced(model.integer), strict=True)):
+            self.variables[j] = variable = shared(*given)
+            self.has_rounded_bounds |= variable != given
+
+    def _add_rows(self, model: ModelData) -> None:
+        paced, values = self.clock.paced, self._exact(model.values)
+        require(all(type(value) is int for value in paced(values)), "a row is not whole")
+        sides = self._exact(model.row_lower), self._exact(model.row_upper)
+        for (start, end), lower, upper in zip(pairwise(paced(model.starts)), *sides, strict=True):
+            self.rows.append(name := f"r{len(self.rows)}")
+            form: Form = dict(zip(model.columns[start:end], values[start:end], strict=True))
+            self.add(name, form, lower, upper)
 
     def add(self, name: str, form: Form, lower: Number | None, upper: Number | None) -> None:
         """Adds a row of whole numbers. Its activity is whole if its columns are."""
-        self.clock.check()
-        self.forms[name] = form
-        self.variables[name] = Variable(lower, upper, all(self.variables[j].integer for j in form))
+        is_integer = all(self.variables[j].integer for j in self.clock.paced(form))
+        self.forms[name], self.variables[name] = form, Variable(lower, upper, is_integer)
 
     def tighten(self, column: Key, lower: Number | None, upper: Number | None) -> None:
         old = self.variables[column]
         lower = max((end for end in (lower, old.lower) if end is not None), default=None)
         upper = min((end for end in (upper, old.upper) if end is not None), default=None)
-        if old.integer:
-            lower, upper = lower and math.ceil(lower), upper and math.floor(upper)
-        self.variables[column] = Variable(lower, upper, old.integer)
+        self.variables[column] = _rounded_inward(lower, upper, old.integer)
+
+    def is_empty(self) -> bool:
+        """Whether the limits of some column or activity cross."""
+        return any(map(Variable.is_empty, self.clock.paced(self.variables.values())))
+
+    def number(self, text: Any) -> Number:
+        if not (match := type(text) is str and _NUMBER.fullmatch(text)):
+            raise Rejected(f"{reprlib.repr(text)} is not a number in the form p or p/q")
+        sign, top, bottom = match.groups("")
+        if len(text) > _SHORT_DIGITS:
+            if (digits := max(len(top), len(bottom))) > MAX_DIGITS:
+                raise Undecided(f"a number has {digits} digits, and the limit is {MAX_DIGITS}")
+            self.clock.expect(int(digits * math.log2(10)))
+        elif not bottom:
+            return int(text)
+        numerator = -_integer(top) if sign else _integer(top)
+        return plain(Fraction(numerator, _integer(bottom or "1")))
 
     def key(self, key: Any, kind: type | None = None) -> Key:
-        known = type(key) in (int, str) and key in self.variables and kind in (None, type(key))
-        require(known, f"{str(key)[:40]!r} names no column, row or earlier cut that may stand here")
-        return key if isinstance(key, int) else str(key)
+        if type(key) in ((kind,) if kind else (int, str)) and key in self.variables:
+            known: Key = key
+            return known
+        shown = reprlib.repr(key)
+        raise Rejected(f"{shown} names no column, row or earlier cut that may stand here")
+
+    def keys(self, keys: Any, kind: type) -> list[Key]:
+        """Each of them once, in their order."""
+        return list(dict.fromkeys(self.key(key, kind) for key in self.clock.paced(keys)))
 
     def form(self, pairs: Any, kind: type | None = None) -> Form:
-        self.clock.check()
-        form = {self.key(key, kind): number(value) for key, value in pairs}
+        form = {self.key(key, kind): self.number(value) for key, value in self.clock.paced(pairs)}
         require(len(form) == len(pairs), "a term is listed twice")
         return form
 
+    def dot(self, form: Form, point: Form) -> Number:
+        return self.clock.total(value * point[key] for key, value in self.clock.paced(form.items()))
+
     def identity(self, multipliers: Form) -> Form:
         """The sum of `multiplier * (row · x - activity)`, which is 0 on every solution."""
-        total: Form = {}
-        for name, multiplier in multipliers.items():
-            self.clock.check()
+        paced, total = self.clock.paced, Form()
+        for name, multiplier in paced(multipliers.items()):
             total[name] = -multiplier
-            for j, value in self.forms[name].items():
-                total[j] = total.get(j, 0) + multiplier * value
-        return {key: value for key, value in total.items() if value}
+            if type(multiplier) is int and name != "objective":
+                for j, value in paced(self.forms[name].items()):
+                    total[j] = total.get(j, 0) + multiplier * value
+            else:  # a sum of fractions can keep growing
+                for j, value in paced(self.forms[name].items()):
+                    term = multiplier * value
+                    total[j] = self.clock.watch(total[j] + term) if j in total else term
+        return {key: value for key, value in paced(total.items()) if value}
 
-    def least(self, form: Form, variables: dict[Key, Variable] | None = None) -> Number | None:
-        """The minimum of a form over its own bounds or the given ones; None if there is none."""
-        total: Number = 0
-        variables = variables or self.variables
-        for key, value in form.items():
-            end = variables[key][value < 0] if value else 0
+    def add_multiple(self, total: Form, factor: Number, form: Form) -> None:
+        """Adds the form times the factor to `total`."""
+        for key, value in self.clock.paced(form.items()):
+            total[key] = total.get(key, 0) + factor * value
+
+    def times(self, factor: Number, form: Form) -> Form:
+        return {key: factor * value for key, value in self.clock.paced(form.items())}
+
+    def least(self, form: Form, tighter: Mapping[Key, Variable] | None = None) -> Number | None:
+        """The minimum of a form within the bounds, or within tighter ones where they are given.
+        None if it has no minimum.
+        """
+        terms, variables, own = [], self.variables, (tighter or {}).get
+        for key, value in self.clock.paced(form.items()):
+            end = (own(key) or variables[key])[value < 0] if value else 0
             if end is None:
                 return None
-            total += value * end
-        return total
+            if end:
+                terms.append(value * end)
+        return self.clock.total(self.clock.paced(terms))
 
     def digest(self) -> str:
         """Of all that the bound depends on. Take it before any cut is added."""
@@ -157,8 +222,10 @@ class Problem:
         def text(value: Number | None) -> str:
             return "none" if value is None else f"{value.numerator:x}/{value.denominator:x}"
 
-        lines = [f"{self.sign} {text(self.offset)}"]
-        for key, (lower, upper, integer) in self.variables.items():
-            terms = (f" {j}:{text(value)}" for j, value in self.forms.get(key, {}).items())
-            lines.append(f"{key} {text(lower)} {text(upper)} {int(integer)}{''.join(terms)}")
-        return hashlib.sha256("\n".join(lines).encode()).hexdigest()
+        paced, digest = self.clock.paced, hashlib.sha256()
+        digest.update(f"{self.sign} {text(self.offset)}".encode())
+        for key, (lower, upper, integer) in paced(self.variables.items()):
+            digest.update(f"\n{key} {text(lower)} {text(upper)} {int(integer)}".encode())
+            for j, value in paced(self.forms[key].items()) if key in self.forms else ():
+                digest.update(f" {j}:{text(value)}".encode())
+        return digest.hexdigest()

@@ -1,20 +1,18 @@
 """Follows a depth-first search step by step, until it has closed every node."""
 
 import math
-from collections import ChainMap
 from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any, Protocol
 
+from knapcut._certificates.checker.clock import Number
 from knapcut._certificates.checker.probing import Bounds, follow, tightened
 from knapcut._certificates.checker.problem import (
     Form,
-    Number,
     Problem,
     Rejected,
     Variable,
     is_sign,
-    number,
     plain,
     require,
 )
@@ -30,13 +28,18 @@ class Goal:
     """
 
     def __init__(self, problem: Problem, bound: Number | None) -> None:
-        costs = problem.forms["objective"]
-        self.bound = self.cutoff = None if bound is None else bound - problem.offset
-        if self.bound is not None and all(problem.variables[j].integer for j in costs):
-            scale = math.lcm(*(cost.denominator for cost in costs.values()))
-            step = Fraction(math.gcd(*(int(cost * scale) for cost in costs.values())) or 1, scale)
-            self.cutoff = plain((math.ceil(self.bound / step) - 1) * step)
-        if (least := problem.least({j: -cost for j, cost in costs.items()})) is not None:
+        costs, clock = problem.forms["objective"], problem.clock
+        self.cost_scale = clock.common_denominator(costs.values())
+        self.whole_costs: Form = {
+            j: cost.numerator * (self.cost_scale // cost.denominator)
+            for j, cost in clock.paced(costs.items())
+        }
+        """The costs times `cost_scale`."""
+        self.bound = self.cutoff = None if bound is None else clock.watch(bound - problem.offset)
+        if self.bound is not None and all(problem.variables[j].integer for j in clock.paced(costs)):
+            step = Fraction(clock.common_divisor(self.whole_costs.values()) or 1, self.cost_scale)
+            self.cutoff = clock.watch(plain((math.ceil(self.bound / step) - 1) * step))
+        if (least := problem.least(problem.times(-1, costs))) is not None:
             self.cutoff = -least if self.cutoff is None else min(self.cutoff, -least)
 
     def is_met(self, least: Number, unit: Number) -> bool:
@@ -61,13 +64,10 @@ class LinearRules:
 
     def __init__(self, problem: Problem, goal: Goal) -> None:
         self.problem, self.goal = problem, goal
-        costs = problem.forms["objective"]
-        self.cost_scale = math.lcm(*(cost.denominator for cost in costs.values()))
-        self.costs = {j: int(cost * self.cost_scale) for j, cost in costs.items()}
 
     def first(self) -> Bounds | None:
         self.problem.kept.clear()
-        return None if any(each.is_empty() for each in self.problem.variables.values()) else {}
+        return None if self.problem.is_empty() else {}
 
     def restrict(self, bounds: Bounds, column: int, sign: int, limit: int) -> Bounds | None:
         variable = tightened(bounds.get(column) or self.problem.variables[column], limit, sign)
@@ -78,17 +78,17 @@ class LinearRules:
             [steps] = fields
             if follow(self.problem, bounds, steps) is None:
                 return None
-            return _shortened(bounds, [j for *_, columns in steps for j in columns])
+            return self._shortened(bounds, steps)
         require(kind in ("price", "refute"), "its kind is unknown")
         pairs, denominator, columns = fields
-        unit = number(denominator)
+        problem, cost_scale = self.problem, self.goal.cost_scale
+        unit = problem.number(denominator)
         require(unit > 0, "its denominator is not positive")
-        multipliers = self.problem.form(pairs, str)
-        form = self.problem.identity({key: -m * self.cost_scale for key, m in multipliers.items()})
-        for j, cost in self.costs.items() if kind == "price" else ():
-            form[j] = form.get(j, 0) + cost * unit
-        unit *= self.cost_scale
-        least = self.problem.least(form, self.problem.variables | bounds)
+        form = problem.identity(problem.times(-cost_scale, problem.form(pairs, str)))
+        if kind == "price":
+            problem.add_multiple(form, unit, self.goal.whole_costs)
+        unit *= cost_scale
+        least = problem.least(form, bounds)
         if least is None or kind == "refute":
             return None if least is not None and least > 0 else bounds
         if self.goal.is_met(least, unit):
@@ -98,24 +98,26 @@ class LinearRules:
         return bounds
 
     def _tighten(self, bounds: Bounds, form: Form, room: Number, columns: Any) -> None:
-        variables = ChainMap(bounds, self.problem.variables)
-        for j in dict.fromkeys(self.problem.key(column, int) for column in columns):
+        clock = self.problem.clock
+        clock.watch(room)
+        for j in clock.paced(self.problem.keys(columns, int)):
             if price := form.get(j, 0):
-                anchor = variables[j][price < 0] or 0
-                bounds[j] = tightened(variables[j], room + price * anchor, price)
+                old = bounds.get(j) or self.problem.variables[j]
+                bounds[j] = tightened(old, clock.watch(room + price * (old[price < 0] or 0)), price)
 
-
-def _shortened(bounds: Bounds, columns: list[int]) -> Bounds | None:
-    for j in bounds.keys() & columns:
-        lower, upper, integer = bounds[j]
-        if bounds[j].is_empty():
-            return None
-        if lower is not None and lower.denominator > GRID:
-            lower = Fraction(math.floor(lower * GRID), GRID)
-        if upper is not None and upper.denominator > GRID:
-            upper = Fraction(math.ceil(upper * GRID), GRID)
-        bounds[j] = Variable(lower, upper, integer)
-    return bounds
+    def _shortened(self, bounds: Bounds, steps: Any) -> Bounds | None:
+        paced = self.problem.clock.paced
+        moved = {j for *_, columns in paced(steps) for j in paced(columns) if j in bounds}
+        for j in paced(moved):
+            lower, upper, integer = bounds[j]
+            if bounds[j].is_empty():
+                return None
+            if lower is not None and lower.denominator > GRID:
+                lower = Fraction(math.floor(lower * GRID), GRID)
+            if upper is not None and upper.denominator > GRID:
+                upper = Fraction(math.ceil(upper * GRID), GRID)
+            bounds[j] = Variable(lower, upper, integer)
+        return bounds
 
 
 class Search:
@@ -136,7 +138,8 @@ class Search:
             self.nodes.append(None if bounds is None else self.rules.apply(bounds, kind, fields))
 
     def _branches(self, bounds: Any, column: Any, sign: Any, text: Any) -> Iterator[Any]:
-        limit, variable = number(text), self.problem.variables[self.problem.key(column, int)]
+        limit = self.problem.number(text)
+        variable = self.problem.variables[self.problem.key(column, int)]
         if not (variable.integer and is_sign(sign) and isinstance(limit, int)):
             raise Rejected("it is no branch between whole values of an integer variable")
         for side in ((-sign, -limit - 1), (sign, limit)):

@@ -1,16 +1,16 @@
 """Decides a bounded knapsack by listing undominated (weight, profit) pairs."""
 
-import math
 from bisect import bisect_right
-from collections.abc import Generator
+from collections.abc import Generator, Iterable
 from itertools import accumulate
 from typing import NamedTuple, TypeAlias
 
+from knapcut._certificates.checker.clock import Clock
 from knapcut._certificates.checker.lattice import Range
 
 MOST_STATES_AT_ONCE = 200_000
 """A longer list is split, and its halves are followed one after the other. That bounds memory and
-the time between looks at the clock, and loses only the domination between the halves."""
+the time of a sort, and loses only the domination between the halves."""
 
 States: TypeAlias = list[tuple[int, int]]
 
@@ -24,16 +24,18 @@ class Piece(NamedTuple):
 class Lister:
     """Looks for a point that gains at least `wanted`. The ranges come by falling efficiency."""
 
-    def __init__(self, ranges: list[Range], room: int, wanted: int) -> None:
+    def __init__(self, ranges: list[Range], room: int, wanted: int, clock: Clock) -> None:
+        self.clock = clock
         self.pieces: list[Piece] = []
-        for each in ranges:
+        for each in clock.paced(ranges):
             span = each.span
             while span > 0:  # in halves, whose subsets add up to every count
+                clock.spend()
                 amount = (span + 1) // 2 if each.integer else span
                 self.pieces.append(Piece(each.profit * amount, each.weight * amount, each))
                 span -= amount
         is_rigid = all(each.integer for each in ranges)
-        step = (is_rigid and math.gcd(*(each.profit for each in ranges))) or 1
+        step = (is_rigid and clock.common_divisor([each.profit for each in ranges])) or 1
         self.room, self.wanted = room, -(-wanted // step) * step
 
     def extend(
@@ -42,11 +44,13 @@ class Lister:
         """Decides the chosen pieces in their order. Yields lists of the states that fractions of
         the pieces that are `left` could complete, and None after each step.
         """
-        turns = {k: turn for turn, k in enumerate(chosen)} | dict.fromkeys(left, len(chosen))
+        paced = self.clock.paced
+        turns = {k: turn for turn, k in enumerate(paced(chosen))} | dict.fromkeys(left, len(chosen))
         order = sorted(turns)
 
         def promising(states: States, turn: int) -> States:
-            return self._promising(states, [self.pieces[k] for k in order if turns[k] >= turn])
+            rest = [self.pieces[k] for k in paced(order) if turns[k] >= turn]
+            return self._promising(states, rest)
 
         stack = [(states, 0)]
         while stack:
@@ -57,8 +61,9 @@ class Lister:
                     stack.append((states[: len(states) // 2], turn))
                     states = states[len(states) // 2 :]
                 profit, weight, _ = self.pieces[chosen[turn]]
-                taken = [(w + weight, p + profit) for w, p in states if w + weight <= self.room]
-                states, turn = _undominated(states + taken), turn + 1
+                room = self.room - weight
+                taken = [(w + weight, p + profit) for w, p in paced(states) if w <= room]
+                states, turn = _undominated(paced(sorted(states + taken))), turn + 1
                 if len(states) > 2 + (len(order) - turn) // 8:
                     states = promising(states, turn)
             if states := states and promising(states, turn):
@@ -66,11 +71,12 @@ class Lister:
 
     def _promising(self, states: States, rest: list[Piece]) -> States:
         """The states that fractions of the remaining pieces take to what is wanted."""
-        weights = [0, *accumulate(piece.weight for piece in rest)]
-        profits = [0, *accumulate(piece.profit for piece in rest)]
-        rates = [*(piece[:2] for piece in rest), (0, 1)]
+        pieces = self.clock.paced(rest)
+        weights = [0, *accumulate(piece.weight for piece in pieces)]
+        profits = [0, *accumulate(piece.profit for piece in pieces)]
+        rates = [*(piece[:2] for piece in pieces), (0, 1)]
         kept = []
-        for weight, profit in states:
+        for weight, profit in self.clock.paced(states):
             k = bisect_right(weights, self.room - weight) - 1
             fraction = (self.room - weight - weights[k]) * rates[k][0]
             if (profit + profits[k] - self.wanted) * rates[k][1] + fraction >= 0:
@@ -78,10 +84,11 @@ class Lister:
         return kept
 
 
-def _undominated(states: States) -> States:
+def _undominated(states: Iterable[tuple[int, int]]) -> States:
+    """The states come in increasing order."""
     kept: States = []
     best = -1
-    for state in sorted(states):
+    for state in states:
         if state[1] > best:
             if kept and kept[-1][0] == state[0]:
                 kept.pop()

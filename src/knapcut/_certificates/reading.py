@@ -1,0 +1,231 @@
+"""Reads the JSON of a certificate block by block, within limits on its size and on the time."""
+
+import codecs
+import io
+import json
+import re
+import reprlib
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from knapcut._certificates.checker.certificate import Steps
+from knapcut._certificates.checker.clock import Clock, Undecided
+from knapcut._certificates.checker.problem import FORMAT, VERSION
+from knapcut._core.errors import InputError
+from knapcut._model.formats.decoding import _cleaned, wide_encoding
+from knapcut._model.formats.source import PathLike, _refuse_binary, open_bytes, to_path
+
+MAX_DOCUMENT_LENGTH = 2**30
+MAX_STEP_LENGTH = 2**27
+MAX_STRING_LENGTH = 2**20
+MAX_BLANK_LENGTH = 2**24
+"""These four are in characters. The last is for white space without a break."""
+MAX_DEPTH = 20
+"""Of lists and objects that are longer than a block. No certificate nests half as deep."""
+MAX_INTEGER_DIGITS = 4300
+"""Python's own limit, which a program may have lifted."""
+BLOCK = 2**17
+"""Python's JSON parser cannot be stopped, so it gets about this many characters at a time. With
+fewer, more values would have to be put together from their parts."""
+
+_BLANKS = re.compile(r"[ \t\n\x1a]*")  # DOS ends a file with the last of these
+_STRING = re.compile(r'"(?:[^"\\\n]++|\\.)*+["\n]')
+
+
+@contextmanager
+def open_certificate(path: PathLike, clock: Clock) -> Iterator[tuple[dict[str, Any], Steps | None]]:
+    """The document; and if that is the heading of a search, its steps as they are read."""
+    file = to_path(path)
+    with open_bytes(file) as stream:
+        reader = _Reader(file, stream, clock)
+        document = _read_document(reader, file)
+        if document.get("search") is True:
+            yield document, _read_steps(reader)
+        elif reader.peek():
+            raise reader.error("is no certificate: more text follows its end")
+        else:
+            yield document, None
+
+
+def _read_document(reader: "_Reader", file: Path) -> dict[str, Any]:
+    if not (opening := reader.peek()):
+        raise InputError(f"{file}: the file is empty")
+    if opening == "{":
+        document = reader.value(MAX_DOCUMENT_LENGTH, _too_long("the object", MAX_DOCUMENT_LENGTH))
+    else:  # a little of it is enough to tell what is wrong
+        document = reader.value(BLOCK, "is no knapcut certificate")
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise InputError(f"{file}: is no knapcut certificate")
+    if type(version := document.get("version")) is not int or not 1 <= version <= VERSION:
+        shown = reprlib.repr(version)
+        raise InputError(
+            f"{file}: has format version {shown}, and this release reads up to {VERSION}"
+        )
+    return document
+
+
+def _read_steps(reader: "_Reader") -> Steps:
+    complaint = _too_long("the step", MAX_STEP_LENGTH)
+    while reader.peek():
+        yield reader.line(), reader.value(MAX_STEP_LENGTH, complaint)
+
+
+def _too_long(what: str, limit: int) -> str:
+    return f"{what} is longer than the limit of {limit} characters"
+
+
+def _texts(stream: BinaryIO) -> Iterator[str]:
+    """Decoded, and with line ends of every kind as line feeds.
+
+    All that the checker reads is ASCII, so a wrong code page can only spoil what it ignores.
+    """
+    _refuse_binary(block := stream.read(BLOCK))
+    decoder = codecs.getincrementaldecoder(wide_encoding(block) or "utf-8")("replace")
+    lines = io.IncrementalNewlineDecoder(decoder, translate=True)
+    while block:
+        yield _cleaned(lines.decode(block))
+        block = stream.read(BLOCK)
+    yield lines.decode(b"", final=True)
+
+
+class _RepeatedField(Exception):
+    """Readers of JSON differ on which of its values counts."""
+
+
+def _to_object(fields: Iterable[tuple[str, Any]]) -> dict[str, Any]:
+    made: dict[str, Any] = {}
+    for name, value in fields:
+        if name in made:
+            raise _RepeatedField(name)
+        made[name] = value
+    return made
+
+
+def _to_integer(text: str) -> int:
+    if len(text.lstrip("-")) > MAX_INTEGER_DIGITS:
+        raise ValueError
+    return int(text)
+
+
+class _Reader:
+    """JSON values, one after another. It holds only a window of the text.
+
+    Python's parser takes any value that ends within the window. A longer list or object is put
+    together from its parts.
+    """
+
+    def __init__(self, file: Path, stream: BinaryIO, clock: Clock) -> None:
+        self._file, self._texts, self._clock = file, _texts(stream), clock
+        self._window, self._place = "", 0
+        self._dropped = 0
+        """The number of characters before the window."""
+        self._line, self._line_place = 1, 0
+        """The line of some earlier place in the window, from which counting goes on."""
+        self._last_position, self._complaint = 0, ""
+        """Where the outermost value must end, and what to say if it does not."""
+        is_limited = 0 < sys.get_int_max_str_digits() <= MAX_INTEGER_DIGITS
+        self._parse = json.JSONDecoder(
+            object_pairs_hook=_to_object, parse_int=None if is_limited else _to_integer
+        ).raw_decode
+
+    def line(self) -> int:
+        self._line += self._window.count("\n", self._line_place, self._place)
+        self._line_place = self._place
+        return self._line
+
+    def error(self, complaint: str) -> InputError:
+        return InputError(f"{self._file}, line {self.line()}: {complaint}")
+
+    def _read_on(self) -> bool:
+        """Drops the text that is done with, and adds a block. Returns False at the file's end."""
+        try:
+            self._clock.check()
+            text = next(self._texts, None)
+        except Undecided as reason:
+            raise Undecided(f"line {self.line()}: {reason}") from None
+        except InputError as error:
+            raise InputError(f"{self._file}: {error}") from None
+        if text is None:
+            return False
+        self.line()
+        self._window, self._dropped = self._window[self._place :] + text, self._position()
+        self._place = self._line_place = 0
+        return True
+
+    def _position(self) -> int:
+        return self._dropped + self._place
+
+    def peek(self) -> str:
+        """Skips white space, and returns the next character. At the end there is none."""
+        start = self._position()
+        while True:
+            self._place = _BLANKS.match(self._window, self._place).end()  # type: ignore[union-attr]
+            if len(self._window) - self._place > MAX_INTEGER_DIGITS + 1 or not self._read_on():
+                return self._window[self._place : self._place + 1]
+            if self._position() - start > MAX_BLANK_LENGTH:
+                raise self.error(_too_long("white space", MAX_BLANK_LENGTH))
+
+    def value(self, most_length: int, complaint: str) -> Any:
+        """The value whose first character `peek` has just returned."""
+        self._last_position, self._complaint = self._position() + most_length, complaint
+        try:
+            return self._value(0)
+        except _RepeatedField as name:
+            shown = reprlib.repr(str(name))
+            raise self.error(f"is no certificate: an object has the field {shown} twice") from None
+
+    def _value(self, depth: int) -> Any:
+        """A list or object with a fault is taken apart too, which finds the fault's line."""
+        if self._position() > self._last_position:
+            raise self.error(self._complaint)
+        if (opening := self._window[self._place : self._place + 1]) == '"':
+            self._read_string()
+        try:
+            value, self._place = self._parse(self._window, self._place)
+            return value
+        except json.JSONDecodeError as error:
+            if opening not in ("[", "{"):
+                raise self.error(f"is no whole certificate: {error.msg}") from None
+        except _RepeatedField:
+            pass
+        except (ValueError, RecursionError):
+            depth = MAX_DEPTH
+        if depth == MAX_DEPTH:
+            raise self.error("is no certificate: a number or a nesting is too large")
+        if opening == "[":
+            return [self._value(depth + 1) for _ in self._parts("]")]
+        return _to_object((self._name(), self._value(depth + 1)) for _ in self._parts("}"))
+
+    def _read_string(self) -> None:
+        """Brings all of a string into the window."""
+        while not _STRING.match(self._window, self._place):
+            if len(self._window) - self._place > MAX_STRING_LENGTH:
+                raise self.error(_too_long("a string", MAX_STRING_LENGTH))
+            if not self._read_on():
+                return
+
+    def _parts(self, closing: str) -> Iterator[None]:
+        """Stops at the start of each part of the list or object that opens here."""
+        self._place += 1
+        has_part = self.peek() != closing
+        while has_part:
+            yield
+            if has_part := self.peek() != closing:
+                self._skip(",")
+        self._place += 1
+
+    def _name(self) -> str:
+        if self.peek() != '"':
+            raise self.error("is no whole certificate: Expecting a name in double quotes")
+        name: str = self._value(0)
+        self._skip(":")
+        return name
+
+    def _skip(self, delimiter: str) -> None:
+        if self.peek() != delimiter:
+            raise self.error(f"is no whole certificate: Expecting {delimiter!r} delimiter")
+        self._place += 1
+        self.peek()
