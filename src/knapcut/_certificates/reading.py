@@ -179,8 +179,6 @@ class _Reader:
 
     def _value(self, depth: int) -> Any:
         """A list or object with a fault is taken apart too, which finds the fault's line."""
-        if self._position() > self._last_position:
-            raise self.error(self._complaint)
         if (opening := self._window[self._place : self._place + 1]) == '"':
             self._read_string()
         try:
@@ -196,8 +194,32 @@ class _Reader:
         if depth == MAX_DEPTH:
             raise self.error("is no certificate: a number or a nesting is too large")
         if opening == "[":
-            return [self._value(depth + 1) for _ in self._parts("]")]
+            return self._list(depth)
         return _to_object((self._name(), self._value(depth + 1)) for _ in self._parts("}"))
+
+    def _list(self, depth: int) -> list[Any]:
+        entries: list[Any] = []
+        tried_window = None
+        for _ in self._parts("]"):
+            run = self._run_of_entries() if tried_window != self._dropped else []
+            tried_window = self._dropped
+            entries += run or [self._value(depth + 1)]
+        return entries
+
+    def _run_of_entries(self) -> list[Any]:
+        """Guesses the last comma between entries in the window, and parses all before it at once.
+
+        After a wrong guess the brackets do not match, and there are no entries.
+        """
+        ending = {"[": "],", "{": "},"}.get(self._window[self._place : self._place + 1], ",")
+        if (found := self._window.rfind(ending, self._place)) < 0:
+            return []
+        try:
+            entries, end = self._parse(f"[{self._window[self._place : found + len(ending) - 1]}]")
+        except (ValueError, RecursionError, _RepeatedField):
+            return []
+        self._place += end - len("[]")
+        return list(entries)
 
     def _read_string(self) -> None:
         """Brings all of a string into the window."""
@@ -212,6 +234,8 @@ class _Reader:
         self._place += 1
         has_part = self.peek() != closing
         while has_part:
+            if self._position() > self._last_position:
+                raise self.error(self._complaint)
             yield
             if has_part := self.peek() != closing:
                 self._skip(",")

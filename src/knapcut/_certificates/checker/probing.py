@@ -129,19 +129,17 @@ def check_clique_cut(problem: Problem, cut: Form, rhs: Number, origin: Any) -> N
     require(is_clique and len(cases) == len(cut), "it is no clique")
 
     def follows() -> bool:
-        allowed = {}
+        allowed: dict[Key, set[Key]] = {}
         for (j, value), steps in zip(heavy.items(), paced(cases), strict=True):
-            bounds = _at_value(problem, j, value, steps)
-            allowed[j] = (
-                set()
-                if bounds is None
-                else {
-                    k
-                    for k in paced(heavy)
-                    if k != j and _allows(bounds.get(k) or problem.variables[k], heavy[k])
-                }
-            )
-        return not any(j in allowed[k] for j in paced(heavy) for k in paced(allowed[j]))
+            if (bounds := _at_value(problem, j, value, steps)) is None:
+                continue
+            others = {
+                k for k in paced(heavy) if _allows(bounds.get(k) or problem.variables[k], heavy[k])
+            }
+            if any(j in allowed.get(k, ()) for k in paced(others)):
+                return False
+            allowed[j] = others
+        return True
 
     _with_fresh_rows(problem, follows, cases)
 

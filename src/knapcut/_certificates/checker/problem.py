@@ -4,17 +4,27 @@ import hashlib
 import math
 import re
 import reprlib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any, NamedTuple, TypeAlias
 
-from knapcut._certificates.checker.clock import MAX_DIGITS, SHORT_BITS, Clock, Number, Undecided
+from knapcut._certificates.checker.clock import (
+    MAX_DIGITS,
+    SHORT_BITS,
+    STRIDE,
+    Clock,
+    Number,
+    Undecided,
+)
 
 Key: TypeAlias = int | str
 """A column, or the activity of a row ("r3"), of a cut ("c7") or of the "objective"."""
 Form: TypeAlias = dict[Key, Number]
+Numbers: TypeAlias = Any
+"""A sequence of rationals of any type, in which a float stands for a missing limit. It is read in
+slices, since it may make its entries only then."""
 
 FORMAT, VERSION = "knapcut certificate", 2
 _NUMBER = re.compile(r"(-?)([0-9]+)(?:/([1-9][0-9]*))?")
@@ -26,22 +36,19 @@ class Rejected(Exception):
 
 
 class ModelData(NamedTuple):
-    """A model whose numbers are rationals of any type. A float stands for a missing limit.
-
-    The rows are made whole. Row i has the entries from `starts[i]` up to `starts[i + 1]`.
-    """
+    """A model whose rows are made whole. Row i has the entries `starts[i]` to `starts[i + 1]`."""
 
     is_maximized: bool
     offset: Any
-    costs: Iterable[Any]
-    lower: Iterable[Any]
-    upper: Iterable[Any]
+    costs: Numbers
+    lower: Numbers
+    upper: Numbers
     integer: Sequence[bool]
     starts: Sequence[int]
     columns: Sequence[int]
-    values: Iterable[Any]
-    row_lower: Iterable[Any]
-    row_upper: Iterable[Any]
+    values: Numbers
+    row_lower: Numbers
+    row_upper: Numbers
 
 
 class Variable(NamedTuple):
@@ -106,7 +113,7 @@ class Problem:
         self._add_columns(model)
         self._add_rows(model)
 
-    def _exact(self, given: Iterable[Any]) -> list[Any]:
+    def _exact(self, given: Numbers) -> list[Any]:
         """In Python's own types, with None for a float."""
         watch = self.clock.watch
 
@@ -115,7 +122,8 @@ class Problem:
                 return None
             return plain(Fraction(watch(int(value.numerator)), watch(int(value.denominator))))
 
-        values = self.clock.paced(list(given))
+        parts = (given[start : start + STRIDE] for start in range(0, len(given), STRIDE))
+        values = chain.from_iterable(map(self.clock.paced, parts))
         return [watch(value) if type(value) is int else converted(value) for value in values]
 
     def _add_columns(self, model: ModelData) -> None:
