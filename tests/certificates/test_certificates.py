@@ -11,8 +11,9 @@ import pytest
 
 import knapcut as kc
 from knapcut._certificates import checker
+from knapcut._certificates.checker.clock import Clock
 from knapcut._certificates.checker.knapsack import holds
-from knapcut._certificates.checker.problem import Clock, Variable
+from knapcut._certificates.checker.problem import Variable
 from tests.enumeration import INF, dot, random_instance
 from tests.models import (
     EXAMPLE,
@@ -210,7 +211,7 @@ def test_no_mutation_crashes_the_checker_or_proves_a_falsehood(
     ("text", "complaint"),
     [
         ('{"format": "knapcut certificate",\n"cuts": [', "line 2: is no whole certificate"),
-        ("[" * 100_000, "nesting is too large"),
+        ('{"cuts": ' + "[" * 100_000, "nesting is deeper than the limit of 20"),
         ("[1, 2]", "is no knapcut certificate"),
         ('{"format": "knapcut certificate", "version": 99}', "format version 99"),
     ],

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from knapcut._certificates.bridge import DeadlineClock
 from knapcut._certificates.checker.problem import Key
-from knapcut._certificates.entries import Entries, Json, array, encode, number, record, write
+from knapcut._certificates.entries import Entries, Json, array, encode, record
 from knapcut._closure import Closure
 from knapcut._closure.evidence import Evidence, Hull, Witness
 from knapcut._core.cut import SparseInequality
@@ -18,17 +18,21 @@ from knapcut._model.formats.source import PathLike
 
 def write_closure(
     result: Closure, evidence: Evidence, path: PathLike, clock: DeadlineClock
-) -> None:
-    """Raises LimitReached or Undecided at the limit, and then leaves the file as it was."""
+) -> str | None:
+    """Returns the words for a limit of `verify` that the file passes, if there is one.
+
+    Raises LimitReached or Undecided at the time limit, and then leaves the file as it was.
+    """
     if evidence.proof is None:
         raise InputError(
             f"result: it has no finite bound to certify; its status is {result.status}"
         )
     check_writable(path)
-    fields = _Writer(evidence, clock).fields(result)
+    fields = (writer := _Writer(evidence, clock)).fields(result)
     with writing_whole(path) as stream:
         lines = ",\n".join(f'"{name}": {value}' for name, value in fields.items())
-        write(stream, f"{{\n{lines}\n}}\n", clock)
+        writer.entries.write(stream, f"{{\n{lines}\n}}")
+    return writer.entries.excess
 
 
 class _Writer:
@@ -46,7 +50,10 @@ class _Writer:
         cuts = with_premises(entries.one_by_one(self.evidence.useful_cuts()))
         cutoff = None if claim == "infeasible" else result.cutoff
         has_rank_one = claim == "bound" and cutoff is None and self.has_rank_one(cuts)
-        fields["cutoff"], fields["rank"] = number(cutoff), encode(1 if has_rank_one else None)
+        fields["cutoff"], fields["rank"] = (
+            entries.number(cutoff),
+            encode(1 if has_rank_one else None),
+        )
         fields["cuts"] = "[\n" + ",\n".join(map(entries.cut, cuts)) + "\n]" if cuts else "[]"
         self.clock.check()
         fields["multipliers"] = entries.multipliers(
@@ -98,5 +105,5 @@ class _Writer:
         point = hull.point.tolist()
         for weight, vector, is_point in hull.inside.terms:
             terms = self.entries.pairs(changes(vector, point if is_point else origin))
-            (points if is_point else rays).append(array([number(weight), terms]))
+            (points if is_point else rays).append(array([self.entries.number(weight), terms]))
         return {"points": array(points), "rays": array(rays)}

@@ -11,8 +11,9 @@ from typing import BinaryIO, TypeAlias
 from gmpy2 import mpq
 
 from knapcut._certificates.bridge import model_data
-from knapcut._certificates.checker.clock import Clock
+from knapcut._certificates.checker.clock import MAX_DIGITS, Clock, fewest_digits
 from knapcut._certificates.checker.problem import FORMAT, VERSION, Key, Problem
+from knapcut._certificates.sizes import Size, count_values, size_limit
 from knapcut._core.cut import Cut, SparseInequality
 from knapcut._core.numbers import Exact
 from knapcut._core.origins import (
@@ -37,22 +38,12 @@ encode = json.JSONEncoder(separators=(",", ":")).encode
 """For values that take no time: names, flags and lists of columns."""
 
 
-def number(value: Exact | Fraction | float | None) -> Json:
-    return "null" if value is None else f'"{mpq(value)}"'
-
-
 def array(values: Iterable[Json]) -> Json:
     return f"[{','.join(values)}]"
 
 
 def record(fields: dict[str, Json]) -> Json:
     return "{" + ",".join(f'"{name}":{value}' for name, value in fields.items()) + "}"
-
-
-def write(stream: BinaryIO, text: str, clock: Clock) -> None:
-    for start in range(0, len(text), BLOCK):
-        clock.check()
-        stream.write(text[start : start + BLOCK].encode())
 
 
 class Entries:
@@ -63,15 +54,41 @@ class Entries:
         self._names: dict[int, str] = {}
         self._cuts: list[SparseInequality] = []
         """Kept alive, since they are known by their addresses."""
+        self._size_limit = size_limit(model)
+        self.excess: str | None = None
+        """A limit of `verify` that the certificate passes, in words."""
+
+    def write(self, stream: BinaryIO, text: Json) -> None:
+        """Writes one outermost value, and a line end."""
+        text, value_count = text + "\n", 0
+        for start in range(0, len(text), BLOCK):
+            self.clock.check()
+            stream.write((block := text[start : start + BLOCK]).encode())
+            value_count += count_values(block)
+        if complaint := Size(value_count, len(text)).complaint(self._size_limit):
+            self.excess = f"an object or step {complaint}"
+
+    def number(self, value: Exact | Fraction | float | None) -> Json:
+        if value is None:
+            return "null"
+        if len(text := str(mpq(value))) > MAX_DIGITS:
+            self._note_digits(max(map(len, text.removeprefix("-").split("/"))))
+        return f'"{text}"'
+
+    def _note_digits(self, digits: int) -> None:
+        if digits > MAX_DIGITS:
+            self.excess = f"a number has more than the limit of {MAX_DIGITS} digits"
 
     def heading(self, claim: str, bound: Fraction | float | None) -> dict[str, Json]:
+        digest = Problem(model_data(self.model), self.clock).digest()
+        self._note_digits(fewest_digits(self.clock.longest_bits))
         return {
             "format": encode(FORMAT),
             "version": encode(VERSION),
             "written_by": encode(f"knapcut {__version__}"),
-            "model": encode(Problem(model_data(self.model), self.clock).digest()),
+            "model": encode(digest),
             "claim": encode(claim),
-            "bound": number(bound),
+            "bound": self.number(bound),
         }
 
     def name(self, source: Source) -> str:
@@ -83,7 +100,7 @@ class Entries:
         """Each key is a column, or the name of an activity."""
         texts = []
         for key, value in terms:
-            texts.append(f"[{encode(key) if isinstance(key, str) else key},{number(value)}]")
+            texts.append(f"[{encode(key) if isinstance(key, str) else key},{self.number(value)}]")
             self.clock.spend(1 + len(texts[-1]) // 100)  # long numbers take longer
         return array(texts)
 
@@ -122,7 +139,7 @@ class Entries:
             {
                 "family": encode(cut.family),
                 "terms": self.pairs(zip(cut.indices, cut.values, strict=True)),
-                "rhs": number(cut.rhs),
+                "rhs": self.number(cut.rhs),
                 "origin": record(self._origin(cut._origin)),
             }
         )
@@ -140,7 +157,7 @@ class Entries:
                 "ones": encode(origin.ones),
                 "if_all": self.multipliers(origin.if_all),
                 "otherwise": self.multipliers(origin.otherwise),
-                "price": number(origin.price),
+                "price": self.number(origin.price),
             }
         if isinstance(origin, ProbingOrigin | CliqueOrigin):
             cases = array(map(self.steps, origin.cases))
@@ -150,7 +167,7 @@ class Entries:
         assert isinstance(origin, RowOrigin)
         fields = {"kind": encode("row"), "multipliers": self.multipliers(origin.multipliers)}
         if origin.scale is not None:
-            fields["scale"] = number(origin.scale)
+            fields["scale"] = self.number(origin.scale)
         if origin.activities:
             fields["activities"] = self.multipliers(origin.activities)
         if derivation := origin.derivation:

@@ -14,17 +14,19 @@ from typing import Any, BinaryIO
 from knapcut._certificates.checker.certificate import Steps
 from knapcut._certificates.checker.clock import Clock, Undecided
 from knapcut._certificates.checker.problem import FORMAT, VERSION
+from knapcut._certificates.sizes import Size, count_values
 from knapcut._core.errors import InputError
 from knapcut._model.formats.decoding import _cleaned, wide_encoding
 from knapcut._model.formats.source import PathLike, _refuse_binary, open_bytes, to_path
 
-MAX_DOCUMENT_LENGTH = 2**30
-MAX_STEP_LENGTH = 2**27
 MAX_STRING_LENGTH = 2**20
-MAX_BLANK_LENGTH = 2**24
-"""These four are in characters. The last is for white space without a break."""
+"""In characters. It has room for the longest fraction that the checker takes."""
+MAX_BLANK_LENGTH = 2**22
+"""In characters of white space with nothing between them."""
 MAX_DEPTH = 20
-"""Of lists and objects that are longer than a block. No certificate nests half as deep."""
+MAX_FIELDS = 1000
+"""These two bind only lists and objects that are put together from their parts, which is slow. No
+certificate nests half as deep, or has an object with twenty fields."""
 MAX_INTEGER_DIGITS = 4300
 """Python's own limit, which a program may have lifted."""
 BLOCK = 2**17
@@ -36,11 +38,13 @@ _STRING = re.compile(r'"(?:[^"\\\n]++|\\.)*+["\n]')
 
 
 @contextmanager
-def open_certificate(path: PathLike, clock: Clock) -> Iterator[tuple[dict[str, Any], Steps | None]]:
+def open_certificate(
+    path: PathLike, limit: Size, clock: Clock
+) -> Iterator[tuple[dict[str, Any], Steps | None]]:
     """The document; and if that is the heading of a search, its steps as they are read."""
     file = to_path(path)
     with open_bytes(file) as stream:
-        reader = _Reader(file, stream, clock)
+        reader = _Reader(file, stream, limit, clock)
         document = _read_document(reader, file)
         if document.get("search") is True:
             yield document, _read_steps(reader)
@@ -53,11 +57,8 @@ def open_certificate(path: PathLike, clock: Clock) -> Iterator[tuple[dict[str, A
 def _read_document(reader: "_Reader", file: Path) -> dict[str, Any]:
     if not (opening := reader.peek()):
         raise InputError(f"{file}: the file is empty")
-    if opening == "{":
-        document = reader.value(MAX_DOCUMENT_LENGTH, _too_long("the object", MAX_DOCUMENT_LENGTH))
-    else:  # a little of it is enough to tell what is wrong
-        document = reader.value(BLOCK, "is no knapcut certificate")
-    if not isinstance(document, dict) or document.get("format") != FORMAT:
+    document: dict[str, Any] = reader.value() if opening == "{" else {}
+    if document.get("format") != FORMAT:
         raise InputError(f"{file}: is no knapcut certificate")
     if type(version := document.get("version")) is not int or not 1 <= version <= VERSION:
         shown = reprlib.repr(version)
@@ -68,9 +69,8 @@ def _read_document(reader: "_Reader", file: Path) -> dict[str, Any]:
 
 
 def _read_steps(reader: "_Reader") -> Steps:
-    complaint = _too_long("the step", MAX_STEP_LENGTH)
     while reader.peek():
-        yield reader.line(), reader.value(MAX_STEP_LENGTH, complaint)
+        yield reader.line(), reader.value()
 
 
 def _too_long(what: str, limit: int) -> str:
@@ -117,15 +117,17 @@ class _Reader:
     together from its parts.
     """
 
-    def __init__(self, file: Path, stream: BinaryIO, clock: Clock) -> None:
-        self._file, self._texts, self._clock = file, _texts(stream), clock
+    def __init__(self, file: Path, stream: BinaryIO, limit: Size, clock: Clock) -> None:
+        self._file, self._texts, self._limit, self._clock = file, _texts(stream), limit, clock
         self._window, self._place = "", 0
         self._dropped = 0
         """The number of characters before the window."""
         self._line, self._line_place = 1, 0
         """The line of some earlier place in the window, from which counting goes on."""
-        self._last_position, self._complaint = 0, ""
-        """Where the outermost value must end, and what to say if it does not."""
+        self._start: int | None = None
+        """The position of the outermost value, while one is being read."""
+        self._value_count = 0
+        """The number of values that it has before the window."""
         is_limited = 0 < sys.get_int_max_str_digits() <= MAX_INTEGER_DIGITS
         self._parse = json.JSONDecoder(
             object_pairs_hook=_to_object, parse_int=None if is_limited else _to_integer
@@ -151,9 +153,16 @@ class _Reader:
         if text is None:
             return False
         self.line()
+        if self._start is not None:
+            self._check_size(self._start)
         self._window, self._dropped = self._window[self._place :] + text, self._position()
         self._place = self._line_place = 0
         return True
+
+    def _check_size(self, start: int) -> None:
+        self._value_count += count_values(self._window[max(start - self._dropped, 0) : self._place])
+        if complaint := Size(self._value_count, self._position() - start).complaint(self._limit):
+            raise self.error(f"the object or step that is read here {complaint}")
 
     def _position(self) -> int:
         return self._dropped + self._place
@@ -168,14 +177,16 @@ class _Reader:
             if self._position() - start > MAX_BLANK_LENGTH:
                 raise self.error(_too_long("white space", MAX_BLANK_LENGTH))
 
-    def value(self, most_length: int, complaint: str) -> Any:
+    def value(self) -> Any:
         """The value whose first character `peek` has just returned."""
-        self._last_position, self._complaint = self._position() + most_length, complaint
+        self._start, self._value_count = self._position(), 0
         try:
             return self._value(0)
         except _RepeatedField as name:
             shown = reprlib.repr(str(name))
             raise self.error(f"is no certificate: an object has the field {shown} twice") from None
+        finally:
+            self._start = None
 
     def _value(self, depth: int) -> Any:
         """A list or object with a fault is taken apart too, which finds the fault's line."""
@@ -189,13 +200,20 @@ class _Reader:
                 raise self.error(f"is no whole certificate: {error.msg}") from None
         except _RepeatedField:
             pass
-        except (ValueError, RecursionError):
+        except ValueError:
+            limit = min(sys.get_int_max_str_digits() or MAX_INTEGER_DIGITS, MAX_INTEGER_DIGITS)
+            raise self.error(_too_long("a number without quotes", limit)) from None
+        except RecursionError:
             depth = MAX_DEPTH
         if depth == MAX_DEPTH:
-            raise self.error("is no certificate: a number or a nesting is too large")
-        if opening == "[":
-            return self._list(depth)
-        return _to_object((self._name(), self._value(depth + 1)) for _ in self._parts("}"))
+            raise self.error(f"the nesting is deeper than the limit of {MAX_DEPTH} levels")
+        return self._list(depth) if opening == "[" else _to_object(self._fields(depth))
+
+    def _fields(self, depth: int) -> Iterator[tuple[str, Any]]:
+        for count, _ in enumerate(self._parts("}")):
+            if count == MAX_FIELDS:
+                raise self.error(f"an object has more than the limit of {MAX_FIELDS} fields")
+            yield self._name(), self._value(depth + 1)
 
     def _list(self, depth: int) -> list[Any]:
         entries: list[Any] = []
@@ -223,7 +241,9 @@ class _Reader:
 
     def _read_string(self) -> None:
         """Brings all of a string into the window."""
-        while not _STRING.match(self._window, self._place):
+        while self._window.find('"', self._place + 1) < 0 or not _STRING.match(
+            self._window, self._place
+        ):  # the pattern alone would be ten times slower
             if len(self._window) - self._place > MAX_STRING_LENGTH:
                 raise self.error(_too_long("a string", MAX_STRING_LENGTH))
             if not self._read_on():
@@ -234,8 +254,6 @@ class _Reader:
         self._place += 1
         has_part = self.peek() != closing
         while has_part:
-            if self._position() > self._last_position:
-                raise self.error(self._complaint)
             yield
             if has_part := self.peek() != closing:
                 self._skip(",")

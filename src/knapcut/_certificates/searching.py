@@ -6,7 +6,8 @@ from typing import BinaryIO
 from gmpy2 import mpq
 
 from knapcut._certificates.bridge import DeadlineClock
-from knapcut._certificates.entries import Entries, Json, array, encode, number, record, write
+from knapcut._certificates.checker.search import most_open_nodes
+from knapcut._certificates.entries import Entries, Json, array, encode, record
 from knapcut._core.cut import Cut, SparseInequality
 from knapcut._core.errors import InputError
 from knapcut._core.origins import Step, with_premises
@@ -17,8 +18,11 @@ from knapcut._search.recording import Decomposition, Multipliers
 from knapcut._search.result import Answer
 
 
-def write_search(answer: Answer, path: PathLike, clock: DeadlineClock) -> None:
-    """Raises LimitReached or Undecided at the limit, and then leaves the file as it was."""
+def write_search(answer: Answer, path: PathLike, clock: DeadlineClock) -> str | None:
+    """Returns the words for a limit of `verify` that the file passes, if there is one.
+
+    Raises LimitReached or Undecided at the time limit, and then leaves the file as it was.
+    """
     if (model := answer._model) is None:
         raise InputError(
             "result: only an answer of `solve` without lazy constraints has a certificate"
@@ -40,15 +44,16 @@ def write_search(answer: Answer, path: PathLike, clock: DeadlineClock) -> None:
             steps.begin([])
         else:
             prove(model, answer, steps, clock.deadline)
+    return entries.excess
 
 
 class _Steps:
     def __init__(self, entries: Entries, stream: BinaryIO, heading: dict[str, Json]) -> None:
         self._entries, self._stream, self._heading = entries, stream, heading
-        self._clock = entries.clock
+        self._clock, self._open_nodes = entries.clock, 1
 
     def _write(self, kind: str, *fields: Json) -> None:
-        write(self._stream, array([encode(kind), *fields]) + "\n", self._clock)
+        self._entries.write(self._stream, array([encode(kind), *fields]))
 
     def begin(self, cuts: Sequence[Cut], decomposition: Decomposition | None = None) -> None:
         paced = self._clock.paced
@@ -59,10 +64,10 @@ class _Steps:
                     "blocks": array(blocks),
                     "assignments": self._entries.names(decomposition.assignments),
                     "cover_divisor": encode(decomposition.cover_divisor),
-                    "unit": number(decomposition.unit),
+                    "unit": self._entries.number(decomposition.unit),
                 }
             )
-        write(self._stream, record(self._heading) + "\n", self._clock)
+        self._entries.write(self._stream, record(self._heading))
         for cut in with_premises(self._entries.one_by_one(cuts)):
             self.cut(cut)
 
@@ -70,7 +75,10 @@ class _Steps:
         self._write("cut", self._entries.cut(cut))
 
     def branch(self, column: int, sign: int, limit: int) -> None:
-        self._write("branch", encode(column), encode(sign), number(limit))
+        self._write("branch", encode(column), encode(sign), self._entries.number(limit))
+        self._open_nodes += 1
+        if self._open_nodes > (most := most_open_nodes(self._entries.model._arrays.width)):
+            self._entries.excess = f"the search has more than the limit of {most} open nodes"
 
     def propagate(self, steps: Sequence[Step]) -> None:
         self._write("propagate", self._entries.steps(steps))
@@ -84,7 +92,7 @@ class _Steps:
         named = self._named(multipliers)
         denominator = self._clock.common_denominator([value for _, value in named])
         whole = ((name, value * denominator) for name, value in named)
-        return self._entries.pairs(whole), number(denominator)
+        return self._entries.pairs(whole), self._entries.number(denominator)
 
     def price(self, multipliers: Multipliers, columns: Sequence[int]) -> None:
         self._write("price", *self._whole(multipliers), encode(columns))
@@ -97,3 +105,4 @@ class _Steps:
 
     def close(self) -> None:
         self._write("close")
+        self._open_nodes -= 1

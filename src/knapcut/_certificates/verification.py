@@ -8,6 +8,7 @@ from knapcut._certificates.checker.certificate import Claim, check
 from knapcut._certificates.checker.clock import Undecided
 from knapcut._certificates.checker.problem import Rejected
 from knapcut._certificates.reading import open_certificate
+from knapcut._certificates.sizes import size_limit
 from knapcut._certificates.statement import statement
 from knapcut._core.numbers import to_deadline
 from knapcut._core.showing import Result
@@ -17,21 +18,26 @@ from knapcut._model.formats.source import PathLike
 
 @dataclass(frozen=True, repr=False)
 class Verification(Result):
-    """The result of `verify`. It is true if the certificate was accepted."""
+    """The verdict of `verify` on a certificate. It is true if the certificate was accepted.
+
+    It states only what the checker has proved, and repeats nothing else from the file.
+    """
 
     accepted: bool
     """Whether every step of the certificate was checked and holds."""
     message: str
-    """What was proved, which step fails, or which limit ended the check."""
+    """A sentence that says what was proved, which step fails, or which limit ended the check."""
     claim: Claim | None = None
-    """What was proved: "bound", "closure", "optimum", "infeasible" or "unbounded". It is None
-    unless the certificate was accepted."""
+    """The kind of statement that was proved, or None unless the certificate was accepted. With
+    "bound", no solution is better than `bound`. With "optimum", a solution also attains it. With
+    "closure", it is the exact value over the knapsack hulls that `message` names. The claims
+    "infeasible" and "unbounded" are about the model, and have no bound."""
     bound: Fraction | None = None
     """The exact value that was proved, in the model's own sense. It is None unless the certificate
     was accepted, and for a model that is infeasible or unbounded."""
     decided: bool = True
-    """False if a limit on time, memory or the length of numbers ended the check. The certificate is
-    then neither accepted nor known to be wrong."""
+    """Whether the check came to a verdict. If a limit on time, memory or the length of numbers
+    ended it, the certificate is neither accepted nor known to be wrong."""
 
     def __bool__(self) -> bool:
         return self.accepted
@@ -40,6 +46,9 @@ class Verification(Result):
 def verify(model: Model, certificate: PathLike, time_limit: float | None = None) -> Verification:
     """Proves the claim of a certificate file again, in plain Python rationals.
 
+    The checker shares no algorithm with the solvers, and uses no tolerance. A wrong certificate
+    raises no error: the result is then false, and names the first step that fails.
+
     Parameters
     ----------
     model : Model
@@ -47,7 +56,8 @@ def verify(model: Model, certificate: PathLike, time_limit: float | None = None)
     certificate : str or PathLike
         The path of a file that `write_certificate` has written. It may be compressed.
     time_limit : float, optional
-        The seconds that reading and checking may take. After them the verdict is undecided.
+        The seconds that reading and checking may take. After them the verdict is undecided. By
+        default there is no limit.
 
     Returns
     -------
@@ -57,7 +67,8 @@ def verify(model: Model, certificate: PathLike, time_limit: float | None = None)
     Raises
     ------
     InputError
-        If the file is no certificate, has a newer format, or passes a limit on its size.
+        If the file cannot be read, is no certificate, has a newer format, or passes a limit on its
+        size. The message names that limit.
 
     Examples
     --------
@@ -82,7 +93,7 @@ def verify(model: Model, certificate: PathLike, time_limit: float | None = None)
 
 def _verdict(model: Model, certificate: PathLike, clock: DeadlineClock) -> Verification:
     try:
-        with open_certificate(certificate, clock) as (document, steps):
+        with open_certificate(certificate, size_limit(model), clock) as (document, steps):
             proved = check(model_data(model), document, steps, clock)
     except Rejected as reason:
         return Verification(False, str(reason))

@@ -1,6 +1,7 @@
 """Writes certificates in the format of docs/certificates.md."""
 
 import math
+import warnings
 
 from knapcut._certificates.bridge import DeadlineClock
 from knapcut._certificates.checker.clock import Undecided
@@ -19,7 +20,8 @@ def write_certificate(
 ) -> bool:
     """Writes a file from which `verify` proves the result's bound, optimum or status again.
 
-    For an answer of `solve` it searches once more, which takes about as long.
+    For an answer of `solve` it searches once more, which takes up to a few times as long as the
+    solve. The file is written whole or not at all.
 
     Parameters
     ----------
@@ -28,18 +30,25 @@ def write_certificate(
     path : str or PathLike
         The file to write or to replace. A name that ends in `.gz`, `.bz2` or `.xz` is compressed.
     time_limit : float, optional
-        The seconds that the whole call may take, with the search and the writing.
+        The seconds that the whole call may take, with the search and the writing. By default there
+        is no limit.
 
     Returns
     -------
     bool
-        True if the file was written. False if the time ran out; a file at `path` is then as it was.
+        True if the file was written. False if the time, or the memory of the search, ran out; a
+        file at `path` is then as it was.
 
     Raises
     ------
     InputError
         If the result has no finite bound or rests on lazy constraints, or the file cannot be
         written.
+
+    Warns
+    -----
+    UserWarning
+        If the file passes a limit that `verify` sets on sizes, such as 200,000 digits in a number.
 
     Examples
     --------
@@ -54,13 +63,16 @@ def write_certificate(
     clock = DeadlineClock(to_deadline(time_limit), most_digits=math.inf)
     try:
         if isinstance(result, Answer):
-            write_search(result, path, clock)
+            excess = write_search(result, path, clock)
         elif isinstance(result, Closure) and result._evidence is not None:
-            write_closure(result, result._evidence, path, clock)
+            excess = write_closure(result, result._evidence, path, clock)
         else:
             raise InputError(
                 f"result: expected what `closure` or `solve` returns, got {type(result).__name__}"
             )
     except (LimitReached, Undecided):
         return False
+    if excess:
+        message = f"the certificate was written, but `verify` will not check it: {excess}"
+        warnings.warn(message, UserWarning, stacklevel=2)
     return True

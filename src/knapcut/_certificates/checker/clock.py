@@ -35,10 +35,16 @@ class Undecided(Exception):
     """A step may hold or not: the checker met a limit."""
 
 
+def fewest_digits(bits: int) -> int:
+    """A number of this length has at least as many digits."""
+    return int((bits - 1) * math.log10(2)) + 1
+
+
 class Clock:
     def __init__(self, seconds: float = math.inf, most_digits: float = MAX_DIGITS) -> None:
         self._most_digits = most_digits
-        self._end, self._longest_bits, self._step_seconds = time.monotonic() + seconds, 0, 0.0
+        self._end, self._step_seconds = time.monotonic() + seconds, 0.0
+        self.longest_bits = 0
         self.stride = self._steps_left = STRIDE
 
     def remaining(self) -> float:
@@ -75,10 +81,10 @@ class Clock:
 
     def expect(self, bits: int) -> None:
         """Allows for numbers of this length, or raises Undecided."""
-        if bits > self._longest_bits:
-            self._longest_bits, self._step_seconds = bits, SECONDS_PER_SQUARE_BIT * bits**2
+        if bits > self.longest_bits:
+            self.longest_bits, self._step_seconds = bits, SECONDS_PER_SQUARE_BIT * bits**2
             self.stride = max(1, STRIDE * SHORT_BITS**2 // max(bits, SHORT_BITS) ** 2)
-        if (bits - 1) * math.log10(2) > self._most_digits:
+        if fewest_digits(bits) > self._most_digits:
             raise Undecided(f"a number grows past the limit of {self._most_digits} digits")
         self.check()
 

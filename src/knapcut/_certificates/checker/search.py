@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any, Protocol
 
-from knapcut._certificates.checker.clock import Number
+from knapcut._certificates.checker.clock import Number, Undecided
 from knapcut._certificates.checker.probing import Bounds, follow, tightened
 from knapcut._certificates.checker.problem import (
     Form,
@@ -19,6 +19,8 @@ from knapcut._certificates.checker.problem import (
 
 GRID = 2**64
 """Bounds are rounded outwards to its reciprocal, so that long chains of steps stay short."""
+MAX_DEPTH = 100_000
+"""The most open nodes, beyond one for each column. Each holds its own bounds in memory."""
 
 
 class Goal:
@@ -120,6 +122,10 @@ class LinearRules:
         return bounds
 
 
+def most_open_nodes(column_count: int) -> int:
+    return MAX_DEPTH + column_count
+
+
 class Search:
     def __init__(self, problem: Problem, rules: Rules) -> None:
         self.problem, self.rules = problem, rules
@@ -134,6 +140,8 @@ class Search:
             require(bounds is None, "the node is not shown to be empty")
         elif kind == "branch":
             self.nodes += self._branches(bounds, *fields)
+            if len(self.nodes) > (limit := most_open_nodes(self.problem.size)):
+                raise Undecided(f"the search has more than the limit of {limit} open nodes")
         else:
             self.nodes.append(None if bounds is None else self.rules.apply(bounds, kind, fields))
 

@@ -60,7 +60,7 @@ class Table:
                     last.append(state)
                     least = state & mask
             if len(last) * len(moves) > MOST_STATES:
-                raise Undecided("a knapsack has too many states")
+                raise Undecided(f"a knapsack may pass the limit of {MOST_STATES} states")
             is_stored_in_words = len(last) > LONG_FRONTIER and too_heavy <= 2**64
             frontiers.append(array("Q", last) if is_stored_in_words else last)
         return frontiers
