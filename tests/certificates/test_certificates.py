@@ -1,6 +1,5 @@
 import ast
 import copy
-import json
 import pickle
 import sys
 from fractions import Fraction
@@ -38,24 +37,6 @@ SETTINGS = [
     {"cuts": "lift-and-project", "rounds": 4},
     {"cuts": "all", "cutoff": 0, "rounds": 6},
 ]
-
-
-@pytest.fixture
-def certify(tmp_path):
-    def written(result):
-        kc.write_certificate(result, tmp_path / "written.json")
-        return json.loads((tmp_path / "written.json").read_text())
-
-    return written
-
-
-@pytest.fixture
-def verify(tmp_path):
-    def verified(model, document):
-        (tmp_path / "given.json").write_text(json.dumps(document))
-        return kc.verify(model, tmp_path / "given.json")
-
-    return verified
 
 
 @pytest.mark.parametrize("settings", SETTINGS, ids=str)

@@ -15,7 +15,7 @@ from tests.search.test_lagrangian import Problem
 
 
 @pytest.fixture(params=["branch-and-cut", "lagrangian"])
-def proof(request, tmp_path, monkeypatch):
+def proof(request, certify, monkeypatch):
     """A model, its optimum, and the lines of a certificate with several nodes."""
     monkeypatch.setattr(root, "STALL", (1, 1))
     monkeypatch.setattr(passes, "ROOT_STEPS", 3)
@@ -23,19 +23,9 @@ def proof(request, tmp_path, monkeypatch):
     if request.param == "lagrangian":
         model = Problem(random := Random(1), "facility", 4, 9).disguised(random)[0]
     answer = kc.solve(model, request.param)
-    kc.write_certificate(answer, path := tmp_path / "written.json")
-    lines = list(map(json.loads, path.read_text().splitlines()))
+    lines = certify(answer)
     assert any(step[0] == "branch" for step in lines[1:])
     return model, answer.objective, lines
-
-
-@pytest.fixture
-def verify(tmp_path):
-    def verified(model, lines):
-        (tmp_path / "given.json").write_text("".join(json.dumps(line) + "\n" for line in lines))
-        return kc.verify(model, tmp_path / "given.json")
-
-    return verified
 
 
 def overclaimed(model, optimum, lines):
@@ -70,10 +60,9 @@ def test_no_mutation_crashes_the_checker_or_proves_a_falsehood(proof, verify, py
         assert not verify(model, mutant), path
 
 
-def test_a_false_ray_is_rejected(verify, tmp_path):
+def test_a_false_ray_is_rejected(certify, verify):
     model = kc.Model([-1, 0], [[2, -3]], 1, 1, integer=True)
-    kc.write_certificate(kc.solve(model), tmp_path / "ray.json")
-    heading = json.loads((tmp_path / "ray.json").read_text())
+    [heading] = certify(kc.solve(model))
     assert verify(model, [heading]).message == "the model is unbounded"
     for ray in ([], [[0, "1"]], [[0, "-3"], [1, "-2"]]):
         assert not verify(model, [heading | {"witness": heading["witness"] | {"ray": ray}}])

@@ -131,7 +131,7 @@ def _boxed(
     Some optimum lies within n times the largest whole weight of the LP's (Cook, Gerards,
     Schrijver and Tardos), and no violating point can lose more than the LP has to spare.
     """
-    weights = [item.weight for item in items]
+    weights = [item.weight for item in clock.paced(items)]
     heaviest = max(clock.paced(weights), default=0)
     proximity = clock.watch(len(items) * clock.common_denominator(weights) * heaviest)
     boxed = []

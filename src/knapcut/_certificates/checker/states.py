@@ -34,8 +34,9 @@ class Lister:
                 amount = (span + 1) // 2 if each.integer else span
                 self.pieces.append(Piece(each.profit * amount, each.weight * amount, each))
                 span -= amount
-        is_rigid = all(each.integer for each in ranges)
-        step = (is_rigid and clock.common_divisor([each.profit for each in ranges])) or 1
+        is_rigid = all(each.integer for each in clock.paced(ranges))
+        profits = [each.profit for each in clock.paced(ranges)]
+        step = (is_rigid and clock.common_divisor(profits)) or 1
         self.room, self.wanted = room, -(-wanted // step) * step
 
     def extend(
