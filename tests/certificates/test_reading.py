@@ -60,11 +60,13 @@ def test_it_reads_what_pythons_parser_reads_and_nothing_else(tmp_path):
     ("text", "complaint"),
     [
         ("", "the file is empty"),
+        ("\n# a note\n{}", "line 2: is no knapcut certificate: it starts with '#'"),
+        ("{}", "its 'format' is not 'knapcut certificate'"),
         (OPENING + "[]} {}", "more text follows its end"),
         (OPENING + '[],\n"bound": "1", "bound": "2"}', "line 2: .* has the field 'bound' twice"),
         (OPENING + "[\n1,\n2 3]}", "line 3: is no whole certificate"),
     ],
-    ids=["empty", "two", "repeated", "comma"],
+    ids=["empty", "comment", "other", "two", "repeated", "comma"],
 )
 def test_a_fault_is_named_with_its_line(text, complaint, tmp_path):
     (path := tmp_path / "file.json").write_text(text)

@@ -57,13 +57,15 @@ def open_certificate(
 def _read_document(reader: "_Reader", file: Path) -> dict[str, Any]:
     if not (opening := reader.peek()):
         raise InputError(f"{file}: the file is empty")
-    document: dict[str, Any] = reader.value() if opening == "{" else {}
+    if opening != "{":
+        raise reader.error(f"is no knapcut certificate: it starts with {opening!r}, not '{{'")
+    document: dict[str, Any] = reader.value()
     if document.get("format") != FORMAT:
-        raise InputError(f"{file}: is no knapcut certificate")
+        raise InputError(f"{file}: is no knapcut certificate: its 'format' is not {FORMAT!r}")
     if type(version := document.get("version")) is not int or not 1 <= version <= VERSION:
-        shown = reprlib.repr(version)
         raise InputError(
-            f"{file}: has format version {shown}, and this release reads up to {VERSION}"
+            f"{file}: has format version {reprlib.repr(version)}, and this release reads the "
+            f"integers from 1 to {VERSION}"
         )
     return document
 
