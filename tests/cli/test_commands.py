@@ -186,7 +186,7 @@ def test_ctrl_c_prints_the_best_bound_so_far(run, monkeypatch):
         (["closure", EXAMPLE, "--certificate", "no/such/folder.json"], "no directory"),
         (["closure", EXAMPLE, "--certificate", EXAMPLE], "is the model"),
         (["closure", EXAMPLE, "--plot", "a.txt"], "must end in .png"),
-        (["verify", EXAMPLE, EXAMPLE], "no whole certificate"),
+        (["verify", EXAMPLE, EXAMPLE], "no knapcut certificate"),
     ],
 )
 def test_bad_input_gets_one_line_and_exit_code_2(run, arguments, complaint):
