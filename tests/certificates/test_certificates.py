@@ -1,6 +1,5 @@
 import ast
 import copy
-import json
 import pickle
 import sys
 from fractions import Fraction
@@ -11,8 +10,9 @@ import pytest
 
 import knapcut as kc
 from knapcut._certificates import checker
+from knapcut._certificates.checker.clock import Clock
 from knapcut._certificates.checker.knapsack import holds
-from knapcut._certificates.checker.problem import Clock, Variable
+from knapcut._certificates.checker.problem import Variable
 from tests.enumeration import INF, dot, random_instance
 from tests.models import (
     EXAMPLE,
@@ -37,24 +37,6 @@ SETTINGS = [
     {"cuts": "lift-and-project", "rounds": 4},
     {"cuts": "all", "cutoff": 0, "rounds": 6},
 ]
-
-
-@pytest.fixture
-def certify(tmp_path):
-    def written(result):
-        kc.write_certificate(result, tmp_path / "written.json")
-        return json.loads((tmp_path / "written.json").read_text())
-
-    return written
-
-
-@pytest.fixture
-def verify(tmp_path):
-    def verified(model, document):
-        (tmp_path / "given.json").write_text(json.dumps(document))
-        return kc.verify(model, tmp_path / "given.json")
-
-    return verified
 
 
 @pytest.mark.parametrize("settings", SETTINGS, ids=str)
@@ -210,7 +192,7 @@ def test_no_mutation_crashes_the_checker_or_proves_a_falsehood(
     ("text", "complaint"),
     [
         ('{"format": "knapcut certificate",\n"cuts": [', "line 2: is no whole certificate"),
-        ("[" * 100_000, "nesting is too large"),
+        ('{"cuts": ' + "[" * 100_000, "nesting is deeper than the limit of 20"),
         ("[1, 2]", "is no knapcut certificate"),
         ('{"format": "knapcut certificate", "version": 99}', "format version 99"),
     ],
