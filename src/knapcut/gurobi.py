@@ -2,17 +2,15 @@
 
 from typing import Any
 
-from knapcut._core.errors import InputError, missing_extra
+from knapcut._core.errors import InputError, importing_extra
 from knapcut._core.numbers import Number
 from knapcut._hosts.conversion import Column, Conversion
 from knapcut._hosts.pacing import Pacer, to_effort
 from knapcut._hosts.separator import FloatSeparator
 from knapcut._model.arguments import INFINITE_FROM, refuse
 
-try:
+with importing_extra("knapcut.gurobi", "gurobi", "gurobipy"):
     import gurobipy
-except ImportError as error:
-    raise missing_extra("knapcut.gurobi", "gurobi") from error
 
 __all__ = ["CutCallback", "attach"]
 

@@ -11,13 +11,11 @@ import warnings
 from collections import Counter
 from typing import Any
 
-from knapcut._core.errors import InputError, missing_extra
+from knapcut._core.errors import InputError, importing_extra
 from knapcut._hosts.mip_rows import back_end, read_separator
 
-try:
+with importing_extra("knapcut.mip", "mip", "mip"):
     import mip
-except ImportError as error:
-    raise missing_extra("knapcut.mip", "mip") from error
 
 __all__ = ["KnapsackGenerator", "attach"]
 

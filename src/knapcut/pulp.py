@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from copy import copy
 from typing import Any
 
-from knapcut._core.errors import InputError, missing_extra
+from knapcut._core.errors import InputError, importing_extra
 from knapcut._core.numbers import to_float
 from knapcut._hosts.conversion import Column, Conversion, Log, is_solved, warn_of_rounding
 from knapcut._model import Model
@@ -12,10 +12,8 @@ from knapcut._model.arguments import refuse
 from knapcut._search.result import Answer
 from knapcut._search.solve import Method, solve
 
-try:
+with importing_extra("knapcut.pulp", "pulp", "pulp"):
     import pulp
-except ImportError as error:
-    raise missing_extra("knapcut.pulp", "pulp") from error
 
 __all__ = ["Solver", "add_cuts", "to_model"]
 

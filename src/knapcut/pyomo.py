@@ -10,7 +10,7 @@ from typing import Any, Self
 
 from gmpy2 import mpq
 
-from knapcut._core.errors import InputError, missing_extra
+from knapcut._core.errors import InputError, importing_extra
 from knapcut._core.numbers import to_deadline, to_float
 from knapcut._core.version import __version__
 from knapcut._hosts.conversion import Column, Conversion, Log, is_solved, summary, warn_of_rounding
@@ -19,7 +19,7 @@ from knapcut._model.arguments import refuse
 from knapcut._search.result import Answer
 from knapcut._search.solve import solve
 
-try:
+with importing_extra("knapcut.pyomo", "pyomo", "pyomo"):
     import pyomo.environ as pyo
     from pyomo.common.collections import Bunch
     from pyomo.common.modeling import unique_component_name
@@ -29,8 +29,6 @@ try:
     from pyomo.opt import Solution, SolutionStatus, SolverResults
 
     from knapcut._hosts.pyomo_terms import Reader
-except ImportError as error:
-    raise missing_extra("knapcut.pyomo", "pyomo") from error
 
 __all__ = ["Solver", "Strengthen", "to_model"]
 

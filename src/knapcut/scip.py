@@ -12,17 +12,15 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
-from knapcut._core.errors import InputError, missing_extra
+from knapcut._core.errors import InputError, importing_extra
 from knapcut._core.numbers import Number
 from knapcut._hosts.float_cuts import FloatCut
 from knapcut._hosts.pacing import Pacer, to_effort
 from knapcut._hosts.scip_structure import LinkedKnapsacks
 from knapcut._hosts.separator import FloatSeparator
 
-try:
+with importing_extra("knapcut.scip", "scip", "pyscipopt"):
     import pyscipopt
-except ImportError as error:
-    raise missing_extra("knapcut.scip", "scip") from error
 
 __all__ = ["KnapsackSeparator", "attach"]
 

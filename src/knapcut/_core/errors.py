@@ -1,5 +1,8 @@
 """The exceptions of the package."""
 
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from enum import Enum
 
 
@@ -37,3 +40,19 @@ def limit_of(error: LimitReached | MemoryError) -> Limit:
 
 def missing_extra(feature: str, extra: str) -> ImportError:
     return ImportError(f'{feature} needs the extra "{extra}": pip install ".[{extra}]" in a clone')
+
+
+@contextmanager
+def importing_extra(feature: str, extra: str, package: str) -> Iterator[None]:
+    """Surrounds the imports from the package that an extra installs.
+
+    The extra is blamed only if that package is not found. An import that fails inside it, as for a
+    broken shared library or a missing dependency, keeps its own error.
+    """
+    try:
+        yield
+    except ModuleNotFoundError as error:
+        is_blocked = package in sys.modules and sys.modules[package] is None
+        if error.name == package or is_blocked:
+            raise missing_extra(feature, extra) from error
+        raise
