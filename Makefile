@@ -4,7 +4,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 KERNELS := $(shell find src/_kernels -type f)
 
-.PHONY: demo test lint docs packages oldest sanitize fuzz microbench bench clean
+.PHONY: demo test lint docs packages oldest suites sanitize fuzz microbench bench clean
 
 demo: .venv/built
 	$(BIN)/knapcut closure examples/depots.lp
@@ -27,6 +27,9 @@ packages:
 oldest: .venv/built
 	scripts/check_oldest.sh $(BIN)/python
 
+suites: .venv/suites
+	$(BIN)/python scripts/run_suites.py $(ONLY)
+
 sanitize: .venv/test
 	scripts/sanitize.sh $(BIN)/python
 
@@ -48,7 +51,7 @@ $(BIN)/python:
 	$(INSTALL) --no-build-isolation --editable .
 	touch $@
 
-.venv/test .venv/lint .venv/docs .venv/bench: .venv/built
+.venv/test .venv/lint .venv/docs .venv/suites .venv/bench: .venv/built
 	$(INSTALL) $$($(BIN)/python scripts/requirements.py $(@F))
 	touch $@
 

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Runs tests on the oldest dependencies that pyproject.toml allows, with the kernels as they are
-# built in src. Needs Python 3.11 or 3.12, for which the oldest numpy has wheels.
+# Runs tests on the oldest dependencies and tools that pyproject.toml allows, with the kernels as
+# they are built in src. Needs Python 3.11, for which all of those have wheels.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 python=${1:?usage: check_oldest.sh PYTHON [TESTS...]}
@@ -11,14 +11,12 @@ trap 'rm -rf "$work"' EXIT
 read -ra oldest < <("$python" scripts/requirements.py oldest)
 "$python" -m venv --without-pip "$work"
 "$python" -m pip --python "$work/bin/python" install --quiet --disable-pip-version-check \
-    --no-compile --only-binary :all: "${oldest[@]}" pytest scipy
+    --no-compile --only-binary :all: "${oldest[@]}" pytest
 echo "Testing with ${oldest[*]}"
 
-# Those that lean most on the dependencies. Pass `tests` for all of them.
+# Those that lean most on the dependencies, and those of the adapters. Pass `tests` for all of them.
 [ $# -gt 0 ] || set -- src/knapcut tests/core/test_numbers.py tests/model/test_model.py \
-    tests/test_stored_pickles.py \
-    tests/cli/test_commands.py tests/lp/test_relaxation.py tests/hosts/test_export.py \
+    tests/test_stored_pickles.py tests/test_stored_release.py \
+    tests/cli/test_commands.py tests/lp/test_relaxation.py tests/hosts \
     "tests/search/test_solve.py::test_every_method_matches_enumeration[highs-recursive]"
-PYTHONPATH=src "$work/bin/python" -m pytest --quiet -p no:cacheprovider \
-    --ignore={src/knapcut/mip.py,src/knapcut/scip.py} \
-    --ignore=src/knapcut/{gurobi,pulp,pyomo}.py "$@"
+PYTHONPATH=src "$work/bin/python" -m pytest --quiet -p no:cacheprovider "$@"

@@ -10,6 +10,7 @@ import pytest
 
 import knapcut as kc
 from knapcut._cli.main import main
+from tests.hosts.tools import pulp_variable
 
 STORED = Path(__file__).parent / "stored"
 RELEASE = STORED / "release-2"
@@ -86,7 +87,7 @@ def test_the_solver_of_pulp_still_solves():
 
     solver, problem = stored("pulp-solver"), pulp.LpProblem("p")
     assert (solver.timeLimit, solver.answer.objective) == (5, -2)
-    problem += -pulp.LpVariable("x", 0, 3.5, "Integer")
+    problem += -pulp_variable(problem, "x", 0, 3.5, "Integer")
     problem.solve(solver)
     assert solver.answer.objective == -3
 

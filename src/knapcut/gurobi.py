@@ -23,32 +23,30 @@ _NOT_LINEAR = {
     "NumNLConstrs": "nonlinear constraints",
     "NumSOS": "special ordered sets",
     "NumPWLObjVars": "piecewise-linear objectives",
-    "NumScenarios": "multiple scenarios",
 }
 
 
 def attach(model: Any, effort: Number = 1) -> "CutCallback":
-    """Reads a model's rows, and sets the parameter `PreCrush`, which user cuts need.
+    """Makes a callback that adds knapsack cuts, and sets the parameter `PreCrush` that they need.
 
-    Attach again after you add a variable or loosen a constraint or a bound, or the cuts may remove
-    solutions.
+    The model may still change: the callback notices that, and reads its rows and bounds anew.
 
     Parameters
     ----------
     model : gurobipy.Model
-        A linear model.
+        The mixed-integer linear model that is to get the cuts.
     effort : number
-        More buys more work.
+        A factor on the work that the callback may spend on separation.
 
     Returns
     -------
     CutCallback
-        For `model.optimize(callback)`, or for your own callback to call.
+        Pass it to `model.optimize`, or call it from a callback of your own.
 
     Raises
     ------
     InputError
-        It names a part that is not linear.
+        If a part of the model is not linear. The message names that part.
 
     Examples
     --------
@@ -75,8 +73,34 @@ def _describe(variable: Any) -> Column:
     return Column(variable.VarName, lower, upper, variable.VType != "C")
 
 
+def _tolerance(model: Any) -> float:
+    return float(max(model.Params.FeasibilityTol, model.Params.IntFeasTol))
+
+
+def _stamp(model: Any) -> tuple[int, float]:
+    """It differs once the model has changed in anything on which the cuts rest.
+
+    Gurobi keeps the fingerprint, a hash of all the model's data, until the next change. So it costs
+    next to nothing at a node.
+    """
+    return model.Fingerprint, _tolerance(model)
+
+
+def _read_separator(model: Any) -> FloatSeparator:
+    """For the linear rows, bounds, types and tolerance that the model has now."""
+    if model.NumScenarios:
+        refuse("multiple scenarios")
+    variables = model.getVars()
+    conversion = Conversion(_describe, variables, INFINITE_FROM)
+    for row in model.getConstrs():
+        form = model.getRow(row)
+        terms = ((variables[form.getVar(k).index], form.getCoeff(k)) for k in range(form.size()))
+        conversion.add_row("", terms, *(None if row.Sense == sense else row.RHS for sense in "<>"))
+    return FloatSeparator._of(conversion.model(model.ModelName, (), 0, "min"), _tolerance(model))
+
+
 class CutCallback:
-    """What `attach` returns. Call it as `callback(model, where)`.
+    """The callback that `attach` returns. Gurobi calls it as `callback(model, where)`.
 
     Attributes
     ----------
@@ -91,23 +115,16 @@ class CutCallback:
         for attribute, feature in _NOT_LINEAR.items():
             if getattr(model, attribute, 0):  # older releases lack some
                 refuse(feature)
-        variables = model.getVars()
-        self._conversion = conversion = Conversion(_describe, variables, INFINITE_FROM)
-        for row in model.getConstrs():
-            form = model.getRow(row)
-            terms = (
-                (variables[form.getVar(k).index], form.getCoeff(k)) for k in range(form.size())
-            )
-            conversion.add_row(
-                "", terms, *(None if row.Sense == sense else row.RHS for sense in "<>")
-            )
-        converted = conversion.model(model.ModelName, (), 0, "min")
-        tolerance = max(model.Params.FeasibilityTol, model.Params.IntFeasTol)
-        self._separator, self._pacer = FloatSeparator._of(converted, tolerance), Pacer(effort)
+        self._read(model, effort)
         self.calls = self.cuts = 0
         self.error: BaseException | None = None
 
+    def _read(self, model: Any, effort: float) -> None:
+        self._separator, self._stamp = _read_separator(model), _stamp(model)
+        self._pacer = Pacer(effort)
+
     def check(self) -> None:
+        """Raises the exception that stopped Gurobi, if there was one."""
         if self.error:
             raise self.error
 
@@ -122,26 +139,24 @@ class CutCallback:
 
     def _separate(self, model: Any) -> None:
         codes = gurobipy.GRB.Callback
-        separator = self._separator
-        variables = self._conversion.variables
         if model.cbGet(codes.MIPNODE_STATUS) != gurobipy.GRB.OPTIMAL:
             return
-        if model.NumVars != len(variables):
-            raise InputError("model: its variables have changed, so attach again")
+        if _stamp(model) != self._stamp:  # `optimize` has applied all pending changes
+            self._read(model, self._pacer.effort)
         at_root = model.cbGet(codes.MIPNODE_NODCNT) == 0
         host_work = _WORK_PER_UNIT * model.cbGet(codes.WORK)
         if host_work < self._pacer.host_work:  # another solve has begun
             self._pacer = Pacer(self._pacer.effort)
         if not self._pacer.allows(at_root, model.cbGet(codes.MIPNODE_OBJBND), host_work):
             return
+        # A variable that was replaced by its like is another object, under the same fingerprint.
+        separator, variables = self._separator, model.getVars()
         before = separator._work
         cuts = separator.separate(model.cbGetNodeRel(variables))
         self._pacer.record(
             at_root, separator._work - before + _WORK_PER_VARIABLE * len(variables), len(cuts)
         )
         self.calls, self.cuts = self.calls + 1, self.cuts + len(cuts)
-        for cut in cuts:
-            left = gurobipy.LinExpr(
-                [(value, variable) for variable, value in self._conversion.terms(cut)]
-            )
-            model.cbCut(left, gurobipy.GRB.LESS_EQUAL, cut.rhs)
+        for indices, values, rhs in cuts:
+            left = gurobipy.LinExpr(values.tolist(), [variables[j] for j in indices.tolist()])
+            model.cbCut(left, gurobipy.GRB.LESS_EQUAL, rhs)

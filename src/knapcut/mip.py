@@ -32,17 +32,17 @@ def attach(model: Any) -> "KnapsackGenerator":
     Parameters
     ----------
     model : mip.Model
-        With the back end CBC.
+        The model that is to get the cuts. Its back end must be CBC or Gurobi.
 
     Returns
     -------
     KnapsackGenerator
-        It counts its calls and cuts.
+        The generator, which counts its calls and cuts.
 
     Raises
     ------
     InputError
-        For another back end.
+        If the back end takes no cuts in a callback, or two variables have the same name.
 
     Examples
     --------
@@ -57,8 +57,10 @@ def attach(model: Any) -> "KnapsackGenerator":
 
 
 class KnapsackGenerator(mip.ConstrsGenerator):  # type: ignore[misc]
-    """Takes rows and bounds from the model as each solve starts: those in a callback hold only at
-    its node.
+    """The cut generator that `attach` returns.
+
+    It takes rows and bounds from the model as each solve starts, since those in a callback hold
+    only at its node.
 
     `calls` and `cuts` count its work. python-mip swallows exceptions, so the generator keeps one in
     `error`, warns, and adds no more cuts in that solve; `check()` raises it again.
@@ -81,6 +83,7 @@ class KnapsackGenerator(mip.ConstrsGenerator):  # type: ignore[misc]
         self._hook = _SolveHook.of(model)
 
     def check(self) -> None:
+        """Raises the exception that ended the cuts, if there was one."""
         if self.error:
             raise self.error
 

@@ -1,12 +1,16 @@
-"""An exact solver for PuLP, and cuts for its other solvers. It needs the extra `pulp`."""
+"""An exact solver for PuLP 3 and 4, and cuts for its other solvers. It needs the extra `pulp`.
 
+Importing it makes the solver known to `pulp.getSolver("knapcut")` and `pulp.listSolvers()`.
+"""
+
+import warnings
 from collections.abc import Iterable
 from copy import copy
 from typing import Any
 
 from knapcut._core.errors import InputError, importing_extra
-from knapcut._core.numbers import to_float
-from knapcut._hosts.conversion import Column, Conversion, Log, is_solved, warn_of_rounding
+from knapcut._core.numbers import to_deadline, to_float
+from knapcut._hosts.conversion import Column, Conversion, Log, warn_of_rounding
 from knapcut._model import Model
 from knapcut._model.arguments import refuse
 from knapcut._search.result import Answer
@@ -15,54 +19,79 @@ from knapcut._search.solve import Method, solve
 with importing_extra("knapcut.pulp", "pulp", "pulp"):
     import pulp
 
+    from knapcut._hosts.pulp_versions import INSTALLED
+
 __all__ = ["Solver", "add_cuts", "to_model"]
 
+_SOLVE_OPTIONS = {
+    "gapRel": "gap",
+    "gapAbs": "absolute_gap",
+    "threads": "threads",
+    "method": "method",
+}
+"""The entries of `optionsDict` that go to `solve`, with their names there."""
+_OWN_OPTIONS = ("warmStart", "logPath")
 
-def _constraints(problem: Any) -> list[Any]:
-    """Newer releases of PuLP list them through a call."""
-    given = problem.constraints
-    return list(given() if callable(given) else given.values())
+
+def _is_dummy(variable: Any) -> bool:
+    """PuLP adds such a variable of its own to a constant objective, while it solves."""
+    return bool(variable.name == "__dummy" and variable.lowBound == variable.upBound == 0)
 
 
 def _convert(problem: Any, *, is_relaxed: bool = False) -> tuple[Conversion[Any], Model]:
     if not isinstance(problem, pulp.LpProblem):
         raise InputError(f"problem: expected a pulp.LpProblem, got {type(problem).__name__}")
-    if problem.sos1 or problem.sos2:
+    if INSTALLED.has_sos(problem):
         refuse("special ordered sets")
 
     def describe(variable: Any) -> Column:
         is_integer = variable.cat == pulp.LpInteger and not is_relaxed
         return Column(variable.name, variable.lowBound, variable.upBound, is_integer)
 
-    # PuLP adds a variable of its own to a constant objective, while it solves.
-    conversion = Conversion(describe, (v for v in problem.variables() if v is not problem.dummyVar))
-    for row in _constraints(problem):
+    variables = (variable for variable in problem.variables() if not _is_dummy(variable))
+    conversion = Conversion(describe, variables, identity=INSTALLED.identity)
+    for row in INSTALLED.constraints(problem):
         conversion.add_row(row.name or "", row.items(), row.getLb(), row.getUb())
-    objective = pulp.LpAffineExpression(problem.objective)
-    terms = [term for term in objective.items() if term[0] is not problem.dummyVar]
+    objective = pulp.lpSum([] if problem.objective is None else [problem.objective])
+    terms = [(variable, cost) for variable, cost in objective.items() if not _is_dummy(variable)]
     is_minimum = problem.sense == pulp.LpMinimize
     return conversion, conversion.model(
         problem.name, terms, objective.constant, "min" if is_minimum else "max"
     )
 
 
+def _load(problem: Any, values: list[tuple[Any, float]], has_solution: bool) -> None:
+    """Replaces all that an earlier solve has left in the problem."""
+    for variable in problem.variables():
+        variable.varValue = 0.0 if _is_dummy(variable) else None
+        INSTALLED.forget(variable, "dj")
+    for variable, value in values:
+        variable.varValue = value
+    for row in INSTALLED.constraints(problem):
+        INSTALLED.forget(row, "pi")
+        if has_solution:
+            row.slack = -to_float(row.value())
+        else:
+            INSTALLED.forget(row, "slack")
+
+
 def to_model(problem: Any) -> Model:
-    """A PuLP problem as a `Model`, such as `verify` takes.
+    """Converts a PuLP problem to a `Model`, such as `verify` takes.
 
     Parameters
     ----------
     problem : pulp.LpProblem
-        Each of its doubles means its shortest decimal.
+        The problem to convert. Each of its doubles means its shortest decimal.
 
     Returns
     -------
     Model
-        With the variables in the order of `problem.variables()`.
+        The same problem, with the variables in the order of `problem.variables()`.
 
     Raises
     ------
     InputError
-        For special ordered sets.
+        If the problem has special ordered sets.
 
     Examples
     --------
@@ -80,21 +109,21 @@ def add_cuts(
     Parameters
     ----------
     problem : pulp.LpProblem
-        It gets the binding cuts of a closure, as constraints named `knapcut_1` and so on.
+        The problem gets the binding cuts of a closure, as constraints named `knapcut_1` and so on.
     cuts : str or list of str
-        The families, as for `closure`.
+        The families of cuts to separate, by the names that `closure` takes.
     time_limit : float, optional
-        In seconds.
+        The search for cuts stops after this many seconds, and adds those that it has.
 
     Returns
     -------
     int
-        The number of cuts. They hold for as long as no constraint or bound is loosened.
+        The number of cuts added. They hold for as long as no constraint or bound is loosened.
 
     Raises
     ------
     InputError
-        For special ordered sets, or an unknown family.
+        If the problem has special ordered sets, or a family is unknown.
 
     Examples
     --------
@@ -107,14 +136,15 @@ def add_cuts(
         name for k in range(len(taken) + len(found)) if (name := f"knapcut_{k + 1}") not in taken
     )
     for (terms, rhs), name in zip(found, names, strict=False):
-        problem.addConstraint(pulp.LpAffineExpression(terms) <= rhs, name)
+        problem.addConstraint(INSTALLED.expression(terms) <= rhs, name)
     return len(found)
 
 
 class Solver(pulp.LpSolver):  # type: ignore[misc]
     """Solves a PuLP problem exactly: `problem.solve(Solver())`.
 
-    As with PuLP's own solvers, a solution at the time limit has the status "Optimal", and
+    It reports as PuLP's own solvers do. In PuLP 4, `solve` returns statistics whose `status` says
+    why the search stopped. In PuLP 3, a solution at the time limit has the status "Optimal", and
     `problem.sol_status` tells it from a proved one.
 
     Parameters
@@ -123,16 +153,22 @@ class Solver(pulp.LpSolver):  # type: ignore[misc]
         False solves the LP relaxation.
     msg : bool
         Whether to print a log.
-    timeLimit, gapRel, threads : number, optional
-        As `time_limit`, `gap` and `threads` of `solve`.
+    timeLimit : float, optional
+        The solve stops after this many seconds, which include the time to read the problem.
+    gapRel : number, optional
+        The solve stops once the bound is within this share of the objective.
+    threads : int, optional
+        The number of threads for the Lagrangian search and for separation.
     warmStart : bool
         Whether to start from the values of the variables.
     logPath : str, optional
-        A file for the log.
+        The log goes to this file, and is not printed.
     method : str
-        As for `solve`.
+        The solving method, by a name that `knapcut.solve` takes.
     keepFiles : bool
         It has no effect, since no file is written.
+    gapAbs : number, optional
+        The solve stops once the bound is within this distance of the objective.
 
     Attributes
     ----------
@@ -142,12 +178,14 @@ class Solver(pulp.LpSolver):  # type: ignore[misc]
     Raises
     ------
     InputError
-        From `problem.solve`, for special ordered sets or a bad option.
+        `problem.solve` raises it for special ordered sets, or for a bad value of an option.
 
     Examples
     --------
-    >>> pulp.LpStatus[pulp.LpProblem("empty").solve(Solver(msg=False))]
-    'Optimal'
+    >>> solver = pulp.getSolver("knapcut", msg=False, timeLimit=10)
+    >>> _ = pulp.LpProblem("empty").solve(solver)
+    >>> solver.answer.status
+    'optimal'
     """
 
     name = "knapcut"
@@ -163,53 +201,67 @@ class Solver(pulp.LpSolver):  # type: ignore[misc]
         logPath: str | None = None,
         method: Method = "auto",
         keepFiles: bool = False,
+        *,
+        gapAbs: float | None = None,
     ) -> None:
-        options = {"gapRel": gapRel, "threads": threads, "warmStart": warmStart, "logPath": logPath}
-        super().__init__(mip, msg, None, timeLimit, method=method, **options)
+        super().__init__(
+            mip=mip,
+            msg=msg,
+            timeLimit=timeLimit,
+            gapRel=gapRel,
+            gapAbs=gapAbs,
+            threads=threads,
+            warmStart=warmStart,
+            logPath=logPath,
+            method=method,
+        )
         self.answer: Answer | None = None
 
     def available(self) -> bool:
+        """The solver is always available, since it needs no program and no licence."""
         return True
 
     def copy(self) -> "Solver":
-        return copy(self)
+        """Returns a solver with the same options, which can change without changing these."""
+        twin = copy(self)
+        twin.options, twin.optionsDict = list(self.options), dict(self.optionsDict)
+        return twin
 
-    def actualSolve(self, lp: Any) -> int:
-        (conversion, model), options = _convert(lp, is_relaxed=not self.mip), self.optionsDict
-        start = (
-            [each.varValue or 0 for each in conversion.variables]
-            if options.get("warmStart")
-            else None
-        )
+    def toDict(self) -> dict[str, Any]:
+        """Returns the options, in the form that `pulp.getSolverFromDict` takes."""
+        data: dict[str, Any] = super().toDict()
+        if self.timeLimit is not None:  # PuLP leaves out a limit of 0
+            data["timeLimit"] = self.timeLimit
+        return data
+
+    to_dict = toDict
+
+    def actualSolve(self, lp: Any) -> Any:
+        """Solves the problem and loads its solution. PuLP calls this from `problem.solve`."""
+        began, deadline = INSTALLED.clocks(), to_deadline(self.timeLimit)
+        options, settings = self.optionsDict, self._settings()
+        conversion, model = _convert(lp, is_relaxed=not self.mip)
+        if options.get("warmStart"):
+            settings["start"] = [variable.varValue or 0 for variable in conversion.variables]
         warn_of_rounding(model)
         log = Log(self.msg and not options.get("logPath"), options.get("logPath"))
-        settings = {"gap": options.get("gapRel", 0), "threads": options.get("threads", 1)}
-        self.answer = answer = solve(
-            model, options["method"], self.timeLimit, start=start, progress=log, **settings
-        )
+        self.answer = answer = solve(model, time_limit=deadline, progress=log, **settings)
         log.end(answer)
-        for variable in conversion.variables:
-            variable.varValue = variable.dj = None
-        for variable, value in conversion.values(answer):
-            variable.varValue = value
-        if lp.dummyVar is not None:
-            lp.dummyVar.varValue = 0.0
-        for row in _constraints(lp):
-            row.pi, row.slack = None, None if answer.x is None else -to_float(row.value())
-        lp.assignStatus(*_statuses(answer))
-        return int(lp.status)
+        _load(lp, conversion.values(answer), answer.x is not None)
+        return INSTALLED.report(self, lp, answer, began)
 
-    def actualResolve(self, lp: Any) -> int:
+    def actualResolve(self, lp: Any) -> Any:
+        """Solves the problem from scratch. PuLP calls this from `problem.resolve`."""
+        lp.solver = self
         return self.actualSolve(lp)
 
+    def _settings(self) -> dict[str, Any]:
+        """The options, as arguments of `solve`."""
+        given = {name: value for name, value in self.optionsDict.items() if value is not None}
+        unknown = [name for name in given if name not in (*_SOLVE_OPTIONS, *_OWN_OPTIONS)]
+        if ignored := [*unknown, *self.options]:
+            warnings.warn(f"knapcut ignores the options {ignored}", RuntimeWarning, stacklevel=3)
+        return {ours: given[theirs] for theirs, ours in _SOLVE_OPTIONS.items() if theirs in given}
 
-def _statuses(answer: Answer) -> tuple[int, int]:
-    if answer.x is not None:
-        return pulp.LpStatusOptimal, pulp.LpSolutionOptimal if is_solved(
-            answer
-        ) else pulp.LpSolutionIntegerFeasible
-    return {
-        "infeasible": (pulp.LpStatusInfeasible, pulp.LpSolutionInfeasible),
-        "unbounded": (pulp.LpStatusUnbounded, pulp.LpSolutionUnbounded),
-        "limit": (pulp.LpStatusNotSolved, pulp.LpSolutionNoSolutionFound),
-    }[answer.status]
+
+INSTALLED.register(Solver)

@@ -40,14 +40,14 @@ def attach(model: Any, effort: Number = 1) -> "KnapsackSeparator":
     Parameters
     ----------
     model : pyscipopt.Model
-        Before it is presolved.
+        The model that is to get the cuts. SCIP must not have begun to presolve it.
     effort : number
-        More buys more work, and cuts in the tree of any model.
+        A factor on the work that the plug-in may spend. Above 1, any model gets cuts in the tree.
 
     Returns
     -------
     KnapsackSeparator
-        It counts its calls and cuts.
+        The separator, which counts its calls and cuts.
 
     Raises
     ------
@@ -85,7 +85,7 @@ class _Heuristic(pyscipopt.Heur):  # type: ignore[misc]
 
 
 class KnapsackSeparator(pyscipopt.Sepa):  # type: ignore[misc]
-    """What `attach` returns. `calls` and `cuts` count its work.
+    """The separator that `attach` returns. Its attributes `calls` and `cuts` count its work.
 
     SCIP would turn an exception into a generic error. So the separator keeps it in `error`, and
     interrupts the solve; `check()` raises it again.
@@ -98,11 +98,12 @@ class KnapsackSeparator(pyscipopt.Sepa):  # type: ignore[misc]
         self._forget_rows()
 
     def check(self) -> None:
+        """Raises the exception that stopped SCIP, if there was one."""
         if self.error:
             raise self.error
 
     def sepainit(self) -> None:
-        """The model may have changed since the last solve."""
+        """SCIP calls this as a solve begins, when the model may have changed since the last."""
         self.__dict__.pop("_structure", None)
 
     def sepaexitsol(self) -> None:

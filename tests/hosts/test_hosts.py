@@ -76,6 +76,43 @@ def test_scips_budget_is_renewed_for_each_solve(reoptimize, monkeypatch):
             scip.freeTransform()
 
 
+def replace_row(scip, x, rows):
+    weights = scip.getValsLinear(rows[0])
+    scip.addCons(dot([weights[each.name] for each in x], x) >= scip.getRhs(rows[0]) + 99)
+    scip.delCons(rows[0])
+
+
+def add_variable(scip, x, rows):
+    new = scip.addVar(vtype="B", obj=-1)
+    for row in rows:
+        scip.addConsCoeff(row, new, -150)
+
+
+SCIP_CHANGES = {
+    "coefficients": lambda scip, x, rows: [scip.chgCoefLinear(row, x[0], -150) for row in rows],
+    "lost row": lambda scip, x, rows: scip.delCons(rows[0]),
+    "other row": replace_row,
+    "new variable": add_variable,
+}
+"""Sides, bounds and types are changed in test_same_answers.py."""
+
+
+@pytest.mark.parametrize("change", SCIP_CHANGES)
+def test_scip_follows_a_change_to_the_model(change):
+    plugin = pytest.importorskip("knapcut.scip", exc_type=ImportError)
+    alone, scip = scip_model(knapsacks(0)), scip_model(knapsacks(0))
+    separator = plugin.attach(scip, effort=3)
+    scip.optimize()
+    scip.freeTransform()
+    before = separator.cuts
+    for each in (alone, scip):
+        x = sorted(each.getVars(), key=lambda variable: variable.name)
+        SCIP_CHANGES[change](each, x, each.getConss())
+        each.optimize()
+    assert scip.getObjVal() == pytest.approx(alone.getObjVal())
+    assert separator.cuts > before > 0
+
+
 @pytest.mark.parametrize("step", ["presolve", "optimize"])
 def test_scip_takes_the_separator_only_between_solves(step):
     plugin = pytest.importorskip("knapcut.scip", exc_type=ImportError)

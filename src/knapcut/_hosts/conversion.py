@@ -2,14 +2,15 @@
 
 import math
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TextIO, TypeVar
 
 import numpy as np
 from gmpy2 import mpq
 
 from knapcut._closure import closure
+from knapcut._core.errors import Limit
 from knapcut._core.numbers import Rationals, to_float
 from knapcut._hosts.export import cuts_for_host
 from knapcut._hosts.float_cuts import FloatCut
@@ -42,7 +43,7 @@ def widened(number: Any) -> Any:
 
 
 class Conversion(Generic[Variable]):
-    """Variables are known by their identity, since their `==` builds a constraint.
+    """Variables are known by their `identity`, since their `==` builds a constraint.
 
     A limit of `infinity` or more is none.
     """
@@ -52,8 +53,10 @@ class Conversion(Generic[Variable]):
         describe: Callable[[Variable], Column],
         variables: Iterable[Variable] = (),
         infinity: float = math.inf,
+        identity: Callable[[Variable], int] = id,
     ) -> None:
-        self._describe, self._places, self._infinity = describe, dict[int, int](), infinity
+        self._describe, self._infinity, self._identity = describe, infinity, identity
+        self._places: dict[int, int] = {}
         self.variables: list[Variable] = []
         self._rows: list[tuple[str, dict[int, Any], Any, Any]] = []
         self._indexed((variable, 0) for variable in variables)
@@ -61,9 +64,8 @@ class Conversion(Generic[Variable]):
     def _indexed(self, terms: Iterable[tuple[Variable, Any]]) -> dict[int, Any]:
         indexed: dict[int, Any] = {}
         for variable, value in terms:
-            if (j := self._places.setdefault(id(variable), len(self.variables))) == len(
-                self.variables
-            ):
+            j = self._places.setdefault(self._identity(variable), len(self.variables))
+            if j == len(self.variables):
                 self.variables.append(variable)
             indexed[j] = indexed.get(j, 0) + widened(value)
         return indexed
@@ -100,7 +102,7 @@ class Conversion(Generic[Variable]):
             row_names=distinct_names(list(map(str, names)), "r", start=0),
         )
 
-    def terms(self, cut: FloatCut) -> list[tuple[Variable, float]]:
+    def _terms(self, cut: FloatCut) -> list[tuple[Variable, float]]:
         variables = (self.variables[j] for j in cut.indices.tolist())
         return list(zip(variables, cut.values.tolist(), strict=True))
 
@@ -110,7 +112,7 @@ class Conversion(Generic[Variable]):
         """The terms and the right-hand sides of the binding cuts of a closure."""
         result = closure(model, cuts=cuts, time_limit=time_limit, prove=False)
         found = cuts_for_host(model, result, TOLERANCE)
-        return ((self.terms(cut), cut.rhs) for cut in found if len(cut.indices))
+        return ((self._terms(cut), cut.rhs) for cut in found if len(cut.indices))
 
     def values(self, answer: Answer) -> list[tuple[Variable, float]]:
         return (
@@ -143,6 +145,11 @@ def is_solved(answer: Answer) -> bool:
     return answer.status == "optimal" or GAP_REACHED in answer.notes
 
 
+def limit_reached(answer: Answer) -> Limit | None:
+    """What ended the search early, if anything but the gap did."""
+    return next((limit for limit in Limit if limit.value in answer.notes), None)
+
+
 def summary(answer: Answer) -> str:
     return "; ".join([f"{answer.status}, by {answer.method}", *answer.notes])
 
@@ -150,8 +157,10 @@ def summary(answer: Answer) -> str:
 class Log:
     """A line for each better solution, and one every few seconds."""
 
-    def __init__(self, prints: object, path: str | None = None) -> None:
-        self._prints, self._path = prints, path
+    def __init__(
+        self, prints: object, path: str | None = None, streams: Sequence[TextIO] = ()
+    ) -> None:
+        self._prints, self._path, self._streams = prints, path, streams
         self._last: SearchProgress | None = None
         if path:
             check_writable(path)
@@ -160,6 +169,8 @@ class Log:
     def _write(self, line: str) -> None:
         if self._prints:
             print(line)
+        for stream in self._streams:
+            print(line, file=stream)
         if self._path:
             with open(self._path, "a") as file:
                 print(line, file=file)
