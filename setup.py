@@ -63,26 +63,27 @@ def extension(name: str, sources: list[str]) -> Extension:
     return Extension(name, sources, extra_compile_args=flags, extra_link_args=sanitizers)
 
 
-write_generated_sources()
-extensions = [
-    extension(f"knapcut._kernels.{source.parent.name}.{source.stem}", [source.as_posix()])
-    for source in sorted(KERNELS.glob("*/*.pyx"), key=lambda path: "knapsack_" not in path.name)
-]
-setup(
-    ext_modules=cythonize(
-        [*extensions, extension(SHARED_MODULE, [])],
-        build_dir=str(GENERATED),
-        include_path=[str(GENERATED)],
-        shared_utility_qualified_name=SHARED_MODULE,
-        nthreads=os.cpu_count(),
-        compiler_directives={
-            "language_level": 3,
-            "boundscheck": SANITIZE,
-            "wraparound": False,
-            "initializedcheck": SANITIZE,
-            "cdivision": True,
-            "auto_pickle": False,
-        },
-    ),
-    options={"build_ext": {"parallel": os.cpu_count()}},
-)
+if __name__ == "__main__":  # Cython's worker processes import this file where they are not forked
+    write_generated_sources()
+    extensions = [
+        extension(f"knapcut._kernels.{source.parent.name}.{source.stem}", [source.as_posix()])
+        for source in sorted(KERNELS.glob("*/*.pyx"), key=lambda path: "knapsack_" not in path.name)
+    ]
+    setup(
+        ext_modules=cythonize(
+            [*extensions, extension(SHARED_MODULE, [])],
+            build_dir=str(GENERATED),
+            include_path=[str(GENERATED)],
+            shared_utility_qualified_name=SHARED_MODULE,
+            nthreads=os.cpu_count(),
+            compiler_directives={
+                "language_level": 3,
+                "boundscheck": SANITIZE,
+                "wraparound": False,
+                "initializedcheck": SANITIZE,
+                "cdivision": True,
+                "auto_pickle": False,
+            },
+        ),
+        options={"build_ext": {"parallel": os.cpu_count()}},
+    )
