@@ -9,12 +9,16 @@ from copy import copy
 from typing import Any
 
 from knapcut._core.errors import InputError, importing_extra
-from knapcut._core.numbers import to_deadline, to_float
-from knapcut._hosts.conversion import Column, Conversion, Log, warn_of_rounding
+from knapcut._core.numbers import Number, to_deadline, to_float
+from knapcut._hosts.conversion import Column, Conversion, Log
+from knapcut._hosts.host_model import HostModel
+from knapcut._hosts.last_solution import LastSolution
 from knapcut._model import Model
 from knapcut._model.arguments import refuse
+from knapcut._model.intention import Reading, is_intended
+from knapcut._model.model import Sense
 from knapcut._search.result import Answer
-from knapcut._search.solve import Method, solve
+from knapcut._search.solve import Method
 
 with importing_extra("knapcut.pulp", "pulp", "pulp"):
     import pulp
@@ -28,9 +32,10 @@ _SOLVE_OPTIONS = {
     "gapAbs": "absolute_gap",
     "threads": "threads",
     "method": "method",
+    "widen": "widen",
 }
-"""The entries of `optionsDict` that go to `solve`, with their names there."""
-_OWN_OPTIONS = ("warmStart", "logPath")
+"""The entries of `optionsDict` that go to `HostModel.solve`, with their names there."""
+_OWN_OPTIONS = ("warmStart", "logPath", "floats")
 
 
 def _is_dummy(variable: Any) -> bool:
@@ -38,7 +43,7 @@ def _is_dummy(variable: Any) -> bool:
     return bool(variable.name == "__dummy" and variable.lowBound == variable.upBound == 0)
 
 
-def _convert(problem: Any, *, is_relaxed: bool = False) -> tuple[Conversion[Any], Model]:
+def _convert(problem: Any, floats: Reading, *, is_relaxed: bool = False) -> HostModel:
     if not isinstance(problem, pulp.LpProblem):
         raise InputError(f"problem: expected a pulp.LpProblem, got {type(problem).__name__}")
     if INSTALLED.has_sos(problem):
@@ -54,10 +59,9 @@ def _convert(problem: Any, *, is_relaxed: bool = False) -> tuple[Conversion[Any]
         conversion.add_row(row.name or "", row.items(), row.getLb(), row.getUb())
     objective = pulp.lpSum([] if problem.objective is None else [problem.objective])
     terms = [(variable, cost) for variable, cost in objective.items() if not _is_dummy(variable)]
-    is_minimum = problem.sense == pulp.LpMinimize
-    return conversion, conversion.model(
-        problem.name, terms, objective.constant, "min" if is_minimum else "max"
-    )
+    sense: Sense = "min" if problem.sense == pulp.LpMinimize else "max"
+    model = conversion.model(problem.name, terms, objective.constant, sense, floats)
+    return HostModel(conversion, model, LastSolution(problem) if is_intended(floats) else None)
 
 
 def _load(problem: Any, values: list[tuple[Any, float]], has_solution: bool) -> None:
@@ -75,13 +79,15 @@ def _load(problem: Any, values: list[tuple[Any, float]], has_solution: bool) -> 
             INSTALLED.forget(row, "slack")
 
 
-def to_model(problem: Any) -> Model:
+def to_model(problem: Any, *, floats: Reading = "intended") -> Model:
     """Converts a PuLP problem to a `Model`, such as `verify` takes.
 
     Parameters
     ----------
     problem : pulp.LpProblem
-        The problem to convert. Each of its doubles means its shortest decimal.
+        The problem to convert. It is not changed.
+    floats : {"intended", "exact"}
+        How doubles are read, as for `Solver`. A certificate fits the reading that its solve used.
 
     Returns
     -------
@@ -98,11 +104,15 @@ def to_model(problem: Any) -> Model:
     >>> to_model(pulp.LpProblem("empty"))
     Model('empty', min, 0 variables (0 integer), 0 rows)
     """
-    return _convert(problem)[1]
+    return _convert(problem, floats).model
 
 
 def add_cuts(
-    problem: Any, cuts: str | Iterable[str] = "knapsack", time_limit: float | None = None
+    problem: Any,
+    cuts: str | Iterable[str] = "knapsack",
+    time_limit: float | None = None,
+    *,
+    floats: Reading = "intended",
 ) -> int:
     """Strengthens a problem in place, for any solver.
 
@@ -114,6 +124,9 @@ def add_cuts(
         The families of cuts to separate, by the names that `closure` takes.
     time_limit : float, optional
         The search for cuts stops after this many seconds, and adds those that it has.
+    floats : {"intended", "exact"}
+        The cuts keep every solution of the problem as `Solver` reads it with this option. Either
+        way, they keep the points that other solvers accept within their tolerance.
 
     Returns
     -------
@@ -130,8 +143,9 @@ def add_cuts(
     >>> add_cuts(pulp.LpProblem("empty"))
     0
     """
-    conversion, model = _convert(problem)
-    taken, found = set(model._row_names), list(conversion.cuts(model, cuts, time_limit))
+    host = _convert(problem, floats)
+    found = list(host.cuts(cuts, time_limit, lambda: _convert(problem, "exact")))
+    taken = set(host.model._row_names)
     names = (
         name for k in range(len(taken) + len(found)) if (name := f"knapcut_{k + 1}") not in taken
     )
@@ -169,6 +183,12 @@ class Solver(pulp.LpSolver):  # type: ignore[misc]
         It has no effect, since no file is written.
     gapAbs : number, optional
         The solve stops once the bound is within this distance of the objective.
+    floats : {"intended", "exact"}
+        With "intended", a double within rounding errors of a short decimal, of a small fraction or
+        of a value of the problem's last solution stands for that number. The log and `answer.notes`
+        say how many numbers moved. With "exact", a double means its shortest decimal.
+    widen : number
+        The rows may be missed by this tolerance, such as 1e-9, as in `Model.widened`.
 
     Attributes
     ----------
@@ -203,6 +223,8 @@ class Solver(pulp.LpSolver):  # type: ignore[misc]
         keepFiles: bool = False,
         *,
         gapAbs: float | None = None,
+        floats: Reading = "intended",
+        widen: Number = 0,
     ) -> None:
         super().__init__(
             mip=mip,
@@ -214,6 +236,8 @@ class Solver(pulp.LpSolver):  # type: ignore[misc]
             warmStart=warmStart,
             logPath=logPath,
             method=method,
+            floats=floats,
+            widen=widen,
         )
         self.answer: Answer | None = None
 
@@ -240,14 +264,12 @@ class Solver(pulp.LpSolver):  # type: ignore[misc]
         """Solves the problem and loads its solution. PuLP calls this from `problem.solve`."""
         began, deadline = INSTALLED.clocks(), to_deadline(self.timeLimit)
         options, settings = self.optionsDict, self._settings()
-        conversion, model = _convert(lp, is_relaxed=not self.mip)
+        host = _convert(lp, options.get("floats", "intended"), is_relaxed=not self.mip)
         if options.get("warmStart"):
-            settings["start"] = [variable.varValue or 0 for variable in conversion.variables]
-        warn_of_rounding(model)
+            settings["start"] = [variable.varValue or 0 for variable in host.variables]
         log = Log(self.msg and not options.get("logPath"), options.get("logPath"))
-        self.answer = answer = solve(model, time_limit=deadline, progress=log, **settings)
-        log.end(answer)
-        _load(lp, conversion.values(answer), answer.x is not None)
+        self.answer = answer = host.solve(log, time_limit=deadline, **settings)
+        _load(lp, host.values(answer), answer.x is not None)
         return INSTALLED.report(self, lp, answer, began)
 
     def actualResolve(self, lp: Any) -> Any:
@@ -256,7 +278,7 @@ class Solver(pulp.LpSolver):  # type: ignore[misc]
         return self.actualSolve(lp)
 
     def _settings(self) -> dict[str, Any]:
-        """The options, as arguments of `solve`."""
+        """The options, as arguments of `HostModel.solve`."""
         given = {name: value for name, value in self.optionsDict.items() if value is not None}
         unknown = [name for name in given if name not in (*_SOLVE_OPTIONS, *_OWN_OPTIONS)]
         if ignored := [*unknown, *self.options]:

@@ -12,6 +12,7 @@ from typing import Any
 from knapcut._core.errors import InputError, importing_extra
 from knapcut._hosts.conversion import Log
 from knapcut._model import Model
+from knapcut._model.intention import Reading
 from knapcut._search.result import Answer
 
 with importing_extra("knapcut.pyomo", "pyomo", "pyomo"):
@@ -32,13 +33,15 @@ except ModuleNotFoundError as error:
 __all__ = ["Solver", "Strengthen", "to_model"]
 
 
-def to_model(model: Any) -> Model:
+def to_model(model: Any, *, floats: Reading = "intended") -> Model:
     """Converts the active part of a Pyomo model to a `Model`, such as `verify` takes.
 
     Parameters
     ----------
     model : pyomo.environ.ConcreteModel or pyomo.kernel.block
         The model to convert. Parameters and fixed variables count with their present values.
+    floats : {"intended", "exact"}
+        How doubles are read, as for `Solver`. A certificate fits the reading that its solve used.
 
     Returns
     -------
@@ -55,7 +58,7 @@ def to_model(model: Any) -> Model:
     >>> to_model(pyo.ConcreteModel("empty"))
     Model('empty', min, 0 variables (0 integer), 0 rows)
     """
-    return convert(model)[1]
+    return convert(model, floats).model
 
 
 @pyo.SolverFactory.register(NAME, doc=DESCRIPTION)
@@ -67,7 +70,11 @@ class Solver(OptSolver):  # type: ignore[misc]
     options : dict, optional
         The options for every solve: `time_limit`, `gap`, `absolute_gap`, `threads` and `method`,
         which mean what they do in `knapcut.solve`. Pyomo's `timelimit`, `rel_gap` and `abs_gap`
-        stand for the first three.
+        stand for the first three. Two more options say how the model is read. With
+        `floats="intended"`, the default, a double within rounding errors of a short decimal, of a
+        small fraction or of a value of the model's last solution stands for that number; with
+        "exact" it means its shortest decimal. `widen` is a tolerance, such as 1e-9, by which the
+        rows may be missed, as in `Model.widened`.
     solver_io, executable, validate
         They have no effect, since no other program is run.
     **keywords
@@ -160,7 +167,8 @@ class Solver(OptSolver):  # type: ignore[misc]
         Returns
         -------
         pyomo.opt.SolverResults
-            The results hold the termination condition, and both bounds on the objective.
+            The results hold the termination condition, and both bounds on the objective. Their
+            `solver.termination_message` has the notes, such as how many numbers moved.
 
         Raises
         ------
@@ -182,9 +190,11 @@ class Solver(OptSolver):  # type: ignore[misc]
 class Strengthen(pyo.Transformation):  # type: ignore[misc]
     """The transformation that `TransformationFactory("knapcut.strengthen")` returns.
 
-    `apply_to(model, cuts="knapsack", time_limit=None)` adds the binding cuts of a closure, as the
-    constraint list `knapcut_cuts`; `create_using` does that to a copy. They hold for as long as no
-    parameter changes, no variable is unfixed, and no constraint or bound is loosened.
+    `apply_to(model, cuts="knapsack", time_limit=None, floats="intended")` adds the binding cuts of
+    a closure, as the constraint list `knapcut_cuts`; `create_using` does that to a copy. They hold
+    for as long as no parameter changes, no variable is unfixed, and no constraint or bound is
+    loosened. They keep every solution of the model as `Solver` reads it with the same `floats`, and
+    the points that other solvers accept within their tolerance.
 
     Raises
     ------
@@ -203,12 +213,16 @@ class Strengthen(pyo.Transformation):  # type: ignore[misc]
     """
 
     def _apply_to(
-        self, model: Any, cuts: str | Iterable[str] = "knapsack", time_limit: float | None = None
+        self,
+        model: Any,
+        cuts: str | Iterable[str] = "knapsack",
+        time_limit: float | None = None,
+        floats: Reading = "intended",
     ) -> None:
         if is_kernel(model):
             raise InputError("model: cuts go into a ConcreteModel, not a block of pyomo.kernel")
-        conversion, converted = convert(model)
-        found, added = conversion.cuts(converted, cuts, time_limit), pyo.ConstraintList()
+        host, added = convert(model, floats), pyo.ConstraintList()
+        found = list(host.cuts(cuts, time_limit, lambda: convert(model, "exact", host.variables)))
         model.add_component(unique_component_name(model, "knapcut_cuts"), added)
         for terms, rhs in found:
             left = pyo.quicksum(value * variable for variable, value in terms)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import knapcut as kc
-from tests.hosts.tools import INFEASIBLE, UNBOUNDED, pulp_problem, pulp_variable, seeded
+from tests.hosts.tools import INFEASIBLE, UNBOUNDED, pulp_variable, seeded
 from tests.models import hard_model
 
 
@@ -82,12 +82,3 @@ def test_huge_sides_and_short_floats_keep_their_meaning(weight, side, best):
     made.cost = pyo.Objective(expr=made.x, sense=pyo.maximize)
     made.row = pyo.Constraint(expr=weight * made.x <= side)
     assert kc.solve(knapcut.pyomo.to_model(made)).objective == best
-
-
-def test_a_tools_own_rounding_gets_a_warning():
-    _, problem = pulp_problem(kc.Model([1], [], upper=9, integer=True, sense="max"))
-    from knapcut.pulp import Solver
-
-    problem += 0.1 * problem.variables()[0] + 0.1 <= 0.3
-    with pytest.warns(UserWarning, match=r"0\.19999999999999998.*if you mean 0\.2,"):
-        problem.solve(Solver(msg=False, warmStart=None))

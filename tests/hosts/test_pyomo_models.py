@@ -106,6 +106,19 @@ def test_pyomos_shared_and_deep_expressions_are_read():
     assert to_model(made).rows[0].values == (1,)
 
 
+def test_pyomos_nested_sums_keep_their_weights_and_their_order():
+    pyo, made = pyomo_model(kc.Model([0] * 4000, []))
+    from knapcut.pyomo import to_model
+
+    made.shared, nested = pyo.Expression(expr=made.x[0] + 1), 0
+    for variable in made.x.values():
+        nested = 3 * variable - 2 * nested / 2 if variable.index() else made.shared
+    made.room = pyo.Constraint(expr=nested + 5 * made.shared <= 0)
+    model = to_model(made)
+    assert model.variable_names == tuple(f"x[{j}]" for j in reversed(range(4000)))
+    assert model.rows[0][2:] == ((*(3, -3) * 1999, 3, 4), -math.inf, -4)
+
+
 def test_pyomos_zero_terms_get_values_and_odd_parts_are_named():
     pyo = pytest.importorskip("pyomo.environ")
     import knapcut.pyomo

@@ -78,3 +78,56 @@ def pyomo_model(model):
     )
     made.rows = pyo.ConstraintList(rule=lambda _: iter(rows))
     return pyo, made
+
+
+class InPulp:
+    """A model in PuLP, behind the same methods as `InPyomo`."""
+
+    def __init__(self, model):
+        self.adapter, self.host = pytest.importorskip("knapcut.pulp"), pulp_problem(model)[1]
+        self.x = sorted(self.host.variables(), key=lambda variable: int(variable.name[1:]))
+        self.objective = self.host.objective
+
+    def solve(self, **options):
+        self.host.solve(solver := self.adapter.Solver(msg=False, **options))
+        return solver.answer
+
+    def to_model(self, **options):
+        return self.adapter.to_model(self.host, **options)
+
+    def add_cuts(self, **options):
+        self.adapter.add_cuts(self.host, **options)
+
+    def add(self, row):
+        self.host.addConstraint(row)
+
+    def fix(self, j, value=None):
+        if value is None:
+            self.x[j].fixValue()
+        else:
+            self.x[j].lowBound = self.x[j].upBound = value
+
+
+class InPyomo:
+    def __init__(self, model):
+        self.adapter, self.host = pytest.importorskip("knapcut.pyomo"), pyomo_model(model)[1]
+        self.x, self.objective = list(self.host.x.values()), self.host.cost.expr
+
+    def solve(self, **options):
+        (solver := self.adapter.Solver(**options)).solve(self.host)
+        return solver.answer
+
+    def to_model(self, **options):
+        return self.adapter.to_model(self.host, **options)
+
+    def add_cuts(self, **options):
+        self.adapter.Strengthen().apply_to(self.host, **options)
+
+    def add(self, row):
+        self.host.rows.add(row)
+
+    def fix(self, j, value=None):
+        self.x[j].fix(self.x[j].value if value is None else value)
+
+
+TOOLS = InPulp, InPyomo

@@ -1,31 +1,23 @@
 """What the adapters of modelling tools share: their model as ours, and results in their terms."""
 
 import math
-import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any, Generic, NamedTuple, TextIO, TypeVar
 
 import numpy as np
-from gmpy2 import mpq
 
-from knapcut._closure import closure
 from knapcut._core.errors import Limit
-from knapcut._core.numbers import Rationals, to_float
-from knapcut._hosts.export import cuts_for_host
-from knapcut._hosts.float_cuts import FloatCut
 from knapcut._model import Model
 from knapcut._model.arguments import distinct_names
 from knapcut._model.formats.output import check_writable
+from knapcut._model.intention import Reading
 from knapcut._model.model import Sense
 from knapcut._search.result import Answer, SearchProgress
 from knapcut._search.solve import GAP_REACHED
 
 Variable = TypeVar("Variable")
 
-TOLERANCE = 1e-6
-"""By which solvers usually let a point miss a row."""
-HAIR = 1e-13
 LOG_SECONDS = 5
 
 
@@ -37,7 +29,7 @@ class Column(NamedTuple):
     is_integer: bool
 
 
-def widened(number: Any) -> Any:
+def as_double(number: Any) -> Any:
     """The tools turn some of a model's short floats into doubles, so all must count as those."""
     return float(number) if isinstance(number, np.float32 | np.float16) else number
 
@@ -61,17 +53,22 @@ class Conversion(Generic[Variable]):
         self._rows: list[tuple[str, dict[int, Any], Any, Any]] = []
         self._indexed((variable, 0) for variable in variables)
 
+    @property
+    def identities(self) -> list[int]:
+        """One for each of the `variables`."""
+        return list(self._places)
+
     def _indexed(self, terms: Iterable[tuple[Variable, Any]]) -> dict[int, Any]:
         indexed: dict[int, Any] = {}
         for variable, value in terms:
             j = self._places.setdefault(self._identity(variable), len(self.variables))
             if j == len(self.variables):
                 self.variables.append(variable)
-            indexed[j] = indexed.get(j, 0) + widened(value)
+            indexed[j] = indexed.get(j, 0) + as_double(value)
         return indexed
 
     def _limit(self, value: Any, direction: int) -> Any:
-        value = widened(value)
+        value = as_double(value)
         is_none = value is None or direction * value >= self._infinity
         return direction * math.inf if is_none else value
 
@@ -82,7 +79,12 @@ class Conversion(Generic[Variable]):
         self._rows.append((name, self._indexed(terms), *sides))
 
     def model(
-        self, name: str, terms: Iterable[tuple[Variable, Any]], offset: Any, sense: Sense
+        self,
+        name: str,
+        terms: Iterable[tuple[Variable, Any]],
+        offset: Any,
+        sense: Sense,
+        floats: Reading = "exact",
     ) -> Model:
         """With this objective."""
         costs, columns = self._indexed(terms), list(map(self._describe, self.variables))
@@ -96,48 +98,12 @@ class Conversion(Generic[Variable]):
             [self._limit(column.upper, 1) for column in columns],
             [column.is_integer for column in columns],
             sense=sense,
-            offset=widened(offset),
+            offset=as_double(offset),
             name=name,
             variable_names=distinct_names([column.name for column in columns], "x", start=0),
             row_names=distinct_names(list(map(str, names)), "r", start=0),
+            floats=floats,
         )
-
-    def _terms(self, cut: FloatCut) -> list[tuple[Variable, float]]:
-        variables = (self.variables[j] for j in cut.indices.tolist())
-        return list(zip(variables, cut.values.tolist(), strict=True))
-
-    def cuts(
-        self, model: Model, cuts: Any, time_limit: float | None
-    ) -> Iterator[tuple[list[tuple[Variable, float]], float]]:
-        """The terms and the right-hand sides of the binding cuts of a closure."""
-        result = closure(model, cuts=cuts, time_limit=time_limit, prove=False)
-        found = cuts_for_host(model, result, TOLERANCE)
-        return ((self._terms(cut), cut.rhs) for cut in found if len(cut.indices))
-
-    def values(self, answer: Answer) -> list[tuple[Variable, float]]:
-        return (
-            []
-            if answer.x is None
-            else list(zip(self.variables, map(to_float, answer.x), strict=True))
-        )
-
-
-def warn_of_rounding(model: Model) -> None:
-    """Of a number such as 0.3 - 0.1 in a row of integers, where a hair can cost a whole unit."""
-    arrays, rows = model._arrays, model._arrays.given_rows()
-    owners = np.concatenate([rows.row_numbers, *[np.arange(rows.height)] * 2])
-    numbers = Rationals.joined([rows.values, rows.lower, rows.upper])
-    is_suspect = arrays.rows_within(arrays.integer)[owners] & numbers.finite() & ~numbers.whole()
-    suspects = dict(zip(numbers[np.flatnonzero(is_suspect)], owners[is_suspect], strict=True))
-    for number, row in suspects.items():
-        short = f"{to_float(number):.6g}"
-        if 0 < abs(number - mpq(short)) < HAIR * abs(number):
-            warnings.warn(
-                f"the row {model._row_names[row]} holds {to_float(number)!r}, which counts exactly;"
-                f" if you mean {short}, round your data and keep constants on one side",
-                stacklevel=3,
-            )
-            break
 
 
 def is_solved(answer: Answer) -> bool:

@@ -43,7 +43,7 @@ def _config() -> Any:
     config.declare("warmstart_discrete_vars", start)
     for name in OPTIONS:
         if name not in config and name not in PYOMOS_NAMES.values():
-            config.declare(name, ConfigValue(description=f"The `{name}` of knapcut.solve."))
+            config.declare(name, ConfigValue(description=f"As in knapcut.pyomo.Solver: `{name}`."))
     return config
 
 

@@ -1,6 +1,7 @@
 """Reads the active part of a Pyomo model, or of a block of `pyomo.kernel`."""
 
 import math
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -15,9 +16,11 @@ from pyomo.core.kernel.sos import ISOS
 
 from knapcut._core.errors import InputError
 from knapcut._hosts.conversion import Column, Conversion
-from knapcut._hosts.pyomo_terms import Reader
-from knapcut._model import Model
+from knapcut._hosts.host_model import HostModel
+from knapcut._hosts.last_solution import LastSolution
+from knapcut._hosts.pyomo_terms import Reader, Terms
 from knapcut._model.arguments import refuse
+from knapcut._model.intention import Reading, is_intended
 
 _LINEAR_PARTS = (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix)
 
@@ -31,18 +34,31 @@ def is_kernel(block: Any) -> bool:
     return isinstance(block, IBlock)
 
 
-def convert(block: Any) -> tuple[Conversion[Any], Model]:
+def convert(block: Any, floats: Reading, variables: Iterable[Any] = ()) -> HostModel:
+    """The `variables` come first, and then the others in the order in which they occur."""
     _require_linear_parts(block)
-    conversion = Conversion(partial(_describe, reader := Reader()))
+    last = LastSolution(_root(block)) if is_intended(floats) else None
+    reader = Reader(last)
+    conversion = Conversion(partial(_describe, reader), variables)
     for row in active(block, pyo.Constraint):
-        _add_row(conversion, reader, row)
+        name = row.name
+        conversion.add_row(name, *reader.leaves.as_one_row(partial(_row, reader, row, name)))
     objectives = active(block, pyo.Objective)
     if len(objectives) > 1:
         refuse("multiple objectives")
-    terms, offset = reader.linear(objectives[0].expr if objectives else 0, "the objective")
+    costs = objectives[0].expr if objectives else 0
+    terms, offset = reader.leaves.as_one_row(partial(reader.linear, costs, "the objective"))
     is_minimum = all(objective.is_minimizing() for objective in objectives)
     name = block.name or "unknown"  # a kernel model has none
-    return conversion, conversion.model(name, terms, offset, "min" if is_minimum else "max")
+    model = conversion.model(name, terms, offset, "min" if is_minimum else "max")
+    return HostModel(conversion, model._with_notes(reader.leaves.notes()), last)
+
+
+def _root(block: Any) -> Any:
+    """The outermost block, whose parts may be solved in turn over the same variables."""
+    while (parent := block.parent if is_kernel(block) else block.parent_block()) is not None:
+        block = parent
+    return block
 
 
 def _require_linear_parts(block: Any) -> None:
@@ -58,12 +74,13 @@ def _describe(reader: Reader, variable: Any) -> Column:
     if not (variable.is_integer() or variable.is_continuous()):
         refuse(f"domains with gaps, as that of {variable.name},")
     name = variable.name or ""
-    lower, upper = (reader.limit(bound, name) for bound in (variable.lower, variable.upper))
+    bounds = variable.lower, variable.upper
+    lower, upper = reader.leaves.as_one_row(lambda: [reader.limit(bound, name) for bound in bounds])
     return Column(name, lower, upper, variable.is_integer())
 
 
-def _add_row(conversion: Conversion[Any], reader: Reader, row: Any) -> None:
-    name = row.name
+def _row(reader: Reader, row: Any, name: str) -> tuple[Terms, Any, Any]:
+    """Its terms, its lower side and its upper side."""
     lower, body, upper = row.to_bounded_expression()
     try:
         terms, constant = reader.linear(body, name)
@@ -73,7 +90,8 @@ def _add_row(conversion: Conversion[Any], reader: Reader, row: Any) -> None:
         lower, body, upper = bounded
         terms, constant = reader.linear(body, name)
     sides = (reader.limit(side, name) for side in (lower, upper))
-    conversion.add_row(name, terms, *(s - constant if type(s) is mpq else s for s in sides))
+    lower, upper = (side - constant if type(side) is mpq else side for side in sides)
+    return terms, lower, upper
 
 
 def _with_infinite_side(relation: Any) -> tuple[Any, Any, Any] | None:

@@ -11,22 +11,21 @@ from pyomo.core.staleflag import StaleFlagManager
 from knapcut._core.errors import InputError
 from knapcut._core.numbers import to_deadline
 from knapcut._core.version import __version__
-from knapcut._hosts.conversion import Log, warn_of_rounding
+from knapcut._hosts.conversion import Log
 from knapcut._hosts.pyomo_model import convert
 from knapcut._model import Model
 from knapcut._search.result import Answer
-from knapcut._search.solve import solve
 
 NAME, DESCRIPTION = "knapcut", "Exact mixed-integer linear programming"
 VERSION = tuple(int(part) for part in __version__.split(".") if part.isdigit())
-OPTIONS = ("time_limit", "gap", "absolute_gap", "threads", "method")
-"""The arguments of `solve` that both interfaces pass on."""
+OPTIONS = ("time_limit", "gap", "absolute_gap", "threads", "method", "floats", "widen")
+"""The options that both interfaces take."""
 PYOMOS_NAMES = {"timelimit": "time_limit", "rel_gap": "gap", "abs_gap": "absolute_gap"}
 """What Pyomo itself calls some of them."""
 
 
 def to_settings(*layers: Mapping[str, Any]) -> dict[str, Any]:
-    """Options as arguments of `solve`. A later layer overrides, and None asks for the default."""
+    """Options by our names. A later layer overrides, and None asks for the default."""
     settings = {}
     for layer in layers:
         for name, value in layer.items():
@@ -58,12 +57,10 @@ def run(block: Any, settings: Mapping[str, Any], log: Log, warm_start: bool) -> 
     """The time limit includes the time to read the model."""
     began = time.perf_counter()
     arguments = {**settings, "time_limit": to_deadline(settings.get("time_limit"))}
-    conversion, model = convert(block)
-    warn_of_rounding(model)
-    start = [variable.value or 0 for variable in conversion.variables] if warm_start else None
-    answer = solve(model, start=start, progress=log, **arguments)
-    log.end(answer)
-    return Run(block, model, answer, conversion.values(answer), time.perf_counter() - began)
+    host = convert(block, arguments.pop("floats", "intended"))
+    start = [variable.value or 0 for variable in host.variables] if warm_start else None
+    answer = host.solve(log, start=start, **arguments)
+    return Run(block, host.model, answer, host.values(answer), time.perf_counter() - began)
 
 
 def load_values(values: Iterable[tuple[Any, float]]) -> None:

@@ -4,28 +4,38 @@ Pyomo's own walkers add and multiply in doubles, so that 0.1 x + 0.2 y <= 0.3 wo
 y are fixed at 1.
 """
 
-from collections.abc import Iterable
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from gmpy2 import mpq
 from pyomo.core import expr as nodes
 from pyomo.core import value
 
 from knapcut._core.errors import InputError
-from knapcut._core.numbers import MAX_EXPONENT, Bound, to_bound, to_rational
-from knapcut._hosts.conversion import widened
+from knapcut._core.numbers import MAX_EXPONENT, Bound, to_bound
+from knapcut._hosts.last_solution import LastSolution
+from knapcut._hosts.leaves import Leaves
 from knapcut._model.arguments import refuse
+
+Terms: TypeAlias = list[tuple[Any, mpq]]
+ZERO, ONE = mpq(0), mpq(1)
 
 
 class Sum(NamedTuple):
-    terms: dict[int, tuple[Any, mpq]]
-    """Each variable with its weight, by its identity."""
+    """`constant + scale * terms`. The node above takes over the terms, and changes them in place.
+
+    So a level of a deeply nested sum costs only the terms that it adds.
+    """
+
+    terms: dict[int, mpq]
+    """The weight of each variable, by the order in which the reader first met them."""
     constant: mpq
+    scale: mpq = ONE
+    """It is never zero."""
 
     @property
     def is_constant(self) -> bool:
-        return not any(weight for _, weight in self.terms.values())
+        return not any(self.terms.values())
 
 
 Part = Sum | str
@@ -34,24 +44,33 @@ _NONLINEAR = "nonlinear"
 
 
 class Reader:
-    """Reads the expressions of one model; a named one only once."""
+    """Reads the expressions of one model; a named one only once.
 
-    def __init__(self) -> None:
-        self._named: dict[int, Part] = {}
+    With the model's `last` solution it reads doubles as intended, and without it exactly. That
+    happens at the leaves, since an exact sum of rounded numbers is no double any more.
+    """
+
+    def __init__(self, last: LastSolution | None) -> None:
+        self._last, self.leaves = last, Leaves(is_intended=last is not None)
+        self._variables: list[Any] = []
+        self._ranks: dict[int, int] = {}
+        self._named: dict[tuple[int, bool], tuple[Part, set[float]]] = {}
+        """By identity and reading: the value of a named expression, and the doubles moved in it."""
         self._walker = nodes.StreamBasedExpressionVisitor(
             initializeWalker=lambda root: self._enter(None, root, 0),
             beforeChild=self._enter,
             exitNode=self._leave,
         )
 
-    def linear(self, expression: Any, owner: str) -> tuple[Iterable[tuple[Any, mpq]], mpq]:
+    def linear(self, expression: Any, owner: str) -> tuple[Terms, mpq]:
         """Its terms and its constant."""
         found = self._walker.walk_expression(expression)
         if found == _NONLINEAR:
             refuse(f"nonlinear terms, as in {owner},")
         if isinstance(found, str):
             raise InputError(f"{owner}: {found}")
-        return found.terms.values(), found.constant
+        terms = sorted(found.terms.items())
+        return [(self._variables[k], found.scale * weight) for k, weight in terms], found.constant
 
     def limit(self, expression: Any, owner: str) -> Bound | None:
         """A side or a bound."""
@@ -65,74 +84,103 @@ class Reader:
     def _enter(self, _: Any, node: Any, __: int) -> tuple[bool, Part | None]:
         """Whether the walker must descend, or else the result."""
         if not hasattr(node, "is_expression_type"):
-            return False, _constant(node, "a constant")
+            return False, self._constant(node, "a constant")
         if node.is_component_type() and node.is_indexed():
             return False, f"{node.name} has a variable or an expression as its index"
-        if node.is_variable_type() and not node.fixed:
-            return False, Sum({id(node): (node, mpq(1))}, mpq(0))
+        if node.is_variable_type():
+            return False, self._variable(node)
         is_external = isinstance(node, nodes.ExternalFunctionExpression)
         if is_external and not node.is_fixed():
             return False, _NONLINEAR
         if is_external or not node.is_expression_type():
-            return False, _constant(value(node, exception=False), node)
-        return id(node) not in self._named, self._named.get(id(node))
+            return False, self._constant(value(node, exception=False), node)
+        if node.is_named_expression_type():
+            if (key := (id(node), self.leaves.is_intended)) in self._named:
+                return False, self._reused(key)
+            self.leaves.begin_part()
+        return True, None
 
     def _leave(self, node: Any, parts: list[Part]) -> Part:
         if node.is_named_expression_type():
-            return self._named.setdefault(id(node), parts[0])
-        return _combined(node, parts)
+            key = id(node), self.leaves.is_intended
+            self._named[key] = parts[0], self.leaves.end_part()
+            return self._reused(key)
+        return _combined(node, parts) or self._evaluated(node, list(map(_number, parts)))
 
+    def _reused(self, key: tuple[int, bool]) -> Part:
+        part, moved = self._named[key]
+        self.leaves.repeat_part(moved)
+        return part if isinstance(part, str) else part._replace(terms=dict(part.terms))
 
-def _constant(number: Any, source: object) -> Part:
-    if number is None:
-        return f"{source} has no value"
-    with suppress(InputError):
-        return Sum({}, to_rational(widened(number), ""))
-    return f"{source} is {number}, which is no finite number"
+    def _variable(self, variable: Any) -> Part:
+        if variable.fixed:
+            exact = self._last and self._last.fixed_value(id(variable), variable.value)
+            return self._constant(variable.value if exact is None else exact, variable)
+        if (rank := self._ranks.setdefault(id(variable), len(self._ranks))) == len(self._variables):
+            self._variables.append(variable)
+        return Sum({rank: ONE}, ZERO)
+
+    def _constant(self, number: Any, source: object) -> Part:
+        if number is None:
+            return f"{source} has no value"
+        with suppress(InputError):
+            return Sum({}, self.leaves.read(number))
+        return f"{source} is {number}, which is no finite number"
+
+    def _evaluated(self, node: Any, numbers: list[Any]) -> Part:
+        """Roots, logarithms and the like are those of doubles."""
+        try:
+            if isinstance(node, nodes.PowExpression):
+                base, exponent = numbers
+                is_exact = exponent.denominator == 1 and abs(exponent) <= MAX_EXPONENT
+                numbers = [base, int(exponent)] if is_exact else [float(base), float(exponent)]
+            return self._constant(node._apply_operation(numbers), node)
+        except (ArithmeticError, ValueError):
+            return f"{node} has no value"
 
 
 def _number(part: Part) -> mpq | None:
     return part.constant if isinstance(part, Sum) and part.is_constant else None
 
 
-def _weighted(parts: list[Part], factor: Any) -> Part:
-    """Their sum, times the factor."""
-    terms, constant = dict[int, tuple[Any, mpq]](), mpq(0)
-    for part in parts:
-        if isinstance(part, str):
-            return part if factor else Sum({}, mpq(0))
-        constant += factor * part.constant
-        for key, (variable, weight) in part.terms.items():
-            terms[key] = variable, factor * weight + (terms[key][1] if key in terms else 0)
-    return Sum(terms, constant)
+def _scaled(part: Part, factor: mpq) -> Part:
+    if isinstance(part, str):
+        return part if factor else Sum({}, ZERO)
+    if not factor:  # its variables still get values
+        return Sum(dict.fromkeys(part.terms, ZERO), ZERO)
+    return Sum(part.terms, factor * part.constant, factor * part.scale)
 
 
-def _combined(node: Any, parts: list[Part]) -> Part:
-    if isinstance(node, nodes.SumExpression | nodes.NegationExpression):
-        return _weighted(parts, -1 if isinstance(node, nodes.NegationExpression) else 1)
+def _added(parts: list[Part]) -> Part:
+    sums = [part for part in parts if isinstance(part, Sum)]
+    if len(sums) < len(parts):
+        return next(part for part in parts if isinstance(part, str))
+    terms, _, scale = longest = max(sums, key=lambda part: len(part.terms), default=Sum({}, ZERO))
+    for part in sums:
+        if part is not longest:
+            factor = part.scale / scale
+            for rank, weight in part.terms.items():
+                terms[rank] = terms.get(rank, 0) + factor * weight
+    return Sum(terms, sum((part.constant for part in sums), ZERO), scale)
+
+
+def _combined(node: Any, parts: list[Part]) -> Part | None:
+    """None for any other function of constants."""
+    if isinstance(node, nodes.SumExpression):
+        return _added(parts)
+    if isinstance(node, nodes.NegationExpression):
+        return _scaled(parts[0], -ONE)
     numbers = list(map(_number, parts))
     if isinstance(node, nodes.ProductExpression):
         for factor, other in zip(numbers, reversed(parts), strict=True):
             if factor is not None:
-                return _weighted([other], factor)
+                return _scaled(other, factor)
     if isinstance(node, nodes.DivisionExpression) and (divisor := numbers[1]) is not None:
-        return _weighted(parts[:1], 1 / divisor) if divisor else "it divides by zero"
+        return _scaled(parts[0], 1 / divisor) if divisor else "it divides by zero"
     if isinstance(node, nodes.Expr_ifExpression) and numbers[0] is not None:
         return parts[1 if numbers[0] else 2]
     if isinstance(node, nodes.PowExpression) and numbers[1] in (0, 1):
-        return parts[0] if numbers[1] else Sum({}, mpq(1))
+        return parts[0] if numbers[1] else Sum({}, ONE)
     if None in numbers:
         return next((part for part in parts if isinstance(part, str)), _NONLINEAR)
-    return _evaluated(node, numbers)
-
-
-def _evaluated(node: Any, numbers: list[Any]) -> Part:
-    """Roots, logarithms and the like are those of doubles."""
-    try:
-        if isinstance(node, nodes.PowExpression):
-            base, exponent = numbers
-            is_exact = exponent.denominator == 1 and abs(exponent) <= MAX_EXPONENT
-            numbers = [base, int(exponent)] if is_exact else [float(base), float(exponent)]
-        return _constant(node._apply_operation(numbers), node)
-    except (ArithmeticError, ValueError):
-        return f"{node} has no value"
+    return None
