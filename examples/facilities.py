@@ -16,9 +16,9 @@ customers = [(random.randint(0, 99), random.randint(0, 99)) for _ in range(25)]
 demands = [random.randint(5, 30) for _ in customers]
 
 problem = pulp.LpProblem("facilities", pulp.LpMinimize)
-is_open = [pulp.LpVariable(f"open_{i}", cat="Binary") for i in range(len(sites))]
+is_open = [problem.add_variable(f"open_{i}", cat="Binary") for i in range(len(sites))]
 serves = [
-    [pulp.LpVariable(f"serve_{i}_{j}", cat="Binary") for j in range(len(customers))]
+    [problem.add_variable(f"serve_{i}_{j}", cat="Binary") for j in range(len(customers))]
     for i in range(len(sites))
 ]
 problem += 200 * pulp.lpSum(is_open) + pulp.lpSum(
@@ -32,7 +32,8 @@ for row, switch in zip(serves, is_open, strict=True):
     problem += pulp.lpDot(demands, row) <= 130 * switch
 
 solver = knapcut.pulp.Solver(msg=False)
-print(pulp.LpStatus[problem.solve(solver)], problem.objective.value())
+problem.solve(solver)
+print(solver.answer.status, problem.objective.value())
 print("open:", [switch.name for switch in is_open if switch.varValue])
 
 with tempfile.TemporaryDirectory() as folder:

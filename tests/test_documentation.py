@@ -76,10 +76,9 @@ def test_column_generation_reaches_chvatals_bound():
     assert runpy.run_path(str(ROOT / "examples" / "column_generation.py"))["rolls"] == 453
 
 
-@pytest.mark.filterwarnings("ignore::DeprecationWarning")
-def test_the_facility_example_verifies_the_optimum_that_cbc_finds():
+def test_the_facility_example_verifies_the_optimum_that_highs_finds():
     pulp = pytest.importorskip("pulp")
     names = runpy.run_path(str(ROOT / "examples" / "facilities.py"))
-    names["problem"].solve(pulp.PULP_CBC_CMD(msg=False))
+    names["problem"].solve(pulp.HiGHS(msg=False, gapRel=0))
     assert names["verdict"].claim == "optimum"
     assert names["verdict"].bound == round(names["problem"].objective.value())

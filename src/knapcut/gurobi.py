@@ -105,7 +105,7 @@ class CutCallback:
     Attributes
     ----------
     calls, cuts : int
-        How often it has separated, and how many cuts it has added.
+        These count how often it has looked for cuts, and how many it has added.
     error : BaseException or None
         An exception stops Gurobi and is kept here; `check()` raises it again.
     """

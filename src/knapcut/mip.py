@@ -1,9 +1,6 @@
 """Exact knapsack cuts inside CBC, through python-mip. It needs the extra `mip`.
 
-model = mip.Model()
-...
-knapcut.mip.attach(model)
-model.optimize()
+Call `knapcut.mip.attach(model)` on a python-mip model, and then `model.optimize()` as usual.
 """
 
 import threading
@@ -88,6 +85,7 @@ class KnapsackGenerator(mip.ConstrsGenerator):  # type: ignore[misc]
             raise self.error
 
     def generate_constrs(self, model: Any, depth: int = 0, npass: int = 0) -> None:
+        """The solver calls this at a node, for cuts that separate the solution of its LP."""
         hook = self._hook
         with hook.lock:
             # In a cutting-plane loop of the user's, the model itself comes, between two solves.

@@ -1,9 +1,6 @@
 """Exact knapsack cuts inside SCIP. It needs the extra `scip`.
 
-model = pyscipopt.Model()
-...
-knapcut.scip.attach(model)
-model.optimize()
+Call `knapcut.scip.attach(model)` on a PySCIPOpt model, and then `model.optimize()` as usual.
 """
 
 import math
@@ -35,7 +32,7 @@ def attach(model: Any, effort: Number = 1) -> "KnapsackSeparator":
     """Adds the separator to a PySCIPOpt model, and a heuristic for assignment and location models.
 
     Call it before the solve or after `freeTransform`, and after any `setSeparating`, which would
-    switch it off. The parameter `heuristics/knapcut/freq` at -1 leaves the cuts alone.
+    switch it off. To switch off only the heuristic, set `heuristics/knapcut/freq` to -1.
 
     Parameters
     ----------
@@ -52,7 +49,7 @@ def attach(model: Any, effort: Number = 1) -> "KnapsackSeparator":
     Raises
     ------
     InputError
-        If the model has the separator already, or SCIP has begun.
+        If the model has the separator already, or SCIP has begun to presolve or solve it.
 
     Examples
     --------
@@ -107,7 +104,7 @@ class KnapsackSeparator(pyscipopt.Sepa):  # type: ignore[misc]
         self.__dict__.pop("_structure", None)
 
     def sepaexitsol(self) -> None:
-        """Ends a solve, or one run of it. The next solve gets a whole budget; restarts share it."""
+        """SCIP calls this as a run ends. The next solve gets a whole budget; restarts share it."""
         self._forget_rows()
         if self.model.getStatus() == "unknown":
             self._pacer.restart()
@@ -121,6 +118,7 @@ class KnapsackSeparator(pyscipopt.Sepa):  # type: ignore[misc]
         self._open_variables = 0
 
     def sepaexeclp(self) -> dict[str, Any]:
+        """SCIP calls this for cuts that separate the solution of its LP."""
         return self._guarded(self._separate)
 
     def _guarded(self, action: Callable[[], Any]) -> dict[str, Any]:
