@@ -61,8 +61,11 @@ def test_pyomos_expressions_are_added_up_exactly():
 
 def test_pyomos_sides_bounds_and_functions_are_exact():
     pyo, made = pyomo_model(kc.Model([1, 1], [], integer=True, sense="max"))
+    from pyomo.common.numeric_types import RegisterNumericType
+
     from knapcut.pyomo import to_model
 
+    RegisterNumericType(Fraction)  # older releases refuse a fraction as a side otherwise
     x, y = made.x.values()
     made.p = pyo.Param(range(4), initialize=dict(enumerate([0.1, 1, 1e17, math.inf])), mutable=True)
     tenth, one, big, infinity = made.p.values()
