@@ -119,6 +119,12 @@ def _ending(answer: Answer) -> Any:
     return causes.get(limit_reached(answer), ends.error)
 
 
+def _worded(error: Exception, message: str) -> Exception:
+    """In the older releases of Pyomo, its errors take no message as an argument."""
+    error.args = (message,)
+    return error
+
+
 class SolutionLoader(_Loader):  # type: ignore[misc,valid-type]
     """Holds the values of one solve, which later solves leave alone."""
 
@@ -140,10 +146,10 @@ class SolutionLoader(_Loader):  # type: ignore[misc,valid-type]
     get_primals = get_vars
 
     def get_duals(self, cons_to_load: object = None) -> NoReturn:
-        raise util.NoDualsError("knapcut returns no duals")
+        raise _worded(util.NoDualsError(), "knapcut returns no duals")
 
     def get_reduced_costs(self, vars_to_load: object = None) -> NoReturn:
-        raise util.NoReducedCostsError("knapcut returns no reduced costs")
+        raise _worded(util.NoReducedCostsError(), "knapcut returns no reduced costs")
 
     def load_vars(self, vars_to_load: Sequence[Any] | None = None) -> None:
         load_values(self.get_vars(vars_to_load).items())
