@@ -1,9 +1,6 @@
 """Exact knapsack cuts inside CBC, through python-mip. It needs the extra `mip`.
 
-model = mip.Model()
-...
-knapcut.mip.attach(model)
-model.optimize()
+Call `knapcut.mip.attach(model)` on a python-mip model, and then `model.optimize()` as usual.
 """
 
 import threading
@@ -11,13 +8,11 @@ import warnings
 from collections import Counter
 from typing import Any
 
-from knapcut._core.errors import InputError, missing_extra
+from knapcut._core.errors import InputError, importing_extra
 from knapcut._hosts.mip_rows import back_end, read_separator
 
-try:
+with importing_extra("knapcut.mip", "mip", "mip"):
     import mip
-except ImportError as error:
-    raise missing_extra("knapcut.mip", "mip") from error
 
 __all__ = ["KnapsackGenerator", "attach"]
 
@@ -34,17 +29,17 @@ def attach(model: Any) -> "KnapsackGenerator":
     Parameters
     ----------
     model : mip.Model
-        With the back end CBC.
+        The model that is to get the cuts. Its back end must be CBC or Gurobi.
 
     Returns
     -------
     KnapsackGenerator
-        It counts its calls and cuts.
+        The generator, which counts its calls and cuts.
 
     Raises
     ------
     InputError
-        For another back end.
+        If the back end takes no cuts in a callback, or two variables have the same name.
 
     Examples
     --------
@@ -59,8 +54,10 @@ def attach(model: Any) -> "KnapsackGenerator":
 
 
 class KnapsackGenerator(mip.ConstrsGenerator):  # type: ignore[misc]
-    """Takes rows and bounds from the model as each solve starts: those in a callback hold only at
-    its node.
+    """The cut generator that `attach` returns.
+
+    It takes rows and bounds from the model as each solve starts, since those in a callback hold
+    only at its node.
 
     `calls` and `cuts` count its work. python-mip swallows exceptions, so the generator keeps one in
     `error`, warns, and adds no more cuts in that solve; `check()` raises it again.
@@ -83,10 +80,12 @@ class KnapsackGenerator(mip.ConstrsGenerator):  # type: ignore[misc]
         self._hook = _SolveHook.of(model)
 
     def check(self) -> None:
+        """Raises the exception that ended the cuts, if there was one."""
         if self.error:
             raise self.error
 
     def generate_constrs(self, model: Any, depth: int = 0, npass: int = 0) -> None:
+        """The solver calls this at a node, for cuts that separate the solution of its LP."""
         hook = self._hook
         with hook.lock:
             # In a cutting-plane loop of the user's, the model itself comes, between two solves.

@@ -1,9 +1,6 @@
 """Exact knapsack cuts inside SCIP. It needs the extra `scip`.
 
-model = pyscipopt.Model()
-...
-knapcut.scip.attach(model)
-model.optimize()
+Call `knapcut.scip.attach(model)` on a PySCIPOpt model, and then `model.optimize()` as usual.
 """
 
 import math
@@ -12,17 +9,15 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
-from knapcut._core.errors import InputError, missing_extra
+from knapcut._core.errors import InputError, importing_extra
 from knapcut._core.numbers import Number
 from knapcut._hosts.float_cuts import FloatCut
 from knapcut._hosts.pacing import Pacer, to_effort
 from knapcut._hosts.scip_structure import LinkedKnapsacks
 from knapcut._hosts.separator import FloatSeparator
 
-try:
+with importing_extra("knapcut.scip", "scip", "pyscipopt"):
     import pyscipopt
-except ImportError as error:
-    raise missing_extra("knapcut.scip", "scip") from error
 
 __all__ = ["KnapsackSeparator", "attach"]
 
@@ -37,24 +32,24 @@ def attach(model: Any, effort: Number = 1) -> "KnapsackSeparator":
     """Adds the separator to a PySCIPOpt model, and a heuristic for assignment and location models.
 
     Call it before the solve or after `freeTransform`, and after any `setSeparating`, which would
-    switch it off. The parameter `heuristics/knapcut/freq` at -1 leaves the cuts alone.
+    switch it off. To switch off only the heuristic, set `heuristics/knapcut/freq` to -1.
 
     Parameters
     ----------
     model : pyscipopt.Model
-        Before it is presolved.
+        The model that is to get the cuts. SCIP must not have begun to presolve it.
     effort : number
-        More buys more work, and cuts in the tree of any model.
+        A factor on the work that the plug-in may spend. Above 1, any model gets cuts in the tree.
 
     Returns
     -------
     KnapsackSeparator
-        It counts its calls and cuts.
+        The separator, which counts its calls and cuts.
 
     Raises
     ------
     InputError
-        If the model has the separator already, or SCIP has begun.
+        If the model has the separator already, or SCIP has begun to presolve or solve it.
 
     Examples
     --------
@@ -87,7 +82,7 @@ class _Heuristic(pyscipopt.Heur):  # type: ignore[misc]
 
 
 class KnapsackSeparator(pyscipopt.Sepa):  # type: ignore[misc]
-    """What `attach` returns. `calls` and `cuts` count its work.
+    """The separator that `attach` returns. Its attributes `calls` and `cuts` count its work.
 
     SCIP would turn an exception into a generic error. So the separator keeps it in `error`, and
     interrupts the solve; `check()` raises it again.
@@ -100,15 +95,16 @@ class KnapsackSeparator(pyscipopt.Sepa):  # type: ignore[misc]
         self._forget_rows()
 
     def check(self) -> None:
+        """Raises the exception that stopped SCIP, if there was one."""
         if self.error:
             raise self.error
 
     def sepainit(self) -> None:
-        """The model may have changed since the last solve."""
+        """SCIP calls this as a solve begins, when the model may have changed since the last."""
         self.__dict__.pop("_structure", None)
 
     def sepaexitsol(self) -> None:
-        """Ends a solve, or one run of it. The next solve gets a whole budget; restarts share it."""
+        """SCIP calls this as a run ends. The next solve gets a whole budget; restarts share it."""
         self._forget_rows()
         if self.model.getStatus() == "unknown":
             self._pacer.restart()
@@ -122,6 +118,7 @@ class KnapsackSeparator(pyscipopt.Sepa):  # type: ignore[misc]
         self._open_variables = 0
 
     def sepaexeclp(self) -> dict[str, Any]:
+        """SCIP calls this for cuts that separate the solution of its LP."""
         return self._guarded(self._separate)
 
     def _guarded(self, action: Callable[[], Any]) -> dict[str, Any]:
