@@ -9,13 +9,16 @@ from knapcut._core.showing import brief
 from knapcut._model import Model
 from knapcut._model.formats.lp import read_lp
 from knapcut._model.formats.mps import read_mps
-from knapcut._model.formats.orlib import COLLECTIONS, fitting_formats, read_collection
+from knapcut._model.formats.orlib import LAYOUTS
+from knapcut._model.formats.orlib_choice import HOW_TO_NAME, guess_layout, read_collection
 from knapcut._model.formats.source import PathLike, Source, extension
+from knapcut._model.intention import Reading, is_intended
 
 _READERS: dict[str, Callable[[Source], Model]] = {"mps": read_mps, "lp": read_lp}
-FORMATS = (*_READERS, *COLLECTIONS, "tsplib")
+FORMATS = (*_READERS, *LAYOUTS, "tsplib")
 
 _EXTENSIONS = {".mps": "mps", ".lp": "lp", ".tsp": "tsplib", ".gap": "gap", ".pmed": "pmedian"}
+_START_OF_CONTENT = re.compile(r"^[^\S\n]*+([^\s*\\#].{0,200})", re.MULTILINE)
 _FIRST_LINES = {
     "tsplib": re.compile(r"(name|type|comment|dimension|edge_weight_type)\s*:", re.IGNORECASE),
     "mps": re.compile(r"(name|rows|objsense?|objname)(\s|$)", re.IGNORECASE),
@@ -23,7 +26,13 @@ _FIRST_LINES = {
 }
 
 
-def read(path: PathLike, *, format: str | None = None, index: int | None = None) -> Model:
+def read(
+    path: PathLike,
+    *,
+    format: str | None = None,
+    index: int | None = None,
+    floats: Reading = "exact",
+) -> Model:
     """Reads a model exactly from an MPS, LP or OR-Library file, which may be compressed.
 
     Parameters
@@ -31,14 +40,19 @@ def read(path: PathLike, *, format: str | None = None, index: int | None = None)
     path : str or PathLike
         The file to read. It may be compressed with gzip, bzip2 or xz.
     format : str, optional
-        "mps", "lp", "mknap", "mknap2", "gap", "facility" or "pmedian". By default the file decides.
+        "mps", "lp", "mknap", "mknap2", "gap", "facility", "warehouse", "pmedian" or
+        "uncapacitated". By default the file decides, and one that fits several is refused.
     index : int, optional
         Counted from 1, it picks a problem from an OR-Library file that holds several.
+    floats : {"exact", "intended"}
+        With "exact", every decimal means what is written. With "intended", one that is a double's
+        rounding error away from a short decimal or a small fraction means that number, and the
+        results of `solve` and `closure` have a note on what moved.
 
     Returns
     -------
     Model
-        The model, with every decimal exactly as it is written.
+        The model in the file.
 
     Raises
     ------
@@ -57,18 +71,24 @@ def read(path: PathLike, *, format: str | None = None, index: int | None = None)
     """
     if format is not None and (not isinstance(format, str) or format.lower() not in FORMATS):
         raise InputError(f"format: expected one of {', '.join(FORMATS)}, got {brief(format)}")
-    return read_source(Source(path), format, index)
+    is_intended(floats)  # a wrong option is refused before a large file is opened
+    return read_source(Source(path), format, index, floats)
 
 
-def read_source(source: Source, format: str | None, index: int | None) -> Model:
+def read_source(source: Source, format: str | None, index: int | None, floats: Reading) -> Model:
     """Like `read`, for a file that is open already: a pipe cannot be read twice."""
+    model = _read_exactly(source, format, index)
+    return model._as_intended() if is_intended(floats) else model
+
+
+def _read_exactly(source: Source, format: str | None, index: int | None) -> Model:
     if index is not None:
         index = to_count(index, "index", least=1)
     with source.locating_errors():
         format = format.lower() if format else _detect(source)
         if format == "tsplib":
             raise InputError("is a TSPLIB file: use `knapcut solve` or `knapcut.solve_tour`")
-        if format in COLLECTIONS:
+        if format in LAYOUTS:
             return read_collection(source, format, index)
         if index not in (None, 1):
             raise InputError(
@@ -84,17 +104,14 @@ def detect_format(source: Source) -> str:
 
 
 def _detect(source: Source) -> str:
-    lines = map(str.strip, source.lines())
-    first = next((line for line in lines if line and line[0] not in "*\\#"), "")
+    starts = filter(None, map(_START_OF_CONTENT.search, source.chunks()))
+    first = next((start[1] for start in starts), "")
     found = next((name for name, start in _FIRST_LINES.items() if start.match(first)), None)
-    found = found or _EXTENSIONS.get(extension(source.path))
-    candidates = [found] if found else fitting_formats(source)
+    found = found or _EXTENSIONS.get(extension(source.path)) or guess_layout(source)
     source.line = 0
-    # Sizes that fit one of these formats too have always meant the other.
-    candidates = [name for name in candidates if name not in ("facility", "pmedian")] or candidates
-    if len(candidates) != 1:
+    if found is None:
         raise InputError(
-            f"cannot tell the format: name one of {', '.join(candidates or FORMATS)}"
-            + ("" if candidates else " to learn where the file departs from it")
+            f"cannot tell the format: name one of {', '.join(FORMATS)} {HOW_TO_NAME}, "
+            "to learn where the file departs from it"
         )
-    return candidates[0]
+    return found
