@@ -1,5 +1,7 @@
 """A job that cannot be stopped is left behind, and one that can is waited for."""
 
+import subprocess
+import sys
 import threading
 
 import pytest
@@ -28,3 +30,17 @@ def test_a_job_that_does_not_stop_is_left_to_end_before_the_process_does(monkeyp
     released.set()
     threads.await_left_behind()
     assert events == ["given up", "another", "ended"]
+
+
+def test_a_command_does_not_wait_for_a_job_that_never_ends():
+    program = """
+import threading
+from knapcut._cli.main import run
+from knapcut._core import threads
+from knapcut._kernels.core.budget import Deadline
+threads.run_aside(threading.Event().wait, bool, bool, Deadline(0))
+run()
+"""
+    command = [sys.executable, "-c", program, "solve", "examples/depots.lp"]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True)
+    assert "152" in done.stdout

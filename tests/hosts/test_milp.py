@@ -14,11 +14,13 @@ from knapcut._search.solve import METHODS
 def test_a_computed_bound_means_what_it_does_in_scipy():
     arguments = {"c": [-1], "integrality": 1, "bounds": (0, 0.29 * 100)}
     result = kc.milp(**arguments)
-    assert result.fun == optimize.milp(**arguments).fun == -29
+    assert result.fun == -29 == pytest.approx(optimize.milp(**arguments).fun)
     assert "moved 1 number by 4e-15" in result.message
     for exact in ({"floats": "exact"}, {"options": {"floats": "exact"}}):
         assert kc.milp(**arguments, **exact).fun == -28
     assert kc.milp(**arguments, options={"floats": "exact", "widen": 1e-9}).fun == -29
+    with pytest.raises(kc.InputError, match="widen: expected a tolerance"):
+        kc.milp(**arguments, options={"widen": True})
 
 
 @pytest.mark.parametrize("floats", ["exact", "intended"])

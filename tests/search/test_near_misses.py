@@ -144,5 +144,5 @@ def test_widened_rows_take_exactly_the_points_within_the_tolerance():
 def test_widening_leaves_coarse_rows_of_integers_alone():
     model = kc.Model([1, 1], [[1, 1], [2.5, 3]], [1, 0], [1, 4.5], upper=[1, 2.5], integer=True)
     assert model.widened() == model
-    with pytest.raises(kc.InputError, match="tolerance: must not be negative"):
+    with pytest.raises(kc.InputError, match="tolerance: expected a tolerance"):
         model.widened(-1)

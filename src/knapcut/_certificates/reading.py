@@ -16,8 +16,8 @@ from knapcut._certificates.checker.clock import Clock, Undecided
 from knapcut._certificates.checker.problem import FORMAT, VERSION
 from knapcut._certificates.sizes import Size, count_values
 from knapcut._core.errors import InputError
-from knapcut._model.formats.decoding import _cleaned, wide_encoding
-from knapcut._model.formats.source import PathLike, _refuse_binary, open_bytes, to_path
+from knapcut._model.formats.decoding import cleaned, wide_encoding
+from knapcut._model.formats.source import PathLike, open_bytes, refuse_binary, to_path
 
 MAX_STRING_LENGTH = 2**20
 """In characters. It has room for the longest fraction that the checker takes."""
@@ -84,11 +84,11 @@ def _texts(stream: BinaryIO) -> Iterator[str]:
 
     All that the checker reads is ASCII, so a wrong code page can only spoil what it ignores.
     """
-    _refuse_binary(block := stream.read(BLOCK))
+    refuse_binary(block := stream.read(BLOCK))
     decoder = codecs.getincrementaldecoder(wide_encoding(block) or "utf-8")("replace")
     lines = io.IncrementalNewlineDecoder(decoder, translate=True)
     while block:
-        yield _cleaned(lines.decode(block))
+        yield cleaned(lines.decode(block))
         block = stream.read(BLOCK)
     yield lines.decode(b"", final=True)
 

@@ -13,6 +13,7 @@ from knapcut._cli import closure, compare, solve, study, verify
 from knapcut._cli.common import BAD_INPUT, INTERRUPTED
 from knapcut._core.errors import InputError
 from knapcut._core.showing import printable
+from knapcut._core.threads import has_left_behind
 from knapcut._core.version import __version__
 
 INTERNAL_ERROR = 70
@@ -75,6 +76,16 @@ def main(argv: Sequence[str] | None = None) -> int:
     except Exception:
         print(*map(printable, traceback.format_exc().splitlines()), sep="\n", file=sys.stderr)
         return INTERNAL_ERROR
+
+
+def run() -> NoReturn:
+    """The whole process. It does not wait for a run of HiGHS that was left behind."""
+    code = main()
+    if has_left_behind():
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(code)
+    sys.exit(code)
 
 
 def _complain(kind: str, message: object) -> None:

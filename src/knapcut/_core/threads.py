@@ -37,6 +37,10 @@ os.register_at_fork(after_in_child=_idle.clear)
 os.register_at_fork(after_in_child=_left_behind.clear)
 
 
+def has_left_behind() -> bool:
+    return bool(_left_behind)
+
+
 @atexit.register
 def await_left_behind() -> None:
     """A thread that comes back from HiGHS while the interpreter shuts down aborts the process."""

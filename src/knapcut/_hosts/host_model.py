@@ -4,14 +4,13 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from knapcut._closure import closure
-from knapcut._core.errors import InputError
-from knapcut._core.numbers import Number, to_float, to_rational
-from knapcut._core.showing import brief
+from knapcut._core.numbers import Number, to_float
 from knapcut._hosts.conversion import Conversion, Log
 from knapcut._hosts.export import cuts_for_host
 from knapcut._hosts.last_solution import LastSolution
 from knapcut._hosts.read_back import safe_to_read
 from knapcut._model import Model
+from knapcut._model.widening import to_tolerance
 from knapcut._search.result import Answer
 from knapcut._search.solve import solve
 
@@ -31,9 +30,7 @@ class HostModel:
 
     def solve(self, log: Log, widen: Number = 0, **settings: Any) -> Answer:
         """The settings are arguments of `solve`."""
-        if isinstance(widen, bool) or to_rational(widen, "widen") < 0:
-            raise InputError(f"widen: expected a tolerance such as 1e-9, got {brief(widen)}")
-        answer = solve(self.model.widened(widen), progress=log, **settings)
+        answer = solve(self.model.widened(to_tolerance(widen, "widen")), progress=log, **settings)
         log.end(answer)
         if self._last:
             self._last.replace_by(answer, self.model, self._identities)

@@ -13,6 +13,7 @@ from knapcut._model import Model
 from knapcut._model.arguments import INFINITE_FROM, refuse
 from knapcut._model.formats.fields import HUGE_COEFFICIENT
 from knapcut._model.intention import Reading
+from knapcut._model.widening import to_tolerance
 from knapcut._search.solve import solve_from
 from knapcut._search.standing import Gap, Standing
 
@@ -78,7 +79,7 @@ def milp(
         warnings.warn(f"Unrecognized options are ignored: {unknown}", RuntimeWarning, stacklevel=2)
     deadline, log = (to_deadline(options.get("time_limit")), Log(options.get("disp")))
     model = _model(c, integrality, bounds, constraints, options.get("floats", floats))
-    model = model.widened(options.get("widen") or 0)
+    model = model.widened(to_tolerance(options.get("widen") or 0, "widen"))
     most_nodes = options.get("node_limit")
     most_nodes = math.inf if most_nodes is None else max(1, to_count(most_nodes, "node_limit"))
     if (gap := to_rational(options.get("mip_rel_gap") or 0, "mip_rel_gap")) < 0:

@@ -26,7 +26,6 @@ from knapcut._core.numbers import (
     to_rational,
     to_vector,
 )
-from knapcut._core.showing import brief
 from knapcut._kernels.core.conversion import to_mpqs
 from knapcut._kernels.core.products import dot
 from knapcut._kernels.model.rows import Rows
@@ -34,7 +33,7 @@ from knapcut._model.arguments import Entries, Numbers, to_entries, to_names
 from knapcut._model.arrays import Arrays
 from knapcut._model.from_highs import highs_arguments, is_highs
 from knapcut._model.intention import Reading, is_intended, read_as_intended
-from knapcut._model.widening import DEFAULT_TOLERANCE, widened
+from knapcut._model.widening import DEFAULT_TOLERANCE, to_tolerance, widened
 
 Sense: TypeAlias = Literal["min", "max"]
 Names: TypeAlias = Sequence[str] | None
@@ -295,9 +294,7 @@ class Model(Deferred):
         >>> model.is_feasible([3]), model.widened().is_feasible([3])
         (False, True)
         """
-        if (room := to_rational(tolerance, "tolerance")) < 0:
-            raise InputError(f"tolerance: must not be negative, got {brief(tolerance)}")
-        if not room:
+        if not (room := to_tolerance(tolerance, "tolerance")):
             return self
         wider = self._of(
             widened(self._arrays, room), self._names, self.name, self.sense, self.offset

@@ -5,10 +5,19 @@ import dataclasses
 import numpy as np
 from gmpy2 import mpq
 
-from knapcut._core.numbers import Rationals
+from knapcut._core.errors import InputError
+from knapcut._core.numbers import Rationals, to_rational
+from knapcut._core.showing import brief
 from knapcut._model.arrays import Arrays
 
 DEFAULT_TOLERANCE = "1e-9"
+
+
+def to_tolerance(value: object, name: str) -> mpq:
+    """A truth value is refused, since True would widen by 1."""
+    if isinstance(value, bool) or (tolerance := to_rational(value, name)) < 0:
+        raise InputError(f"{name}: expected a tolerance such as 1e-9, got {brief(value)}")
+    return tolerance
 
 
 def moved_out(limits: Rationals, direction: int, tolerance: mpq, scales: Rationals) -> Rationals:

@@ -23,8 +23,7 @@ def prove(model: Model, answer: Answer, recorder: Recorder, deadline: Deadline) 
         standing.goal = standing.cost_of(mpq(answer.bound))
     deadline.check()
     if answer.method == "lagrangian":
-        Lagrangian(Packing(find_structure(model._arrays), standing), standing, deadline).prove(
-            recorder
-        )
+        packing = Packing(find_structure(model._arrays, deadline), standing)
+        Lagrangian(packing, standing, deadline).prove(recorder)
     else:
         BranchAndCut(standing, [], deadline, 1).prove(answer._root_work, recorder)

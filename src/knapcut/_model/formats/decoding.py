@@ -36,7 +36,7 @@ def decode(blocks: list[bytes]) -> tuple[list[str], bool]:
         encoding, blocks[0] = "latin-1", blocks[0].removeprefix(codecs.BOM_UTF8)
     encoding = encoding or "utf-8"
     try:
-        chunks = list(_whole_lines(map(_cleaned, _texts(blocks, encoding))))
+        chunks = list(_whole_lines(map(cleaned, _texts(blocks, encoding))))
     except UnicodeDecodeError as error:
         raise InputError(f"is not valid {encoding.upper()}: {error.reason}") from None
     _drop_end_mark(chunks)
@@ -60,7 +60,7 @@ def _texts(blocks: list[bytes], encoding: str) -> Iterator[str]:
         yield decoder.decode(blocks.pop(), final=not blocks)
 
 
-def _cleaned(text: str) -> str:
+def cleaned(text: str) -> str:
     if "\0" in text:
         raise InputError("is not a text file: it holds NUL bytes")
     # Left by editors: byte-order marks, zero-width spaces, the typographic minus.

@@ -154,11 +154,11 @@ def _decompressed(file: BinaryIO, module_name: str, path: Path) -> Iterator[Bina
 
 def _read_text(stream: BinaryIO, start: bytes) -> list[bytes]:
     blocks = blocks_within_limits(stream, start)
-    _refuse_binary(first := next(blocks, b""))
+    refuse_binary(first := next(blocks, b""))
     return [first, *blocks]
 
 
-def _refuse_binary(start: bytes) -> None:
+def refuse_binary(start: bytes) -> None:
     for magic_number, name in _OTHER_ARCHIVES.items():
         if start.startswith(magic_number):
             raise InputError(f"is a {name} archive: unpack it, or use gzip, bzip2 or xz")
