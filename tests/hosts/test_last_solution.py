@@ -1,6 +1,7 @@
 """A solution's doubles go back into PuLP's or Pyomo's model, which must stay feasible."""
 
 import gc
+import math
 import weakref
 from fractions import Fraction
 from random import Random
@@ -136,3 +137,38 @@ def test_a_block_of_pyomo_knows_the_solution_of_its_model():
     made.host.part = pyo.Block()
     made.host.part.row = pyo.Constraint(expr=7654321 * made.x[0] == 1234567)
     assert pyo.check_optimal_termination(pyo.SolverFactory("knapcut").solve(made.host.part))
+
+
+def test_a_variable_that_is_fixed_at_an_integer_stays_there():
+    pulp = pytest.importorskip("pulp")
+    from knapcut.pulp import Solver
+
+    problem = pulp.LpProblem("p", pulp.LpMaximize)
+    x = pulp_variable(problem, "x", 0, None, "Integer")
+    problem += x
+    problem += math.pi * x <= 3 * math.pi
+    problem.solve(solver := Solver(msg=False, mip=False))
+    assert 0 < solver.answer.objective - 3 < 1e-15
+    x.lowBound = x.upBound = 3
+    problem.solve(solver := Solver(msg=False))
+    assert solver.answer.objective == 3
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_fixing_all_after_two_objectives(seed):
+    pyo = pytest.importorskip("pyomo.environ")
+    import knapcut.pyomo  # noqa: F401
+
+    random, model, solver = Random(seed), pyo.ConcreteModel(), pyo.SolverFactory("knapcut")
+    a, b, c, d, e, f = (round(random.uniform(1, 99), 2) for _ in range(6))
+    model.x, model.y = pyo.Var(bounds=(0, None)), pyo.Var(bounds=(0, None))
+    model.first = pyo.Constraint(expr=a * model.x + b * model.y <= 500)
+    model.second = pyo.Constraint(expr=c * model.x + d * model.y <= 400)
+    model.goal = pyo.Objective(expr=(gain := e * model.x + model.y * f), sense=pyo.maximize)
+    solver.solve(model)
+    model.keep = pyo.Constraint(expr=gain >= pyo.value(gain))
+    model.goal.set_value(-model.x)
+    solver.solve(model)
+    model.x.fix(), model.y.fix()
+    solver.solve(model)
+    assert solver.answer.status == "optimal"

@@ -146,3 +146,29 @@ def test_widening_leaves_coarse_rows_of_integers_alone():
     assert model.widened() == model
     with pytest.raises(kc.InputError, match="tolerance: expected a tolerance"):
         model.widened(-1)
+
+
+def test_a_setup_is_not_hidden_by_large_running_costs():
+    first, second = (pounds / 2.20462 for pounds in (34000, 43000))
+    rows = [
+        [1, 0, -1, 0, 0],
+        [0, 1, 1, 0, 0],
+        [1, 0, 0, -(first + second), 0],
+        [0, 1, 0, 0, -second],
+    ]
+    sides = [first, second, -math.inf, -math.inf], [first, second, 0, 0]
+    upper, integer = [math.inf] * 3 + [1, 1], [False] * 3 + [True] * 2
+    model = kc.Model([1500, 1500, 0.001, 300, 300], rows, *sides, 0, upper, integer)
+    answer = kc.solve(model)
+    assert answer.x[3:] == (1, 1)
+    assert "a better point" in answer.notes[0]
+    assert kc.solve(model.widened()).x[3:] == (1, 0)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_side_just_short_of_a_whole_amount_is_named_without_a_search(sign):
+    sides = {"row_upper" if sign > 0 else "row_lower": sign * 525.3699999999953}
+    model = kc.Model([-1, -1], [[sign * 300.12, sign * 225.25]], **sides, upper=1, integer=True)
+    [note] = near_miss_notes(model, to_deadline(0), Rationals([1, 0]))
+    assert "the row r0 is only 4.7e-12 short" in note
+    assert kc.solve(model.widened(1e-9)).objective == -2

@@ -55,20 +55,28 @@ class LastSolution:
         self._fixed: dict[int, mpq] = {}
         """How far the value of each fixed variable has moved."""
         self._moved: dict[Place, tuple[Limits, Limits]] = {}
+        self._side_errors: list[float] = []
 
     def fixed_value(self, identity: int, given: object) -> mpq | None:
-        """The variable's exact value, if it is now fixed at the double of that."""
+        """The variable's exact value, if it is now fixed at the fractional double of that."""
         exact = self._record.values.get(identity)
         if exact is None or not isinstance(given, float) or given != to_float(exact):
+            return None
+        if given.is_integer():
             return None
         if length := abs(exact - to_rational(given, "a fixed value")):
             self._fixed[identity] = length
         return exact
 
+    def allow_for(self, error: float) -> None:
+        """Notes, for each row in turn, the rounding errors of the fixed variables in its sides."""
+        self._side_errors.append(error)
+
     def admitted_by(self, model: Model, identities: Sequence[int]) -> Model:
         """The model, with each bound or side that the solution misses only by rounding moved to it.
 
-        Sides move only outward, so no other solution is lost. A fixed variable stays fixed.
+        They move only outward, so no other solution is lost. But a variable that is fixed at a
+        fraction is fixed at the exact one.
         """
         if not self._record.values:
             return model
@@ -84,7 +92,7 @@ class LastSolution:
         }
         for k, value in self._rounded_off(model._arrays, identities, lower, upper):
             low, high = moved.get(k, (lower[k], upper[k]))
-            is_fixed = k < width and low == high
+            is_fixed = k < width and low == high and low % 1 != 0
             moved[k] = (value, value) if is_fixed else (min(low, value), max(high, value))
         self._moved = {places[k]: ((lower[k], upper[k]), read) for k, read in moved.items()}
         if moved:
@@ -142,6 +150,7 @@ class LastSolution:
         sizes = np.concatenate([np.abs(point.floats()), sums])
         lengths = np.concatenate([np.ones(len(point)), np.diff(rows.starts) + 2])
         errors: Floats = sizes * (lengths * ROUNDOFF + 2 * LARGEST_MOVE)
+        errors[len(point) : len(point) + len(self._side_errors)] += self._side_errors
         return errors
 
     def _notes(self) -> tuple[str, ...]:

@@ -41,8 +41,10 @@ def convert(block: Any, floats: Reading, variables: Iterable[Any] = ()) -> HostM
     reader = Reader(last)
     conversion = Conversion(partial(_describe, reader), variables)
     for row in active(block, pyo.Constraint):
-        name = row.name
+        name, reader.error = row.name, 0.0
         conversion.add_row(name, *reader.leaves.as_one_row(partial(_row, reader, row, name)))
+        if last:
+            last.allow_for(reader.error)
     objectives = active(block, pyo.Objective)
     if len(objectives) > 1:
         refuse("multiple objectives")

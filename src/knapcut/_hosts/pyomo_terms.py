@@ -12,9 +12,10 @@ from pyomo.core import expr as nodes
 from pyomo.core import value
 
 from knapcut._core.errors import InputError
-from knapcut._core.numbers import MAX_EXPONENT, Bound, to_bound
-from knapcut._hosts.last_solution import LastSolution
+from knapcut._core.numbers import MAX_EXPONENT, Bound, to_bound, to_float
+from knapcut._hosts.last_solution import ROUNDOFF, LastSolution
 from knapcut._hosts.leaves import Leaves
+from knapcut._kernels.core.intention import LARGEST_MOVE
 from knapcut._model.arguments import refuse
 
 Terms: TypeAlias = list[tuple[Any, mpq]]
@@ -32,6 +33,8 @@ class Sum(NamedTuple):
     constant: mpq
     scale: mpq = ONE
     """It is never zero."""
+    error: float = 0.0
+    """The most by which the fixed variables in the constant can have been rounded."""
 
     @property
     def is_constant(self) -> bool:
@@ -52,6 +55,7 @@ class Reader:
 
     def __init__(self, last: LastSolution | None) -> None:
         self._last, self.leaves = last, Leaves(is_intended=last is not None)
+        self.error = 0.0
         self._variables: list[Any] = []
         self._ranks: dict[int, int] = {}
         self._named: dict[tuple[int, bool], tuple[Part, set[float]]] = {}
@@ -63,13 +67,13 @@ class Reader:
         )
 
     def linear(self, expression: Any, owner: str) -> tuple[Terms, mpq]:
-        """Its terms and its constant."""
+        """Its terms and its constant. That constant's error is added to `error`."""
         found = self._walker.walk_expression(expression)
         if found == _NONLINEAR:
             refuse(f"nonlinear terms, as in {owner},")
         if isinstance(found, str):
             raise InputError(f"{owner}: {found}")
-        terms = sorted(found.terms.items())
+        terms, self.error = sorted(found.terms.items()), self.error + found.error
         return [(self._variables[k], found.scale * weight) for k, weight in terms], found.constant
 
     def limit(self, expression: Any, owner: str) -> Bound | None:
@@ -115,7 +119,10 @@ class Reader:
     def _variable(self, variable: Any) -> Part:
         if variable.fixed:
             exact = self._last and self._last.fixed_value(id(variable), variable.value)
-            return self._constant(variable.value if exact is None else exact, variable)
+            part = self._constant(variable.value if exact is None else exact, variable)
+            if isinstance(part, str) or variable.is_integer():
+                return part
+            return part._replace(error=2 * LARGEST_MOVE * abs(to_float(part.constant)))
         if (rank := self._ranks.setdefault(id(variable), len(self._ranks))) == len(self._variables):
             self._variables.append(variable)
         return Sum({rank: ONE}, ZERO)
@@ -148,20 +155,25 @@ def _scaled(part: Part, factor: mpq) -> Part:
         return part if factor else Sum({}, ZERO)
     if not factor:  # its variables still get values
         return Sum(dict.fromkeys(part.terms, ZERO), ZERO)
-    return Sum(part.terms, factor * part.constant, factor * part.scale)
+    error = part.error and abs(to_float(factor)) * part.error
+    return Sum(part.terms, factor * part.constant, factor * part.scale, error)
 
 
 def _added(parts: list[Part]) -> Part:
     sums = [part for part in parts if isinstance(part, Sum)]
     if len(sums) < len(parts):
         return next(part for part in parts if isinstance(part, str))
-    terms, _, scale = longest = max(sums, key=lambda part: len(part.terms), default=Sum({}, ZERO))
+    terms, _, scale, _ = longest = max(
+        sums, key=lambda part: len(part.terms), default=Sum({}, ZERO)
+    )
     for part in sums:
         if part is not longest:
             factor = part.scale / scale
             for rank, weight in part.terms.items():
                 terms[rank] = terms.get(rank, 0) + factor * weight
-    return Sum(terms, sum((part.constant for part in sums), ZERO), scale)
+    error = sum(part.error for part in sums)
+    error += len(sums) * ROUNDOFF * sum(abs(to_float(part.constant)) for part in sums if part.error)
+    return Sum(terms, sum((part.constant for part in sums), ZERO), scale, error)
 
 
 def _combined(node: Any, parts: list[Part]) -> Part | None:
@@ -172,9 +184,15 @@ def _combined(node: Any, parts: list[Part]) -> Part | None:
         return _scaled(parts[0], -ONE)
     numbers = list(map(_number, parts))
     if isinstance(node, nodes.ProductExpression):
-        for factor, other in zip(numbers, reversed(parts), strict=True):
-            if factor is not None:
-                return _scaled(other, factor)
+        choices = zip(numbers, parts, reversed(parts), strict=True)
+        factors = [
+            (own.error, factor, other)
+            for factor, own, other in choices
+            if isinstance(own, Sum) and factor is not None
+        ]
+        if factors:  # the part with a rounding error keeps it
+            _, factor, other = min(factors, key=lambda choice: choice[0])
+            return _scaled(other, factor)
     if isinstance(node, nodes.DivisionExpression) and (divisor := numbers[1]) is not None:
         return _scaled(parts[0], 1 / divisor) if divisor else "it divides by zero"
     if isinstance(node, nodes.Expr_ifExpression) and numbers[0] is not None:

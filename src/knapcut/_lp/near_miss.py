@@ -25,8 +25,14 @@ TOLERANCE = mpq(1, 10**6)
 """The feasibility tolerance of common solvers, relative to a side of more than 1."""
 SMALL_MISS = mpq(1, 100)
 """A larger miss is within that tolerance only because the row's numbers are huge."""
-NOISE = 1e-5
-"""Continuous variables can gain this share of their cost from the tolerance alone."""
+GAIN_PER_MISS = 10
+"""Continuous variables gain about this share of their cost for each share that a row is missed."""
+LEAST_GAIN = 1e-9
+"""Of that cost. HiGHS cannot tell less from 0."""
+HAIR = mpq(1, 10**9)
+"""Of a side. Arithmetic in doubles seldom errs by more, and a modeller seldom means less."""
+MOST_SIDES = 10_000
+"""That are checked for such a hair, off the clock."""
 SEARCH_NODES, SEARCH_SECONDS, MOST_POINTS = 200, 3.0, 3
 """A longer search finds more near misses, and delays every answer that has none."""
 
@@ -51,14 +57,39 @@ def near_miss_notes(
     if best is not None and not _may_lose_by_a_hair(model._arrays):
         return []
     costs, deadline = model._arrays.costs * model._sign, deadline.within(SEARCH_SECONDS)
-    margin = 0 if best is None else _margin(costs, best, model._arrays.integer)
-    cutoff = math.inf if best is None else dot(costs, best) - margin
+    cost = math.inf if best is None else dot(costs, best)
+    scale = 0 if best is None else _continuous_cost(costs, best, model._arrays.integer)
+    cutoff = cost - mpq(LEAST_GAIN) * scale
     for points in (turned_down, _proposals(model, costs, cutoff, deadline)):
         for point in _best_first(points, model._arrays.integer, costs, cutoff):
-            most = math.inf if best is None else dot(costs, point) + margin / 2
+            gain = cost - dot(costs, point)
+            most = math.inf if best is None else cost - gain / 2
             miss = _largest_miss(model, _polished(model, point, costs, most, deadline))
-            if miss and miss.share <= TOLERANCE:
+            if miss and miss.share <= TOLERANCE and gain > GAIN_PER_MISS * miss.share * scale:
                 return [_note(model.evaluate(point), miss, has_solution=best is not None)]
+    return _short_side_notes(model)
+
+
+def _short_side_notes(model: Model) -> list[str]:
+    """A note on a row of integer variables whose side just fails to be a multiple of their weights.
+
+    It takes no search, and so does not depend on finding the point that this shuts out.
+    """
+    arrays, rows = model._arrays, model._arrays.rows
+    for i in np.flatnonzero(_fine_rows(arrays) & arrays.rows_within(arrays.integer))[
+        :MOST_SIDES
+    ].tolist():
+        row, scale = rows.only(i), arrays.scales[i]
+        step = math.gcd(*row.values)
+        for side in (row.upper[0], -row.lower[0]) if step * TOLERANCE >= 1 else ():
+            hair = math.inf if side == math.inf else -side % step
+            if 0 < hair <= HAIR * min(max(scale, abs(side)), step / TOLERANCE):
+                return [
+                    f"the side of the row {model._row_names[i]} is only "
+                    f"{to_float(mpq(hair, scale)):.2g} short of a multiple of its weights, which "
+                    "may shut out a better point; look for rounded decimals, or widen the rows by "
+                    f"{to_float(HAIR):g}"
+                ]
     return []
 
 
@@ -78,12 +109,11 @@ def _may_lose_by_a_hair(arrays: Arrays) -> bool:
     )
 
 
-def _margin(costs: Rationals, best: Rationals, integer: Mask) -> mpq:
-    """By how much a point must be better to be worth a note."""
+def _continuous_cost(costs: Rationals, best: Rationals, integer: Mask) -> mpq:
     with np.errstate(all="ignore"):
         sizes = np.abs(costs.floats()[~integer])
         scale = max(sizes @ np.abs(best.floats()[~integer]), sizes.max(initial=0))
-    return mpq(float(np.nan_to_num(NOISE * scale)))
+    return mpq(float(np.nan_to_num(scale)))
 
 
 def _proposals(

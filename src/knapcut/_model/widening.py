@@ -15,7 +15,7 @@ DEFAULT_TOLERANCE = "1e-9"
 
 def to_tolerance(value: object, name: str) -> mpq:
     """A truth value is refused, since True would widen by 1."""
-    if isinstance(value, bool) or (tolerance := to_rational(value, name)) < 0:
+    if isinstance(value, bool | np.bool_) or (tolerance := to_rational(value, name)) < 0:
         raise InputError(f"{name}: expected a tolerance such as 1e-9, got {brief(value)}")
     return tolerance
 

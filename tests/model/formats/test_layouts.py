@@ -175,3 +175,16 @@ def test_real_files_of_other_problems_are_refused(folder, data):
     for path in paths:
         with pytest.raises(kc.InputError, match="cannot tell the format"):
             kc.read(path, index=1)
+
+
+@pytest.mark.parametrize(
+    ("layout", "text", "optimum"),
+    [
+        ("facility", "2 4\n100 30\n100 40\n5 6 7 8 1 9 2 8 9 1\n8 2\n", 50),
+        ("mknap", "4 2 0 5 6 7 8 1 2 3 4 4 3 2 1 5 5".replace(" ", "\n"), 13),
+    ],
+)
+def test_filled_lines_leave_the_choice_to_the_user(layout, text, optimum, saved):
+    with pytest.raises(kc.InputError, match="cannot tell the format"):
+        kc.read(path := saved("filled.txt", text))
+    assert kc.solve(kc.read(path, format=layout)).objective == optimum

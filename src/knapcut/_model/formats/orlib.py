@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import NamedTuple, NoReturn, TypeAlias
 
@@ -45,10 +46,23 @@ def _read_titled(source: Source) -> Collection:
 
 
 def _read_counted(read_problem: Callable[[Records], Problem], source: Source) -> Collection:
-    """A number alone on the first line counts the problems; without it there is one."""
+    """A number alone on the first line counts the problems, unless it is one of the sizes of a lone
+    problem, and these have a line each.
+    """
     records = Records(source.lines())
-    [count] = records.sizes("problems") if records.is_next_alone() else [1]
-    return _read_problems(records, read_problem, count)
+    if not records.is_next_alone():
+        return _read_problems(records, read_problem, 1)
+    [count] = records.sizes("problems")
+    may_be_a_size = records.is_next_alone()
+    try:
+        return _read_problems(records, read_problem, count)
+    except InputError:
+        line = source.line
+        if may_be_a_size:
+            with suppress(InputError):
+                return _read_problems(Records(source.lines()), read_problem, 1)
+        source.line = line
+        raise
 
 
 def _read_problems(

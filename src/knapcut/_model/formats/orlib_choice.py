@@ -80,9 +80,10 @@ def _candidates(fits: dict[str, Fit]) -> list[str]:
 
     An exact fit rules out those that are merely possible. A wrapped one does not, since lines
     that are filled to one width look like wrapped records wherever the width divides their length.
+    A possible one rules out nothing.
     """
     best = max(fits.values())
-    least = Fit.WRAPPED if best == Fit.EXACT else min(best, Fit.POSSIBLE)
+    least = max(best - 1, Fit.CONTRADICTED)
     return [name for name, fit in fits.items() if fit >= least]
 
 

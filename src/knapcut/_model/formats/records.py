@@ -55,7 +55,6 @@ class Records:
         self._place = 0
         self._line_ends = array("q", [0])
         self._record_ends = array("q")
-        self._part_ends = array("q")  # a part is a whole table, or a record outside of tables
         self._tables: list[_Table] = []
 
     def sizes(self, *names: str, optima: int = 0) -> list[int]:
@@ -77,7 +76,6 @@ class Records:
                 )
             values += map(self._values.__getitem__, words)
         self._record_ends.extend(start + columns * (row + 1) for row in range(rows))
-        self._part_ends.append(self._place)
         if rows != columns and min(rows, columns) > 1:
             self._tables.append(_Table(start, rows, columns))
         return values
@@ -103,7 +101,7 @@ class Records:
         starts_lines = _are_among(record_ends, ends).all()
         if starts_lines and (is_full | _are_among(ends, record_ends)).all():
             return Fit.EXACT if len(ends) == len(record_ends) else Fit.WRAPPED
-        is_filled = (is_full | _are_among(ends, np.asarray(self._part_ends))).all()
+        is_filled = (is_full | _are_among(ends, record_ends)).all()
         is_possible = (starts_lines or is_filled) and not self.may_be_transposed()
         return Fit.POSSIBLE if is_possible else Fit.CONTRADICTED
 
