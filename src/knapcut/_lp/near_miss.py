@@ -63,7 +63,7 @@ def near_miss_notes(
     for points in (turned_down, _proposals(model, costs, cutoff, deadline)):
         for point in _best_first(points, model._arrays.integer, costs, cutoff):
             gain = cost - dot(costs, point)
-            most = math.inf if best is None else cost - gain / 2
+            most = math.inf if best is None else cost - mpq(gain) / 2
             miss = _largest_miss(model, _polished(model, point, costs, most, deadline))
             if miss and miss.share <= TOLERANCE and gain > GAIN_PER_MISS * miss.share * scale:
                 return [_note(model.evaluate(point), miss, has_solution=best is not None)]
