@@ -34,7 +34,7 @@ sanitize: .venv/test
 	scripts/sanitize.sh $(BIN)/python
 
 fuzz: .venv/test
-	$(BIN)/python -m pytest tests -k "damaged or mutation or test_branch_and_cut or test_lagrangian" --fuzz 25
+	$(BIN)/python -m pytest tests -k "damaged or mutation or test_branch_and_cut or test_lagrangian or test_pricing or test_side_constraints or test_facets or test_gub or test_float_separator" --fuzz 25
 
 microbench: .venv/bench
 	$(BIN)/python -m pytest bench/test_micro.py --benchmark-columns=median,iqr --benchmark-sort=name

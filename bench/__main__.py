@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-from bench import closures, optima, plugins, solving, stalls, strength
+from bench import closures, optima, plugins, pricing, side_constraints, solving, stalls, strength
 from bench.data import require_data
 from bench.harness import RESULTS
 from bench.knapsack_files import LIBRARIES
@@ -16,12 +16,15 @@ COMMANDS = [
             "recording",
             "oracles",
             "separation",
+            "flows",
             "scaling",
             "large",
             "readers",
             "letchford_lodi",
         )
     ),
+    *(["pricing", part] for part in pricing.PARTS),
+    *(["side_constraints", part] for part in side_constraints.PARTS),
     *(["closures", part] for part in closures.PARTS),
     *(["stalls", kind] for kind in stalls.KINDS),
     ["limits", "all"],

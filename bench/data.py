@@ -18,10 +18,10 @@ def require_data() -> Path:
     return folder
 
 
-def read_table(path: Path) -> dict[str, dict[str, str]]:
-    """The rows of a CSV file, by their `name` column."""
+def read_table(path: Path, key: str = "name") -> dict[str, dict[str, str]]:
+    """The rows of a CSV file, by one of their columns."""
     with path.open(newline="", encoding="utf-8") as file:
-        return {row["name"]: row for row in csv.DictReader(file)}
+        return {row[key]: row for row in csv.DictReader(file)}
 
 
 def expected(data: Path, table: str) -> dict[str, dict[str, str]]:

@@ -6,7 +6,7 @@ KNAPCUT_RELEASE names the Python of the other build's environment. Only public c
 import argparse
 import math
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from random import Random
 from typing import Any
 
@@ -33,6 +33,7 @@ PARTS = (
     "classes",
     "pricing",
     "separate",
+    "many-fractional",
     "float-separator",
     "formulation",
     "assignment",
@@ -43,13 +44,16 @@ LENGTHS = (10, 30, 100, 300, 1000)
 ITEMS = (20, 50, 100, 200, 500, 1000, 2000, 5000, 10000)
 CLASSES = (1, 2, 3, 4, 5, 6, 9, 11, 12, 13, 14, 15, 16)
 FRACTIONAL = (1, 2, 4, 8)
+MANY_FRACTIONAL = (15, 20), (20, 30), (30, 40), (45, 50), (60, 60), (20, 200), (60, 200)
 ASSIGNMENT_MODELS = ("c05100", "c10200", "d10100", "d20200", "e20100")
 
 
-def random_rows(length: int) -> Iterator[tuple[list[Any], Any]]:
+def random_rows(
+    length: int, fractionals: Sequence[int] = FRACTIONAL * 10
+) -> Iterator[tuple[list[Any], Any]]:
     """Points like those of an LP: on the row, with most variables at a bound."""
     random = Random(length)
-    for fractional in FRACTIONAL * 10:
+    for fractional in fractionals:
         weights = np.array(
             [random.randint(1, 100 if fractional % 4 else 1000) for _ in range(length)]
         )
@@ -71,10 +75,10 @@ def recorded_rows() -> Iterator[tuple[list[Any], Any]]:
             yield [arrays[0], float(capacity), *arrays[1:3], np.array(integer)], arrays[3]
 
 
-def separate(length: int) -> Record:
+def separate(length: int, fractionals: Sequence[int] = FRACTIONAL * 10) -> Record:
     """A length of 0 stands for the recorded rows."""
     statuses, times = [], []
-    for arguments, x in random_rows(length) if length else recorded_rows():
+    for arguments, x in random_rows(length, fractionals) if length else recorded_rows():
         found, seconds = timed(lambda: kc.Knapsack(*arguments).separate(x, LIMIT), REPEAT_SECONDS)
         if found.cut:
             require(found.cut.violation(x) > 0, "a cut is not violated")
@@ -171,6 +175,11 @@ def calls_of(part: str) -> dict[str, tuple[Any, ...]]:
     if part == "separate":
         return {
             f"{n} variables" if n else "recorded": ("release.separate", n) for n in (0, *LENGTHS)
+        }
+    if part == "many-fractional":
+        return {
+            f"{count} of {length} fractional": ("release.separate", length, [count] * 20)
+            for count, length in MANY_FRACTIONAL
         }
     if part == "float-separator":
         whole = {name: ("release.separate_model", name) for name in ASSIGNMENT_MODELS}

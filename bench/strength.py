@@ -13,6 +13,9 @@ from bench import models
 from bench.closures import published, scip_roots
 from bench.harness import Record, measure, parse_options, print_table
 from knapcut._closure.granularity import objective_step
+from knapcut._kernels.core.budget import Deadline
+from knapcut._kernels.sets.engine import Engine
+from knapcut._rows.at_most_one import GubKnapsacks
 
 LEAST_SECONDS = 1
 NO_GAP = 1e-7
@@ -107,7 +110,42 @@ def aggregated(options: argparse.Namespace) -> None:
     print_slowest_check(*runs)
 
 
-PARTS = {"miplib2017": beside_scip, "table": beside_scip, "split": split, "aggregated": aggregated}
+def has_groups(name: str) -> bool:
+    arrays = models.load(name)._arrays
+    rows, variables = arrays.rows, arrays.variables
+    (knapsacks := GubKnapsacks(Engine.of(rows, variables), rows, variables)).prepare(Deadline())
+    return bool(knapsacks.origins)
+
+
+def gub(options: argparse.Namespace) -> None:
+    """What at-most-one rows add to the knapsack closure, on the models in which they share at least
+    two variables with some knapsack.
+    """
+    names = list(filter(has_groups, chosen(models.library("miplib3", "miplib2003"), options)))
+    limits = dict.fromkeys(names, options.limit or 10)
+    plain, grouped = (run_all(limits, options, rows=rows) for rows in ("formulation", "gub"))
+    rows = [
+        [
+            name,
+            first["closed"],
+            second["closed"],
+            second["status"],
+            first["seconds"],
+            second["seconds"],
+        ]
+        for name, first, second in zip(names, plain, grouped, strict=True)
+    ]
+    print_table("model|formulation|gub|status|formulation, s|gub, s", rows)
+    print_slowest_check(grouped)
+
+
+PARTS = {
+    "miplib2017": beside_scip,
+    "table": beside_scip,
+    "split": split,
+    "aggregated": aggregated,
+    "gub": gub,
+}
 
 if __name__ == "__main__":
     given = parse_options(__doc__, PARTS)

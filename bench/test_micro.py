@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import knapcut as kc
+from bench import flows
 from bench.models import random_knapsacks
 from knapcut._kernels.core.budget import Budget, Deadline
 from knapcut._lp import Relaxation, Tableau
@@ -155,3 +156,54 @@ def test_write_and_read(benchmark, model, tmp_path):
 def test_verify(benchmark, model, tmp_path):
     kc.write_certificate(kc.closure(model, rounds=10), tmp_path / "proof.json")
     assert benchmark(kc.verify, model, tmp_path / "proof.json")
+
+
+@pytest.mark.parametrize("dtype", [np.float64, np.float32])
+def test_pricing(benchmark, dtype):
+    random = np.random.default_rng(0)
+    weights = random.integers(100, 400, 200)
+    knapsack = kc.Knapsack(weights, 1000)
+    duals = (weights / 1000 * (1 + 1e-6 * random.normal(size=200))).astype(dtype)
+    assert any(benchmark(lambda: knapsack.maximize(duals).x))
+
+
+def test_maximize_many(benchmark):
+    weights, capacity, _ = correlated(20)
+    profits = np.random.default_rng(0).random((1000, 20))
+    assert len(benchmark(kc.Knapsack(weights, capacity).maximize_many, profits)) == 1000
+
+
+def test_best(benchmark):
+    weights, capacity, profits = correlated(50)
+    assert len(benchmark(kc.Knapsack(weights, capacity).best, profits, 20)) == 20
+
+
+SIDE_CONSTRAINTS = {
+    "groups": {"at_most_one": np.arange(60).reshape(-1, 2)},
+    "choices": {"exactly_one": np.arange(60).reshape(-1, 2)},
+    "conflicts": {"at_most_one": [Random(k).sample(range(60), 2) for k in range(90)]},
+    "count": {"count": 25},
+    "least weight": {"min_weight": correlated(60)[1]},
+}
+
+
+@pytest.mark.parametrize("kind", SIDE_CONSTRAINTS)
+def test_maximize_with_side_constraints(benchmark, kind):
+    weights, capacity, profits = correlated(60)
+    knapsack = kc.Knapsack(weights, capacity, **SIDE_CONSTRAINTS[kind])
+    assert benchmark(knapsack.maximize, profits).status == "optimal"
+
+
+def test_facets(benchmark):
+    weights, capacity, _ = correlated(8)
+    assert len(benchmark(kc.Knapsack(weights, capacity).facets)) > 16
+
+
+def test_lift_and_is_facet(benchmark):
+    knapsack, cover = kc.Knapsack([5, 5, 5, *range(2, 12)], 11), kc.Cut([1] * 3 + [0] * 10, 2)
+    assert benchmark(lambda: knapsack.is_facet(knapsack.lift(cover)))
+
+
+@pytest.mark.parametrize("kind", flows.KINDS)
+def test_cutting_loop(benchmark, kind):
+    assert benchmark(flows.cutting_loop, flows.KINDS[kind][0](0))[1]

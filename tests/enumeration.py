@@ -21,18 +21,46 @@ class Instance:
     lower: list
     upper: list
     integer: list
+    at_most_one: tuple = ()
+    exactly_one: tuple = ()
+    count: tuple | None = None
+    min_weight: Fraction | float = -INF
 
     def knapsack(self):
-        return kc.Knapsack(self.weights, self.capacity, self.lower, self.upper, self.integer)
+        row = self.weights, self.capacity, self.lower, self.upper, self.integer
+        names = "at_most_one", "exactly_one", "count", "min_weight"
+        return kc.Knapsack(*row, **{name: getattr(self, name) for name in names})
+
+    def binaries(self):
+        ranges = zip(self.lower, self.upper, self.integer, strict=True)
+        return [j for j, (low, high, whole) in enumerate(ranges) if whole and low > -1 and high < 2]
+
+    def meets_groups_and_count(self, x):
+        return (
+            all(sum(x[j] for j in group) <= 1 for group in self.at_most_one)
+            and all(sum(x[j] for j in group) == 1 for group in self.exactly_one)
+            and (
+                not self.count
+                or self.count[0] <= sum(x[j] for j in self.binaries()) <= self.count[1]
+            )
+        )
 
     def contains(self, x):
-        return dot(self.weights, x) <= self.capacity and all(
-            low <= value <= high and (not whole or value == int(value))
-            for value, low, high, whole in zip(x, self.lower, self.upper, self.integer, strict=True)
+        is_in_range = self.min_weight <= dot(self.weights, x) <= self.capacity
+        return (
+            is_in_range
+            and self.meets_groups_and_count(x)
+            and all(
+                low <= value <= high and (not whole or value == int(value))
+                for value, low, high, whole in zip(
+                    x, self.lower, self.upper, self.integer, strict=True
+                )
+            )
         )
 
     def is_ray(self, ray):
-        return dot(self.weights, ray) <= 0 and all(
+        weight = dot(self.weights, ray)
+        return (weight == 0 or (weight < 0 and self.min_weight == -INF)) and all(
             (step >= 0 or low == -INF) and (step <= 0 or high == INF)
             for step, low, high in zip(ray, self.lower, self.upper, strict=True)
         )
@@ -61,12 +89,13 @@ class Instance:
             else:
                 choices.append({bound for bound in (low, high) if abs(bound) < INF} or {0})
         fillers = [j for j in range(size) if not self.integer[j] and self.weights[j]]
-        for x in itertools.product(*choices):
-            leftover = self.capacity - dot(self.weights, x)
-            if leftover >= 0 and (not fillers or self.contains(x)):
+        sides = [side for side in (self.capacity, self.min_weight) if side > -INF]
+        for x in filter(self.meets_groups_and_count, itertools.product(*choices)):
+            weight = dot(self.weights, x)
+            if self.min_weight <= weight <= self.capacity and (not fillers or self.contains(x)):
                 yield x
-            for j in fillers:
-                filled = (*x[:j], x[j] + Fraction(leftover) / self.weights[j], *x[j + 1 :])
+            for j, side in itertools.product(fillers, sides):
+                filled = (*x[:j], x[j] + Fraction(side - weight) / self.weights[j], *x[j + 1 :])
                 if self.contains(filled):
                     yield filled
 
@@ -102,6 +131,74 @@ def random_instance(random, kind="small", size=None, infinite=0.0, continuous=0.
     instance.capacity = dot(weights, random_box_point(random, instance))
     instance.capacity += random_number(random, kind, -1, 2)
     return instance
+
+
+SIDE_CONSTRAINTS = "groups", "conflicts", "exactly_one", "count", "min_weight"
+
+
+def random_constrained(random, wanted, kind="small", binaries=None, others=0, **rest):
+    """0-1 variables with the wanted side constraints, beside some other variables."""
+    binaries = binaries or random.randint(2, 7)
+    instance = random_instance(random, kind, others or 1, **rest)
+    if not others:
+        instance = Instance([], 0, [], [], [])
+    lightest = random.choice((1, 1, 0, -6))
+    for _ in range(binaries):
+        place = random.randint(0, len(instance.weights))
+        low, high = random.choice([(0, 1)] * 18 + [(0, 0), (1, 1)])
+        instance.weights.insert(place, random_number(random, kind, lightest, 9))
+        instance.lower.insert(place, low)
+        instance.upper.insert(place, high)
+        instance.integer.insert(place, True)
+    instance.capacity = dot(instance.weights, random_box_point(random, instance))
+    instance.capacity += random_number(random, kind, -1, 2)
+    chosen = instance.binaries()
+    random.shuffle(chosen)
+    cuts = sorted(random.choices(range(len(chosen) + 1), k=2))
+    parts = [part for part in (chosen[: cuts[0]], chosen[cuts[0] : cuts[1]]) if part] or [chosen]
+    if "groups" in wanted:
+        instance.at_most_one += tuple(parts[: len(parts) - ("exactly_one" in wanted)])
+    if "conflicts" in wanted:
+        sizes = [min(random.choice((2, 2, 3)), len(chosen)) for _ in range(random.randint(1, 6))]
+        instance.at_most_one += tuple(random.sample(chosen, size) for size in sizes)
+    if "exactly_one" in wanted:
+        overlapping = [random.sample(chosen, random.randint(1, len(chosen)))]
+        instance.exactly_one = (parts[-1], *overlapping * (random.random() < 0.3))
+    if "count" in wanted:
+        least = random.choice((0, 0, 1, 2))
+        instance.count = least, least + random.choice((0, 1, 1, 2, 9))
+    if "min_weight" in wanted:
+        if all(instance.integer) and kind != "fractions":
+            instance.capacity = math.floor(instance.capacity)
+        instance.min_weight = instance.capacity - random_number(random, kind, 0, 6)
+    return instance
+
+
+def rank(vectors):
+    rows, found = [list(map(Fraction, vector)) for vector in vectors], 0
+    for column in range(len(rows[0]) if rows else 0):
+        if pivot := next((row for row in rows if row[column]), None):
+            rows = [
+                [a - row[column] / pivot[column] * b for a, b in zip(row, pivot, strict=True)]
+                if row[column]
+                else row
+                for row in rows
+                if row is not pivot
+            ]
+            found += 1
+    return found
+
+
+def dimension(points):
+    return rank([(*x, 1) for x in points]) - 1
+
+
+def is_facet(points, cut):
+    """For all the vertices of a polytope."""
+    activities = [dot(cut.coefficients, x) for x in points]
+    tight = [x for x, activity in zip(points, activities, strict=True) if activity == cut.rhs]
+    is_valid = max(activities, default=INF) == cut.rhs
+    return is_valid and dimension(tight) == dimension(points) - 1
 
 
 def random_box_point(random, instance):

@@ -41,6 +41,30 @@ def random_binary_model(random, size=8, height=3):
     return random_model(random, size, height, upper=(1,))
 
 
+def grouped_model(random, size=8, continuous=0.0):
+    """Knapsacks, and at-most-one rows in several forms that overlap."""
+    integer = [j > 0 or random.random() >= continuous for j in range(size)]
+    upper = [random.choice((1, 1, 3)), *[1] * (size - 1)]
+    rows = []
+    for _ in range(random.randint(2, 4)):
+        members, scale = (
+            random.sample(range(1, size), random.randint(2, 4)),
+            random.choice((1, 1, -3)),
+        )
+        row, sides = dict.fromkeys(members, scale), [-INF, scale]
+        if random.random() < 0.2:
+            row[members[0]], sides = -scale, [-INF, 0]
+        elif random.random() < 0.3:
+            sides[0] = scale
+        rows.append((row, *(sides if scale > 0 or sides[0] == scale else (sides[1], INF))))
+    for _ in range(random.randint(1, 2)):
+        sign = random.choice((1, 1, -1))
+        weights = [sign * random.choice((0, -4, *range(3, 20))) for _ in range(size)]
+        rows.append((dict(enumerate(weights)), -INF, Fraction(sum(weights), random.randint(3, 5))))
+    costs = [sign * weight + random.randint(-3, 6) for weight in map(abs, weights)]
+    return kc.Model(costs, *zip(*rows, strict=True), 0, upper, integer, sense="max")
+
+
 def exact(value):
     return (
         value
@@ -92,10 +116,11 @@ def best_value(model, points):
     return (min if model.sense == "min" else max)(values, default=None)
 
 
-def closure_by_vertices(model):
+def closure_by_vertices(model, knapsacks=None):
     """x is a convex combination of the vertices of each row's hull. None if there is no such x."""
     size, sign = len(model.objective), 1 if model.sense == "min" else -1
-    hulls = [np.array(list(side.points()), dtype=float).reshape(-1, size) for side in sides(model)]
+    knapsacks = knapsacks or sides(model)
+    hulls = [np.array(list(each.points()), dtype=float).reshape(-1, size) for each in knapsacks]
     matrix, start = np.zeros(((size + 1) * len(hulls), size + sum(map(len, hulls)))), size
     for k, points in enumerate(hulls):
         block = matrix[k * (size + 1) : (k + 1) * (size + 1)]

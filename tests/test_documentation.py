@@ -76,6 +76,22 @@ def test_column_generation_reaches_chvatals_bound():
     assert runpy.run_path(str(ROOT / "examples" / "column_generation.py"))["rolls"] == 453
 
 
+def test_branch_and_price_branches_and_finds_the_fewest_bins():
+    names = runpy.run_path(str(ROOT / "examples" / "branch_and_price.py"))
+    weights, capacity, bins = names["weights"], names["capacity"], names["bins"]
+    assert sorted(i for contents in bins for i in contents) == list(range(len(weights)))
+    assert all(sum(weights[i] for i in contents) <= capacity for contents in bins)
+    # For each set of items: the fewest bins, and then the least load of the last.
+    best = [(1, 0)]
+    for chosen in range(1, 2 ** len(weights)):
+        before = [(*best[chosen ^ 1 << i], w) for i, w in enumerate(weights) if chosen >> i & 1]
+        best.append(
+            min((n, load + w) if load + w <= capacity else (n + 1, w) for n, load, w in before)
+        )
+    assert len(bins) == best[-1][0]
+    assert names["nodes"] > 5
+
+
 def test_the_facility_example_verifies_the_optimum_that_highs_finds():
     pulp = pytest.importorskip("pulp")
     names = runpy.run_path(str(ROOT / "examples" / "facilities.py"))

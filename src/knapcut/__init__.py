@@ -27,6 +27,7 @@ from knapcut._search.solve import solve
 from knapcut._search.tours.solve import solve_tour
 from knapcut._sets.deepest import separate
 from knapcut._sets.knapsack import Knapsack
+from knapcut._sets.maximizing import Maxima
 from knapcut._sets.point_list import PointList
 from knapcut._sets.results import Combination, Maximum, Separation
 from knapcut._stored.pickles import publish as _publish
@@ -55,6 +56,7 @@ __all__ = [
     "InputError",
     "InvalidCutError",
     "Knapsack",
+    "Maxima",
     "Maximum",
     "Model",
     "PointList",

@@ -205,6 +205,7 @@ class KnapsackSeparator(pyscipopt.Sepa):  # type: ignore[misc]
             [self._limit(variable.getUbGlobal()) for variable in self._variables],
             True,
             model.feastol(),
+            rows="formulation",
         )
 
     @cached_property

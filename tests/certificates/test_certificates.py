@@ -18,6 +18,7 @@ from tests.models import (
     EXAMPLE,
     best_value,
     closure_by_vertices,
+    grouped_model,
     hard_model,
     mixed_model,
     random_model,
@@ -30,6 +31,7 @@ JUNK += [[], {}, [[]], "mir"]
 SETTINGS = [
     {"prove": True},
     {"rows": "both", "prove": True},
+    {"rows": "gub", "prove": True},
     {"cuts": "mir,cg,cover,strong-cg,two-step"},
     {"cuts": "gmi,gomory,strong-fractional", "rank": 3, "rounds": 4},
     {"cuts": "cardinality", "rounds": 4},
@@ -167,6 +169,8 @@ def test_no_mutation_crashes_the_checker_or_proves_a_falsehood(
     changes = [None, lambda _: random.choice(JUNK), lambda value: [value, value]]
     for k in range(4 * pytestconfig.getoption("fuzz")):
         model = mixed_model(random) if k % 2 else random_model(random, 6, upper=(1, 1, 2))
+        if settings.get("rows") == "gub":
+            model = grouped_model(random, continuous=0.5)
         points, sign = list(solutions(model)), 1 if model.sense == "min" else -1
         document = certify(kc.closure(model, **settings))
         paths = [path for path in leaves(document) if path[0] not in ("format", "version")]

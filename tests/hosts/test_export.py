@@ -22,7 +22,9 @@ def test_doubles_keep_a_long_cut_valid():
     for _ in range(200):
         instance = random_instance(random, "huge", infinite=0.2, size=3)
         model = kc.Model([0] * 3, lower=instance.lower, upper=instance.upper)
-        if cut := to_float_cut(kc.Cut(instance.weights, instance.capacity)._row, model._arrays, 20):
+        if cut := to_float_cut(
+            kc.Cut(instance.weights, instance.capacity)._row, model._arrays.variables, 20
+        ):
             kept += 1
             assert all(holds(cut, x) for x in instance.points(3))
             assert np.abs(cut.values).min(initial=1) > 1e-6

@@ -44,7 +44,7 @@ def test_cuts_are_valid_and_no_deep_one_is_missed(kind, number_type):
     found = separate_all(instances, points)
     cuts = {number: kc.Cut._from_row(cut) for number, cut in found.cuts}
     assert len(cuts) > 10
-    assert (found.unfinished, found.abandoned) == (0, 0)
+    assert (found.unfinished, found.abandoned) == ([], 0)
     for number, (instance, point) in enumerate(zip(instances, points, strict=True)):
         if number in cuts:
             check_valid(instance, cuts[number])

@@ -70,7 +70,7 @@ def test_the_mixed_integer_rounding_facet():
 def test_points_outside_the_relaxation():
     knapsack = kc.Knapsack([2, 4], 5, lower=[0.5, 0], upper=[3, 1])
     assert knapsack.separate([0.7, 0]).cut == kc.Cut([-1, 0], -1)
-    assert knapsack.separate([1, 2]).cut == kc.Cut([0, 1], 1)
+    assert knapsack.separate([1, 2]).cut == kc.Cut([0, 1], 0)
     assert knapsack.separate([2.5, 0]).cut == kc.Cut([1, 2], 2)
     assert kc.Knapsack([1], -1).separate([0]).cut == kc.Cut([0], -1)
 

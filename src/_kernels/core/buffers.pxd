@@ -1,3 +1,11 @@
+cdef extern from *:
+    """
+    #define knapcut_take_ticket(counter) __atomic_fetch_add(counter, 1, __ATOMIC_RELAXED)
+    """
+    # The next number from a counter that threads share.
+    Py_ssize_t take_ticket "knapcut_take_ticket"(Py_ssize_t* counter) noexcept nogil
+
+
 cdef void* reallocate(void* memory, size_t size) except NULL nogil
 
 

@@ -2,8 +2,6 @@ from knapcut._kernels.core.rationals cimport Rationals
 
 # Entry k becomes digits * 10^exponent.
 cdef int set_decimal(Rationals vector, Py_ssize_t k, long long digits, int exponent) except -1 nogil
-# Entry k becomes the shortest decimal that rounds to a finite double.
-cdef int set_shortest(Rationals vector, Py_ssize_t k, double value) except -1
 # The denominator of the first convergent of a positive number that is within `allowed` of it, or 0
 # if that would pass `largest`.
 cdef double least_denominator(double size, double allowed, double largest) noexcept nogil

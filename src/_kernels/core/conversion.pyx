@@ -2,10 +2,11 @@
 
 from cpython.buffer cimport PyBUF_RECORDS_RO, PyBuffer_Release, PyObject_GetBuffer
 from cpython.long cimport PyLong_AsLongLongAndOverflow
-from libc.math cimport fabs, floor, frexp, isfinite, isinf, ldexp
+from libc.math cimport fabs, floor, isfinite, isinf
 from libc.string cimport memcpy
 
 from knapcut._kernels.core.rationals cimport Ratio, is_whole, to_object, wide, zeros
+from knapcut._kernels.core.shortest cimport Decimal, shortest_decimal
 
 from fractions import Fraction
 
@@ -13,7 +14,7 @@ import numpy as np
 from gmpy2 import mpq
 
 cdef enum:
-    MOST_PLACES = 22  # 10^22 times a double's 53 bits still fits 127 bits
+    MOST_PLACES = 22  # a decimal with more seldom has a short denominator
 
 cdef wide POWERS[MOST_PLACES + 1]
 POWERS[0] = 1
@@ -48,54 +49,40 @@ cdef int set_decimal(
 
 cdef inline int set_double(Rationals vector, Py_ssize_t k, double value) except -1:
     """For a new vector, and any double but NaN."""
+    cdef Decimal decimal
     if fabs(value) < 1e15 and value == <long long> value:
         vector.at[k].top = <long long> value
     elif isinf(value):
         vector.at[k] = Ratio(1 if value > 0 else -1, 0)
     else:
-        set_shortest(vector, k, value)
+        decimal = shortest_decimal(value, False)
+        set_decimal(vector, k, decimal.digits, decimal.exponent)
     return 0
 
 
-cdef int set_shortest(Rationals vector, Py_ssize_t k, double value) except -1:
-    """At most one decimal of up to 15 digits rounds to a double. So the search starts there, and
-    adds places until the nearest decimal is within half the double's spacing.
-    """
-    cdef int exponent, places
-    cdef long long bits = <long long> ldexp(frexp(fabs(value), &exponent), 53)
-    cdef int shift = 53 - exponent
-    cdef wide scaled, digits, error
-    # Below a power of two the spacing halves, which is left to Python, as are ties.
-    if 0 < shift < 120 and bits != 1LL << 52:
-        places = min(max(14 - <int> floor(exponent * 0.30103), 0), MOST_PLACES)
-        for places in range(places, MOST_PLACES + 1):
-            scaled = bits * POWERS[places]
-            digits = (scaled + (<wide> 1 << (shift - 1))) >> shift
-            error = scaled - (digits << shift)
-            error = 2 * (error if error > 0 else -error)
-            if error == POWERS[places] or error == <wide> 1 << shift:
-                break
-            if error < POWERS[places]:
-                digits *= 1 if value > 0 else -1
-                return set_decimal(vector, k, <long long> digits, -places)
-    size = mpq(repr(fabs(value)).replace("+", ""))
-    return vector.set(k, size if value > 0 else -size)
+def from_float(double value):
+    """The shortest decimal of a double that is no NaN."""
+    cdef Rationals vector = zeros(1)
+    set_double(vector, 0, value)
+    return to_object(vector.at[0])
 
 
 def from_array(values, bint infinite):
-    """A NumPy vector of 64-bit numbers, each double as its shortest decimal. None for anything
-    else, or if a value is NaN or a forbidden infinity.
+    """A NumPy vector of int64, float64 or float32, each float as its shortest decimal. None for
+    anything else, or if a value is NaN or a forbidden infinity.
     """
     cdef Py_buffer buffer
     if type(values) is not ARRAY or values.dtype.hasobject or values.dtype.kind in "mM":
         return None
     PyObject_GetBuffer(values, &buffer, PyBUF_RECORDS_RO)
     try:
-        if buffer.ndim != 1 or buffer.itemsize != 8 or buffer.format[1]:
+        if buffer.ndim != 1 or buffer.format[1]:
             return None
         if buffer.format[0] == c"d":
             return read_doubles(&buffer, infinite)
-        return read_words(&buffer) if buffer.format[0] in b"lq" else None
+        if buffer.format[0] == c"f":
+            return read_singles(&buffer)
+        return read_words(&buffer) if buffer.format[0] in b"lq" and buffer.itemsize == 8 else None
     finally:
         PyBuffer_Release(&buffer)
 
@@ -109,6 +96,20 @@ cdef Rationals read_doubles(Py_buffer* buffer, bint infinite):
         if not (isfinite(value) or (infinite and isinf(value))):
             return None
         set_double(vector, k, value)
+    return vector
+
+
+cdef Rationals read_singles(Py_buffer* buffer):
+    cdef Rationals vector = zeros(buffer.shape[0])
+    cdef Decimal decimal
+    cdef float value
+    cdef Py_ssize_t k
+    for k in range(vector.size):
+        memcpy(&value, <char*> buffer.buf + k * buffer.strides[0], 4)
+        if not isfinite(value):
+            return None
+        decimal = shortest_decimal(value, True)
+        set_decimal(vector, k, decimal.digits, decimal.exponent)
     return vector
 
 
@@ -198,8 +199,11 @@ cpdef to_fraction(value):
 
 def to_public_vector(values):
     """A tuple of ints where the values are whole, and else of Fractions."""
+    if type(values) is Rationals:
+        values = values.tolist()
     return tuple([
-        int(value) if type(value) is int or value.denominator == 1 else to_fraction(value)
+        value if type(value) is int else int(value) if value.denominator == 1
+        else to_fraction(value)
         for value in values
     ])
 

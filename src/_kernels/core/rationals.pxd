@@ -41,6 +41,13 @@ cdef double long_to_double(Ratio value) except? -1 nogil
 cdef int compare_long(Ratio first, Ratio second) except -2 nogil
 
 
+cdef inline double wide_to_double(wide value) noexcept nogil:
+    """Within two roundings."""
+    if value == <wide> <long long> value:
+        return <double> <long long> value
+    return <double> <long long> (value >> 64) * 2.0 ** 64 + <double> <unsigned long long> value
+
+
 cdef inline bint is_short(Ratio value) noexcept nogil:
     return value.bottom > 0
 

@@ -10,7 +10,7 @@ from libc.stdlib cimport free
 from libc.string cimport memcpy, memset
 
 from knapcut._kernels.core.budget cimport Budget, Deadline
-from knapcut._kernels.core.buffers cimport Doubles, Indices, reallocate
+from knapcut._kernels.core.buffers cimport Doubles, Indices, reallocate, take_ticket
 from knapcut._kernels.core.rationals cimport Rationals, is_finite, is_whole, nearest_double
 from knapcut._kernels.model.rows cimport Rows, Variables
 from knapcut._kernels.sets.knapsack_row cimport KnapsackRow, Side, copy_of, is_own_hull, side_of
@@ -20,12 +20,6 @@ from knapcut._kernels.sets.separator cimport (
 from knapcut._kernels.sets.workspace cimport Workspace, borrow, give_back
 
 import numpy as np
-
-cdef extern from *:
-    """
-    #define knapcut_take_ticket(counter) __atomic_fetch_add(counter, 1, __ATOMIC_RELAXED)
-    """
-    Py_ssize_t take_ticket "knapcut_take_ticket"(Py_ssize_t* counter) noexcept nogil
 
 
 cdef struct Task:
@@ -59,11 +53,13 @@ cdef class Engine:
     cdef Py_ssize_t room
     cdef Doubles weights
     cdef list owners
+    cdef dict added  # the rows that `add` has taken, by their numbers
     cdef Variables variables
 
     def __cinit__(self, Py_ssize_t dimension):
         """`dimension` is the length of the LP solutions."""
         self.dimension, self.weights, self.owners = dimension, Doubles(), []
+        self.added = {}
 
     def __dealloc__(self):
         cdef Py_ssize_t t
@@ -103,7 +99,8 @@ cdef class Engine:
             if not 0 <= places[k] < self.dimension:
                 raise IndexError("no such variable")
             kept.at[k] = places[k]
-        self.owners += [row, kept]
+        self.owners.append(kept)
+        self.added[self.count] = row
         self.add_task(row.side, kept.at, -1, row.side.length)
         self.tasks[self.count - 1].blur = blur
         return self.count - 1
@@ -146,7 +143,7 @@ cdef class Engine:
         cdef Py_ssize_t[::1] view = places
         if task.side.length:
             memcpy(&view[0], task.place, task.side.length * sizeof(Py_ssize_t))
-        return copy_of(&task.side), places
+        return self.added[number] if task.row < 0 else copy_of(&task.side), places
 
     def set_variables(self, Variables variables not None):
         """Gives the sides of rows other bounds on their integer variables."""
@@ -243,10 +240,10 @@ cdef class Batch:
 
     def results(self):
         """Once all workers have ended: pairs of a knapsack and its cut; the knapsacks that are
-        undecided; how many ran out of work, and how many out of memory; and the work.
+        undecided, and those that ran out of work; how many ran out of memory; and the work.
         """
-        cdef list cuts = [], undecided = []
-        cdef Py_ssize_t unfinished = 0, abandoned = 0, ticket
+        cdef list cuts = [], undecided = [], unfinished = []
+        cdef Py_ssize_t abandoned = 0, ticket
         cdef long long work = 0
         cdef Answer answer
         cdef Rows cut
@@ -263,9 +260,10 @@ cdef class Batch:
                 cuts.append((number, cut))
             elif answer.outcome == UNDECIDED:
                 undecided.append(number)
+            elif answer.outcome == STOPPED and answer.work >= self.allowance:
+                unfinished.append(number)
             elif answer.outcome == STOPPED:
-                unfinished += answer.work >= self.allowance
-                abandoned += answer.work < self.allowance
+                abandoned += 1
         return cuts, undecided, unfinished, abandoned, work
 
 

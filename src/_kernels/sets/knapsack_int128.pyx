@@ -7,6 +7,8 @@ floating-point filter settles most of them; the rest are worked out in 256 bits.
 cimport cython
 from libc.math cimport fabs, floor
 
+from knapcut._kernels.core.rationals cimport wide, wide_to_double, wide_to_int
+
 cdef extern from *:
     ctypedef long long number "__int128"
     ctypedef unsigned long long natural "unsigned __int128"
@@ -34,15 +36,11 @@ cdef inline number from_python(value) except? -1:
 
 
 cdef inline to_python(number value):
-    if value == <number> <long long> value:
-        return <long long> value
-    return (<object> <long long> (value >> 64) << 64) + <object> <word> value
+    return wide_to_int(<wide> value)
 
 
 cdef inline double to_double(number value) noexcept nogil:
-    if value == <number> <long long> value:
-        return <double> <long long> value
-    return <double> <long long> (value >> 64) * WORD + <double> <word> value
+    return wide_to_double(<wide> value)
 
 
 cdef inline Wide multiply(number a, number b) noexcept nogil:

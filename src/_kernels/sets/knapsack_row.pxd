@@ -3,6 +3,7 @@ cimport cython
 from knapcut._kernels.core.buffers cimport Indices
 from knapcut._kernels.core.rationals cimport Ratio, Rationals
 from knapcut._kernels.model.rows cimport Rows, Variables
+from knapcut._kernels.sets.side_constraints cimport Constraints, SideConstraints
 
 
 # A view of `sign * sum(weight[k] * x[column[k]]) <= sign * capacity`. Bounds go by column.
@@ -15,6 +16,7 @@ cdef struct Side:
     const Ratio* lower
     const Ratio* upper
     const Py_ssize_t* is_integer
+    const Constraints* constraints  # or NULL; only a side of sign 1 has any
 
 
 @cython.final
@@ -22,8 +24,10 @@ cdef class KnapsackRow:
     cdef readonly Rationals weights
     cdef readonly Variables variables
     cdef readonly object capacity
+    cdef readonly SideConstraints constraints  # or None
     cdef Rationals capacities  # owns `side.capacity`
     cdef Indices columns
+    cdef object words  # its WordRow, once `maximize` has asked for it
     cdef Side side
 
 

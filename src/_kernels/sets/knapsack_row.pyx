@@ -10,28 +10,49 @@ from knapcut._kernels.core.rationals cimport (
 
 from gmpy2 import mpq
 
+cdef Indices counting = Indices()  # 0, 1, 2 and so on, for all rows up to its length
+cdef Py_ssize_t counted = 0
+
 
 @cython.final
 cdef class KnapsackRow:
     """`weights · x <= capacity`. Weights may be 0."""
 
-    def __cinit__(self, Rationals weights not None, capacity, Variables variables not None):
-        cdef Py_ssize_t k
+    def __cinit__(
+        self, Rationals weights not None, capacity, Variables variables not None,
+        SideConstraints constraints=None,
+    ):
         if weights.size != variables.lower.size:
             raise ValueError("weights and bounds differ in length")
+        if constraints is not None and constraints.size != weights.size:
+            raise ValueError("the side constraints do not match the weights")
         self.weights, self.capacity, self.variables = weights, capacity, variables
-        self.capacities, self.columns = zeros(1), Indices()
+        self.capacities, self.columns = zeros(1), count_to(weights.size)
+        self.constraints = constraints
         self.capacities.set(0, capacity)
-        self.columns.reserve(weights.size)
-        for k in range(weights.size):
-            self.columns.at[k] = k
         self.side = Side(
             weights.size, self.columns.at, weights.at, self.capacities.at[0], 1,
-            variables.lower.at, variables.upper.at, variables.is_integer.at,
+            variables.lower.at, variables.upper.at, variables.is_integer.at, NULL,
         )
+        if constraints is not None:
+            self.side.constraints = &constraints.view
 
     def __len__(self):
         return self.side.length
+
+
+cdef Indices count_to(Py_ssize_t size):
+    """Rows keep the array that they were given, so a longer one replaces it and never moves it."""
+    global counting, counted
+    cdef Indices longer
+    cdef Py_ssize_t k
+    if size > counted:
+        longer = Indices()
+        longer.reserve(size)
+        for k in range(longer.room):
+            longer.at[k] = k
+        counting, counted = longer, longer.room
+    return counting
 
 
 cdef KnapsackRow copy_of(const Side* side):
@@ -54,7 +75,7 @@ cdef Side side_of(Rows rows, Py_ssize_t i, int sign, Variables variables) noexce
     return Side(
         rows.start.at[i + 1] - first, rows.column.at + first, rows.values.at + first,
         rows.upper.at[i] if sign > 0 else rows.lower.at[i], sign,
-        variables.lower.at, variables.upper.at, variables.is_integer.at,
+        variables.lower.at, variables.upper.at, variables.is_integer.at, NULL,
     )
 
 

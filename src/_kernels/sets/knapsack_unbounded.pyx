@@ -3,7 +3,7 @@
 cimport cython
 from libc.math cimport INFINITY, floor
 
-from knapcut._kernels.core.rationals cimport Rationals
+from knapcut._kernels.core.rationals cimport Rationals, wide, wide_to_int
 
 from gmpy2 import gcd
 
@@ -58,6 +58,24 @@ cdef inline product cross(number a, number b, number c, number d):
 
 cdef inline number capped_quotient(product dividend, product divisor, number cap):
     return cap if dividend >= divisor * cap else dividend // divisor
+
+
+cdef inline number truncated(double value):
+    return int(value)
+
+
+cdef inline wide to_wide(number value) except? -1:
+    return (<wide> <long long> (value >> 64)) * (<wide> 1 << 64) + <wide> <unsigned long long> (
+        value & 0xFFFFFFFFFFFFFFFF
+    )
+
+
+cdef inline number from_wide(wide value):
+    return wide_to_int(value)
+
+
+cdef inline double approximately(product value) except? -1:
+    return to_double(value)
 
 
 cdef inline number from_word(long long value):

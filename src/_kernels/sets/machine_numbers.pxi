@@ -3,7 +3,7 @@
 from libc.stdlib cimport free
 
 from knapcut._kernels.core.buffers cimport reallocate
-from knapcut._kernels.core.rationals cimport Rationals, wide
+from knapcut._kernels.core.rationals cimport Rationals, wide, wide_to_double
 
 ctypedef number* numbers
 
@@ -40,6 +40,23 @@ cdef inline int require_fit(double magnitude) except -1 nogil:
 cdef inline number from_double(double value) except? -1 nogil:
     require_fit(fabs(value))
     return <number> floor(value)
+
+
+cdef inline number truncated(double value) noexcept nogil:
+    return <number> value
+
+
+cdef inline wide to_wide(number value) noexcept nogil:
+    return <wide> value
+
+
+cdef inline number from_wide(wide value) except? -1 nogil:
+    require_fit(fabs(wide_to_double(value)))
+    return <number> value
+
+
+cdef inline double approximately(product value) noexcept nogil:
+    return <double> value
 
 
 cdef inline number from_word(long long value) except? -1 nogil:

@@ -11,7 +11,7 @@ from libc.string cimport memset
 
 from knapcut._kernels.core.budget cimport Budget, spend
 from knapcut._kernels.core.buffers cimport Doubles, Indices, reallocate
-from knapcut._kernels.sets.separation_lp cimport FOUND_NONE, FOUND_POINT, GAVE_UP, Oracle
+from knapcut._kernels.sets.oracle cimport FOUND_NONE, FOUND_POINT, GAVE_UP, Oracle
 from knapcut._kernels.core.simd cimport add_entries, count_above
 
 import numpy as np

@@ -17,6 +17,8 @@ cdef int may_be_cut(const Task* task, const double* weights, const double* point
             slack, size = slack - weights[k] * x, size + fabs(weights[k] * x)
             if task.side.is_integer[task.side.column[k]] and fabs(x - nearest_whole(x)) > WHOLE:
                 heaviest = max(heaviest, fabs(weights[k]))
+    if task.side.constraints != NULL:  # its groups are disjoint, and each can trade two weights
+        heaviest *= 2
     if (heaviest == 0 and not task.is_fine) or slack > heaviest + WHOLE * size:
         return False
     for k in range(task.side.length if task.is_mixed else 0):

@@ -3,26 +3,8 @@ cimport cython
 from knapcut._kernels.core.budget cimport Budget
 from knapcut._kernels.core.buffers cimport Doubles
 from knapcut._kernels.sets.dense_simplex cimport DenseSimplex
-
-cdef enum:
-    FOUND_NONE
-    FOUND_POINT
-    FOUND_RAY
-    GAVE_UP
-
-
-# A set to separate from. Every vector has `dimension` entries.
-cdef class Oracle:
-    cdef readonly Py_ssize_t dimension
-
-    # Writes to `found` a point with objective · point > level, or an improving ray, if there is
-    # one. The higher the point, the fewer calls are needed. Returns one of the values above.
-    cdef int exceed(
-        self, const double* objective, double level, double* found, Budget budget
-    ) except -1 nogil
-
-    # Moves any vector to a nearby point of the set and returns 1, or returns 0.
-    cdef int repair(self, double* point) except -1 nogil
+from knapcut._kernels.sets.nearest_point cimport NearestPoint
+from knapcut._kernels.sets.oracle cimport Oracle
 
 
 # Its columns are first the unit rays or directions, then the generated ones. Its duals are the
@@ -30,6 +12,7 @@ cdef class Oracle:
 @cython.final
 cdef class RowGeneration:
     cdef DenseSimplex lp
+    cdef NearestPoint nearest
     cdef Doubles target, objective
     cdef Py_ssize_t dimension
     cdef Py_ssize_t fixed  # the columns before this one do not come from the oracle
@@ -48,4 +31,8 @@ cdef class RowGeneration:
 
 cdef bint find_small_integers(
     const double* values, Py_ssize_t count, double tolerance, double largest, Py_ssize_t* whole
+) noexcept nogil
+# The largest in size becomes `largest`. Returns False, and writes zeros, if there is none.
+cdef bint round_to_integers(
+    const double* values, Py_ssize_t count, double largest, Py_ssize_t* whole
 ) noexcept nogil

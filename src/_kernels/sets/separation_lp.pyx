@@ -14,22 +14,13 @@ from libc.string cimport memcpy
 from knapcut._kernels.core.budget cimport Budget, spend
 from knapcut._kernels.core.buffers cimport Doubles, Indices
 from knapcut._kernels.sets.dense_simplex cimport DenseSimplex, dot
-from knapcut._kernels.sets.separator cimport CUT, INSIDE, STOPPED, UNDECIDED
+from knapcut._kernels.sets.oracle cimport FOUND_NONE, FOUND_POINT, FOUND_RAY, GAVE_UP
+from knapcut._kernels.sets.separator cimport CUT, INSIDE, STOPPED, UNDECIDED, tuning
 
 import numpy as np
 
 cdef double COLUMN_TOLERANCE = 1e-10  # a column that gains less may do so only by rounding
 cdef double ORACLE_TOLERANCE = 2e-9  # above that, so that the LP takes each point of the oracle
-
-
-cdef class Oracle:
-    cdef int exceed(
-        self, const double* objective, double level, double* found, Budget budget
-    ) except -1 nogil:
-        return GAVE_UP
-
-    cdef int repair(self, double* point) except -1 nogil:
-        return 0
 
 
 @cython.final
@@ -63,6 +54,7 @@ cdef class CallbackOracle(Oracle):
 cdef class RowGeneration:
     def __cinit__(self):
         self.lp, self.target, self.objective = DenseSimplex(), Doubles(), Doubles()
+        self.nearest = NearestPoint()
 
     cdef int add_known_point(self, Oracle oracle, const double* point) except -1 nogil:
         cdef double* column = self.lp.new_column()
@@ -117,8 +109,16 @@ cdef class RowGeneration:
         cdef Py_ssize_t rows = self.lp.rows, column
         cdef long long pivot_limit = 2000 + 400 * rows + 4 * rows * rows  # then it is cycling
         cdef int found
+        # Points that are known already may make the nearest point needless.
+        cdef Py_ssize_t calls_to_wait = self.lp.count - self.fixed - 1
+        if not oracle.is_knapsack or self.dimension < tuning.least_for_nearest:
+            calls_to_wait = -1
         while self.lp.objective() > tolerance:
             column = self.lp.price(COLUMN_TOLERANCE)
+            calls_to_wait -= column < 0
+            if column < 0 and calls_to_wait == -1:
+                add_nearest_points(self, oracle, budget)
+                continue
             if column < 0:
                 if self.lp.count - self.fixed > 6 * rows + 20:
                     self.lp.keep_cheapest(self.fixed, 3 * rows + 10)
@@ -163,6 +163,20 @@ cdef void add_generated(RowGeneration generation, double* column, int kind) noex
         column[j] = column[j] / length if length else column[j] - generation.target.at[j]
     column[generation.dimension] = kind == FOUND_POINT
     generation.lp.add_column(0)
+
+
+cdef int add_nearest_points(RowGeneration generation, Oracle oracle, Budget budget) except -1 nogil:
+    cdef double* column
+    cdef Py_ssize_t k
+    generation.nearest.approach(oracle, generation.target.at, budget)
+    for k in range(generation.nearest.count):
+        column = generation.lp.new_column()
+        memcpy(
+            column, generation.nearest.points.at + k * generation.nearest.stride,
+            generation.dimension * sizeof(double),
+        )
+        add_generated(generation, column, FOUND_POINT)
+    return 0
 
 
 cdef int add_corner(RowGeneration generation) except -1 nogil:
@@ -259,6 +273,19 @@ cdef bint find_small_integers(
     for j in range(count):
         whole[j] = <Py_ssize_t> floor(values[j] / top * multiplier + 0.5)
     return True
+
+
+cdef bint round_to_integers(
+    const double* values, Py_ssize_t count, double largest, Py_ssize_t* whole
+) noexcept nogil:
+    cdef double top = 0, total = 0
+    cdef Py_ssize_t j
+    for j in range(count):
+        top, total = max(top, fabs(values[j])), total + fabs(values[j])
+    cdef bint has_any = 1e-150 < total < 1e150
+    for j in range(count):
+        whole[j] = <Py_ssize_t> floor(values[j] * (largest / top) + 0.5) if has_any else 0
+    return has_any
 
 
 cdef inline double distance_to_integer(double value) noexcept nogil:

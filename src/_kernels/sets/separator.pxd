@@ -1,4 +1,5 @@
 from knapcut._kernels.core.budget cimport Budget
+from knapcut._kernels.core.rationals cimport wide
 from knapcut._kernels.model.rows cimport Rows
 from knapcut._kernels.sets.knapsack_row cimport Side
 
@@ -7,6 +8,7 @@ cpdef enum Outcome:
     INSIDE
     STOPPED  # by the budget, or for lack of memory
     UNDECIDED  # doubles do not suffice, so the exact separation LP has to take over
+    OFF_ROW  # the point violates the row, and a facet that shows it is left to that LP too
 
 cpdef enum Place:
     BETWEEN
@@ -30,7 +32,9 @@ cpdef enum Search:
     HALVES = 64
     LATTICE = 128
     BEAM = 256
-    EVERY_SEARCH = 511
+    CLASSES = 512
+    CONFLICTS = 1024
+    EVERY_SEARCH = 2047
 
 cpdef enum RoundingFunction:
     FLOOR
@@ -59,6 +63,24 @@ cdef struct Memory:
     Py_ssize_t size, dimension, count
 
 
+# A problem over integers whose profits fit 128 bits. It is a whole side, or else some variables of
+# a plain row, with lower bounds of 0. The solution is added to `x`.
+cdef struct WordProblem:
+    const Side* side
+    Py_ssize_t size
+    const Py_ssize_t* variables
+    const Py_ssize_t* weight  # by variable, as are the span and x
+    const Py_ssize_t* span
+    long long capacity
+    const wide* profit  # by place
+    double wanted  # no solution that is worth less is of interest
+    double gap, offset  # the search may stop within this share of the profit plus the offset
+    Py_ssize_t* x
+    bint found
+    wide excess  # the bound less the profit of the solution, or of 0; or -1 if there is none
+    long long nodes
+
+
 # The knapsack algorithms on one number type, with the room that they need. Every method raises
 # OverflowError if the numbers need a wider type.
 cdef class Separator:
@@ -67,12 +89,18 @@ cdef class Separator:
         self, const Side* side, const Query* query, Memory* memory, Rows cuts, Budget budget
     ) except -1 nogil
 
+    # Returns 1 if a limit or the gap has ended the search.
+    cdef int maximize_words(self, WordProblem* problem, Budget budget) except -1 nogil
+
 
 cdef class Tuning:
     cdef public long long first_turn, lifting_work, loop_lifting_work, precision
-    cdef public long long work_before_halves, work_before_lattice, long_span
+    cdef public long long work_before_halves, work_before_lattice, long_span, small_core_nodes
     cdef public Py_ssize_t memory, most_states, most_cells, least_to_reduce
     cdef public int searches, first_number_type, first_depth, least_saving
+    cdef public double cells_before_reduction, table_work_per_item, long_profits, table_lead
+    cdef public double row_stretch, nearest_share
+    cdef public Py_ssize_t least_for_nearest, most_listed
 
 
 cdef Tuning tuning

@@ -16,7 +16,6 @@ from knapcut._kernels.sets.separator cimport NUMBER_TYPES, tuning
 from knapcut._kernels.sets import knapsack_int64, knapsack_int128, knapsack_unbounded
 
 cdef tuple MODULES = (knapsack_int64, knapsack_int128, knapsack_unbounded)
-cdef long long MOST_WORK_TO_KEEP = 5_000_000  # a longer call may have taken much memory
 cdef list idle = []
 
 
@@ -65,18 +64,41 @@ cdef int require_match(KnapsackRow row, Rationals vector) except -1:
     return 0
 
 
-def maximize(KnapsackRow row, Rationals profits, above, int searches, Budget budget not None):
+def maximize(
+    KnapsackRow row, Rationals profits, above, int searches, Budget budget not None,
+    bint may_equal=False, double gap=0,
+):
+    """The status, a point, a ray, the point's profit, how much more is possible, and the nodes.
+
+    With `above`, only points of a greater profit count, or of that profit too if it `may_equal`.
+    Without such a point, the profit is 0. The search may stop within a relative `gap`.
+    """
     require_match(row, profits)
-    return run_narrowest("maximize", (row, profits, above, searches, budget), budget)
+    arguments = row, profits, above, may_equal, gap, searches, budget
+    return run_narrowest("maximize", arguments, budget)
+
+
+def rank(KnapsackRow row, Rationals profits, Py_ssize_t count, cutoff, Budget budget not None):
+    """A status, and up to `count` best points that attain the cutoff, the best first."""
+    require_match(row, profits)
+    if count < 1:
+        raise ValueError("the count must be positive")
+    return run_narrowest("rank", (row, profits, count, cutoff, budget), budget)
 
 
 def decide(KnapsackRow row, Rationals point, Budget budget not None):
+    """A cut as Rows, an Outcome, or a start for the exact LP."""
     require_match(row, point)
     return run_narrowest("decide", (row, point, budget), budget)
 
 
 def standard_form(KnapsackRow row not None):
     return run_narrowest("standard_form", (row,), Budget())
+
+
+def standard_row(KnapsackRow row not None):
+    """The row in coprime integers, rounded down where that is valid."""
+    return run_narrowest("standard_row", (row,), Budget())
 
 
 def face_of(KnapsackRow row, Rationals point, Budget budget not None):
@@ -86,6 +108,35 @@ def face_of(KnapsackRow row, Rationals point, Budget budget not None):
 
 def lift(KnapsackRow row not None, list places, list coefficients, costs, Budget budget not None):
     return run_narrowest("lift", (row, places, coefficients, costs, budget), budget)
+
+
+def complete(KnapsackRow row, Rationals point, Rationals coefficients, Budget budget not None):
+    """Lifts and tilts coefficients that separate a point from the face on which it lies."""
+    require_match(row, point)
+    require_match(row, coefficients)
+    return run_narrowest("complete_on_face", (row, point, coefficients, budget), budget)
+
+
+def tilt(KnapsackRow row, Rationals point, Rationals coefficients, Budget budget not None):
+    """Tilts coefficients that separate a point from the whole set."""
+    require_match(row, point)
+    require_match(row, coefficients)
+    return run_narrowest("tilt", (row, point, coefficients, budget), budget)
+
+
+def lift_in_order(KnapsackRow row, Rationals coefficients, rhs, list order, Budget budget not None):
+    """Lifts these variables from their lightest values. Returns the cut as Rows; or None if it is
+    not valid with them there, or if no point has them there.
+    """
+    require_match(row, coefficients)
+    if not all([0 <= j < row.side.length for j in order]) or len(set(order)) != len(order):
+        raise ValueError("the order does not match the knapsack")
+    return run_narrowest("lift_in_order", (row, coefficients, rhs, order, budget), budget)
+
+
+def is_facet(KnapsackRow row, Rationals coefficients, rhs, Budget budget not None):
+    require_match(row, coefficients)
+    return run_narrowest("is_facet", (row, coefficients, rhs, budget), budget)
 
 
 def identity(Rows multipliers not None, Rows rows not None):

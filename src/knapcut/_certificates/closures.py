@@ -78,20 +78,23 @@ class _Writer:
         )
 
     def witness(self, witness: Witness) -> Json:
-        listed: dict[str, list[Json]] = {"formulation": [], "sums": []}
+        listed: dict[str, list[Json]] = {"formulation": [], "gub": [], "tableau": []}
         for hull in witness.hulls:
             if hull.variables is not None:
                 fields = {"multipliers": self.entries.multipliers(hull.multipliers)}
-                listed["sums"].append(record(fields | self.combination(hull, hull.variables)))
+                listed["tableau"].append(record(fields | self.combination(hull, hull.variables)))
             else:
                 [(index, sign)] = hull.multipliers
                 assert isinstance(index, int)
                 fields = {"row": encode(f"r{index}"), "sign": encode(sign)}
                 columns = self.model._arrays.rows[index][0]
-                listed["formulation"].append(record(fields | self.combination(hull, columns)))
-        claimed = [{"formulation": "formulation", "tableau": "sums"}[n] for n in witness.row_sets]
+                if hull.groups:
+                    fields["groups"] = self.entries.steps(hull.groups)
+                entry = record(fields | self.combination(hull, columns))
+                listed["gub" if hull.groups else "formulation"].append(entry)
+        claimed = {{"tableau": "sums"}.get(name, name): listed[name] for name in witness.row_sets}
         point = self.entries.pairs(witness.point.terms().items())
-        return record({"point": point} | {name: array(listed[name]) for name in claimed})
+        return record({"point": point} | {name: array(hulls) for name, hulls in claimed.items()})
 
     def combination(self, hull: Hull, keys: Sequence[Key]) -> dict[str, Json]:
         """A point lists only where it differs from the witness's, and a ray where it is not 0."""

@@ -20,6 +20,7 @@ from knapcut._core.origins import (
     CardinalityOrigin,
     CliqueOrigin,
     EnumerationOrigin,
+    GubOrigin,
     ProbingOrigin,
     RowOrigin,
     Source,
@@ -151,6 +152,9 @@ class Entries:
                 "variables": encode(origin.variables),
                 "cuts": self.names(origin.cuts),
             }
+        if isinstance(origin, GubOrigin):
+            side = {"row": encode(f"r{origin.row}"), "sign": encode(origin.sign)}
+            return {"kind": encode("gub"), **side, "groups": self.steps(origin.groups)}
         if isinstance(origin, CardinalityOrigin):
             return {
                 "kind": encode("cardinality"),

@@ -33,6 +33,8 @@ def _closure_statement(proved: Proved, value: str) -> str:
     rows = ["the model's rows"] if proved.covers_formulation else []
     if count := proved.sum_count:
         rows.append(f"the {count} listed {'sum' if count == 1 else 'sums'} of rows")
+    if count := proved.gub_count:
+        rows.append(f"the {count} listed {'knapsack' if count == 1 else 'knapsacks'} with groups")
     if not rows:
         return (
             f"the LP relaxation, with the bounds of integer variables rounded, has exactly "

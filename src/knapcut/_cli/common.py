@@ -74,9 +74,8 @@ def add_family_arguments(parser: argparse.ArgumentParser, default: str) -> None:
     parser.add_argument(
         "--rows",
         metavar="ROWS",
-        help="the rows to cut from: formulation, tableau, both or aggregated (default: "
-        "formulation, "
-        f"but tableau for {', '.join(FROM_TABLEAU)})",
+        help="the rows to cut from: formulation, gub, tableau, both or aggregated (default: "
+        f"formulation, but tableau for {', '.join(FROM_TABLEAU)})",
     )
     parser.add_argument(
         "--cuts",

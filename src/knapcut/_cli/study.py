@@ -39,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--rows",
         default="formulation",
         metavar="A,B",
-        help="row sets, each run alone: formulation (the default), tableau, both, aggregated",
+        help="row sets, each run alone: formulation (the default), gub, tableau, both, aggregated",
     )
     add(
         "--cuts",

@@ -40,8 +40,9 @@ def closure(
     model : Model
         The model whose relaxation is strengthened.
     rows : str or list of str, optional
-        Where the knapsacks come from: "formulation", "tableau", "both" or "aggregated". The default
-        is the formulation, and the tableau for the families that are meant for it.
+        Where the knapsacks come from: "formulation", "tableau", "both", "aggregated", or "gub" for
+        the formulation's knapsacks with their at-most-one rows. The default is the formulation, and
+        the tableau for the families that are meant for it.
     cuts : str, Separator, or a list of those
         The cut families, by name or as separators of your own. "all" is a preset of many families.
     time_limit : float, optional

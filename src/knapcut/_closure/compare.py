@@ -111,8 +111,9 @@ def compare(
     cuts : str, Separator, or a list of those
         The cut families, by name or as separators of your own.
     rows : str or list of str, optional
-        Where the knapsacks come from: "formulation", "tableau", "both" or "aggregated". The default
-        is the formulation, and the tableau for the families that are meant for it.
+        Where the knapsacks come from: "formulation", "tableau", "both", "aggregated", or "gub" for
+        the formulation's knapsacks with their at-most-one rows. The default is the formulation, and
+        the tableau for the families that are meant for it.
     time_limit : float, optional
         The most seconds for each family, and for the exact closure.
     optimum : number, optional

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from knapcut._core.cut import Cut, SparseInequality
 from knapcut._core.numbers import Exact, Rationals
-from knapcut._core.origins import Terms, from_plain, to_plain, with_premises
+from knapcut._core.origins import Step, Terms, from_plain, to_plain, with_premises
 from knapcut._lp import Proof
 from knapcut._model import Model
 from knapcut._sets.exact_lp import Term
@@ -22,6 +22,8 @@ class Hull(NamedTuple):
     """For a tableau row: its columns, and the names of its activities in a certificate."""
     point: Rationals
     inside: Inside
+    groups: tuple[Step, ...] = ()
+    """The at-most-one rows that the knapsack includes."""
 
     @classmethod
     def from_plain(
@@ -30,12 +32,14 @@ class Hull(NamedTuple):
         variables: list[int | str] | None,
         point: Sequence[Exact],
         terms: Sequence[Any],
+        groups: tuple[Step, ...] = (),
     ) -> "Hull":
-        return cls(multipliers, variables, Rationals(point), Inside.of([Term(*t) for t in terms]))
+        inside = Inside.of([Term(*term) for term in terms])
+        return cls(multipliers, variables, Rationals(point), inside, groups)
 
     def to_plain(self) -> tuple[object, ...]:
         terms = list(map(tuple, self.inside.terms))
-        return tuple(self.multipliers), self.variables, self.point.tolist(), terms
+        return tuple(self.multipliers), self.variables, self.point.tolist(), terms, self.groups
 
 
 class Witness(NamedTuple):

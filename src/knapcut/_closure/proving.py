@@ -24,7 +24,9 @@ def separate_exactly(
             budget.require(WORK_PER_ROW + WORK_PER_ENTRY * len(values))
             found = separate(row, values, budget)
             if isinstance(found, Inside):
-                hulls.append(Hull(source.multipliers, source.labels(), values, found))
+                hulls.append(
+                    Hull(source.multipliers, source.labels(), values, found, source.groups)
+                )
             else:
                 cuts.append(source.to_model(Cut._from_row(found), "knapsack", exact=True))
     return cuts, hulls

@@ -21,6 +21,7 @@ from knapcut._families.user import Separator, UserFamily
 from knapcut._model import Model
 from knapcut._rows.aggregation import AggregatedRows
 from knapcut._rows.formulation import FormulationRows
+from knapcut._rows.gub import GubRows
 from knapcut._rows.protocol import RowSet
 from knapcut._rows.tableau import TableauRows
 from knapcut._sets.listing import POINT_LIMIT
@@ -43,7 +44,7 @@ FAMILIES: dict[str, Callable[[int], Family]] = {
 }
 """Each is made from the limit on point lists."""
 BOTH = ("formulation", "tableau")
-ROW_SETS = (*BOTH, "aggregated")
+ROW_SETS = ("formulation", "gub", "tableau", "aggregated")
 FROM_TABLEAU = ("gmi", "gomory", "strong-fractional")
 
 
@@ -80,11 +81,9 @@ def row_set_names(rows: object, cuts: Iterable[object], rank: int | None) -> lis
         uses = not from_tableau or not all(from_tableau), any(from_tableau) or rank is not None
         return [name for name, used in zip(BOTH, uses, strict=True) if used]
     given = [to_choice(name, "rows", (*ROW_SETS, "both")) for name in listed(rows, "rows")]
-    names = [*given, *BOTH] if "both" in given else given
+    names = [*given, *BOTH * ("both" in given), *["formulation"] * ("gub" in given)]
     if not names:
-        raise InputError(
-            f"rows: expected 'formulation', 'tableau', 'aggregated' or 'both', got {brief(rows)}"
-        )
+        raise InputError(f"rows: expected {', '.join(ROW_SETS)} or both, got {brief(rows)}")
     if rank is not None and "tableau" not in names:
         raise InputError("rank: it applies to tableau rows, which `rows` leaves out")
     return [name for name in ROW_SETS if name in names]
@@ -93,6 +92,7 @@ def row_set_names(rows: object, cuts: Iterable[object], rank: int | None) -> lis
 def make_row_sets(model: Model, names: list[str], rank: int | None) -> list[RowSet]:
     makers: dict[str, Callable[[], RowSet]] = {
         "formulation": lambda: FormulationRows(model._arrays),
+        "gub": lambda: GubRows(model._arrays),
         "tableau": lambda: TableauRows(rank),
         "aggregated": AggregatedRows,
     }

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Self
 
 from knapcut._core.showing import Result
 
-SOURCES = frozenset({"_arrays", "_inside", "_names", "_postponed", "_row", "_x"})
+SOURCES = frozenset({"_arrays", "_inside", "_names", "_postponed", "_priced", "_row", "_x"})
 """The attributes that fields are made from. A pickle holds the fields in their place."""
 
 

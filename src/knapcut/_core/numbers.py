@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from knapcut._core.errors import InputError
 from knapcut._core.showing import brief
 from knapcut._kernels.core.budget import Deadline
-from knapcut._kernels.core.conversion import from_array, from_list
+from knapcut._kernels.core.conversion import from_array, from_float, from_list
 from knapcut._kernels.core.conversion import to_fraction as to_fraction
 from knapcut._kernels.core.conversion import to_public_vector as to_public_vector
 from knapcut._kernels.core.rationals import Rationals as Rationals
@@ -79,8 +79,8 @@ def _convert(value: object, infinite: bool) -> Bound:
         return value
     if type(value) is int or type(value) is Fraction:
         return mpq(value)
-    if type(value) is float and value.is_integer() and abs(value) < 1e15:
-        return mpq(int(value))
+    if type(value) is float and math.isfinite(value):
+        return mpq(from_float(value))
     if type(value) is float and infinite and math.isinf(value):
         return value
     if isinstance(value, int | np.integer | np.bool_):

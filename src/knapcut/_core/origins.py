@@ -79,6 +79,16 @@ Step: TypeAlias = tuple[int, int, tuple[int, ...]]
 """A row, the sign of its side, and the columns whose bounds follow from it."""
 
 
+class GubOrigin(NamedTuple):
+    """The cut holds for a side of a row together with disjoint groups of 0-1 columns. Each group is
+    given like a step, with the side that allows at most one 1 in it.
+    """
+
+    row: int
+    sign: int
+    groups: tuple[Step, ...]
+
+
 class ProbingOrigin(NamedTuple):
     """The cut holds within the bounds that follow from each value of a 0-1 variable. Without a
     variable, there is one case.
@@ -151,7 +161,14 @@ def with_premises(cuts: Iterable[SparseInequality]) -> list[SparseInequality]:
 
 _KINDS = {
     kind.__name__: kind
-    for kind in (RowOrigin, ProbingOrigin, CliqueOrigin, EnumerationOrigin, CardinalityOrigin)
+    for kind in (
+        RowOrigin,
+        GubOrigin,
+        ProbingOrigin,
+        CliqueOrigin,
+        EnumerationOrigin,
+        CardinalityOrigin,
+    )
 }
 
 

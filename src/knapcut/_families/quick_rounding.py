@@ -2,12 +2,15 @@
 
 import numpy as np
 
+from knapcut._core.cut import Cut
+from knapcut._core.numbers import Floats
 from knapcut._families.protocol import Round
 from knapcut._kernels.core.budget import Budget
 from knapcut._rows.aggregation import propose
 from knapcut._rows.extension import Extension
 from knapcut._rows.protocol import Findings
 from knapcut._rows.rounded_sums import SumRounder
+from knapcut._sets.engine import Effort
 
 AWAY = 0.005
 """A variable nearer to a whole value gives an unstable cut."""
@@ -28,17 +31,25 @@ class AggregatedRounding:
         )
 
     def separate_from(self, extension: Extension, round: Round) -> Findings:
-        rounder, allowance = SumRounder(extension, round.point), SHARE * round.effort.work
-        budget = Budget(round.effort.deadline, allowance // 2)
+        cuts, work = self.with_steps(extension, round.point, round.effort)
+        return Findings([cut for _, cut in cuts], work=work)
+
+    def with_steps(
+        self, extension: Extension, point: Floats, effort: Effort
+    ) -> tuple[list[tuple[list[int], Cut]], int]:
+        """Each cut with the steps of its sum, and the work."""
+        rounder, allowance = SumRounder(extension, point), SHARE * effort.work
+        budget = Budget(effort.deadline, allowance // 2)
         proposals = propose(extension, rounder.point, self._first, budget, rounds=True)
         self._first += proposals.tried + 1
-        findings = Findings(work=budget.spent + 30 * len(extension.entry_values))
+        cuts, work = [], budget.spent + 30 * len(extension.entry_values)
         for steps in proposals.steps:
-            if findings.work > allowance or round.effort.deadline.expired():
+            if work > allowance or effort.deadline.expired():
                 break
-            findings.cuts += filter(None, [rounder.from_steps(steps, self.name)])
-            findings.work += rounder.take_work()
-        return findings
+            if cut := rounder.from_steps(steps, self.name):
+                cuts.append((steps, cut))
+            work += rounder.take_work()
+        return cuts, work
 
 
 class TableauRounding:

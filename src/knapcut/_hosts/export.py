@@ -48,7 +48,7 @@ def strengthen(model: Model, result: Closure | None = None) -> Model:
     Examples
     --------
     >>> strengthen(Model([5, 3], [[6, 4]], row_upper=9, integer=True, sense="max"))
-    Model('', max, 2 variables (2 integer), 3 rows)
+    Model('', max, 2 variables (2 integer), 2 rows)
     """
     cuts, prefix = [rounded for _, rounded in _binding_cuts(_closure_of(model, result))], "cut"
     while any(name.startswith(prefix) for name in model._row_names):
@@ -141,7 +141,7 @@ def _binding_cuts(result: Closure) -> list[tuple[Cut, FloatCut]]:
     return [
         (cut, rounded)
         for cut in evidence.useful_cuts()
-        if (rounded := to_float_cut(cut._row, evidence.model._arrays, CUT_BITS))
+        if (rounded := to_float_cut(cut._row, evidence.model._arrays.variables, CUT_BITS))
     ]
 
 

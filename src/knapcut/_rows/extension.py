@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from knapcut._core.cut import Cut
 from knapcut._core.numbers import Exact, Floats, Integers, Mask, Rationals
-from knapcut._core.origins import Derivation, Packed, RowOrigin, rank_of
+from knapcut._core.origins import Derivation, Packed, RowOrigin, Step, rank_of
 from knapcut._kernels.model.float_matrix import FloatMatrix
 from knapcut._kernels.model.rows import Rows, Variables
 from knapcut._kernels.sets import workspace
@@ -110,6 +110,8 @@ class Extension:
 
 class CombinedRow:
     """One inequality of the identity `weights · variables = 0`, which is a sum of rows."""
+
+    groups: tuple[Step, ...] = ()
 
     def __init__(
         self, extension: Extension, positions: Integers, weights: Rationals, is_mirror: bool = False

@@ -7,7 +7,7 @@ from gmpy2 import mpq
 
 from knapcut._core.cut import Cut
 from knapcut._core.numbers import Floats, Integers, Rationals
-from knapcut._core.origins import Derivation, RowOrigin, Terms
+from knapcut._core.origins import Derivation, GubOrigin, RowOrigin, Step, Terms
 from knapcut._kernels.core.budget import Budget, Deadline
 from knapcut._kernels.model.rows import Variables
 from knapcut._kernels.sets.engine import Engine
@@ -22,6 +22,7 @@ from knapcut._sets.rounding import Rounding, RoundingRow
 
 class FormulationRow:
     pivot, is_mirror = -1, False
+    groups: tuple[Step, ...] = ()
 
     def __init__(
         self, model: Arrays, bounds: tuple[Rationals, Rationals], index: int, sign: int
@@ -45,11 +46,15 @@ class FormulationRow:
 
     @cached_property
     def knapsack(self) -> Knapsack:
+        return self._without_groups
+
+    @cached_property
+    def _without_groups(self) -> Knapsack:
         return Knapsack._of(self._parts)
 
     @cached_property
     def _rounding_row(self) -> RoundingRow:
-        return RoundingRow.of(self.knapsack._row)
+        return RoundingRow.of(self._without_groups._row)
 
     def labels(self) -> None:
         return None
@@ -72,7 +77,7 @@ class FormulationRow:
         cut = row.cut(rounding)
         return cut and self._placed(cut, family, origin)
 
-    def _placed(self, cut: Cut, family: str, origin: RowOrigin) -> Cut:
+    def _placed(self, cut: Cut, family: str, origin: RowOrigin | GubOrigin) -> Cut:
         return Cut._from_row(cut._row.renumbered(self._model.width, self.columns), family, origin)
 
 
@@ -120,7 +125,7 @@ class FormulationRows:
             Cut._from_row(cut, family, RowOrigin((source(number),)))
             for number, cut in effort.deadline.watch(found.cuts)
         ]
-        return Findings(cuts, *found[1:])
+        return Findings.of(cuts, found)
 
     def widen(self, deadline: Deadline) -> bool:
         return False

@@ -7,11 +7,11 @@ from typing import NamedTuple, Protocol
 
 from knapcut._core.cut import Cut
 from knapcut._core.numbers import Floats, Rationals
-from knapcut._core.origins import Terms
+from knapcut._core.origins import Step, Terms
 from knapcut._kernels.core.budget import Budget, Deadline
 from knapcut._kernels.sets.knapsack_row import KnapsackRow
 from knapcut._lp import Relaxation
-from knapcut._sets.engine import Effort
+from knapcut._sets.engine import Effort, Separations
 from knapcut._sets.knapsack import Knapsack
 from knapcut._sets.rounding import Rounding, RoundingRow
 
@@ -35,6 +35,10 @@ class Findings:
     bounds: list[Cut] = field(default_factory=list)
     """Cuts on single variables, to tighten the LP's bounds. Each may rest on those before."""
 
+    @classmethod
+    def of(cls, cuts: list[Cut], found: Separations) -> "Findings":
+        return cls(cuts, len(found.unfinished), found.abandoned, found.work)
+
     def include(self, other: "Findings") -> None:
         self.cuts += other.cuts
         self.bounds += other.bounds
@@ -51,6 +55,8 @@ class SourceRow(Protocol):
     """The position of a tableau row's basic variable, else -1."""
     is_mirror: bool
     """Whether this is the second inequality of a tableau row."""
+    groups: tuple[Step, ...]
+    """The at-most-one rows that the knapsack includes; see `GubOrigin`."""
 
     @property
     def knapsack(self) -> Knapsack: ...

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from gmpy2 import mpq
 
-from knapcut._core.numbers import Exact, dot
+from knapcut._core.numbers import Bound, Exact, dot
 from knapcut._kernels.core.budget import Budget
 from knapcut._sets.exact_lp import Term
 from knapcut._sets.standard_form import Face, StandardForm
@@ -22,7 +23,8 @@ def expand_terms(
     z: Sequence[Exact],
     budget: Budget,
 ) -> list[Term]:
-    terms = _replace_unit_rays(form, face, terms)
+    lowest = [-math.inf if form.lowers[k] is None else 0 for k in face.moving]
+    terms = drop_surplus(terms, lowest)
     sink = face.sink
     corner: list[Exact] = [0] * len(z)
     for k in face.full + face.followers:
@@ -49,18 +51,22 @@ def expand_terms(
     return terms
 
 
-def _replace_unit_rays(form: StandardForm, face: Face, terms: list[Term]) -> list[Term]:
+def drop_surplus(terms: list[Term], lower: Sequence[Bound]) -> list[Term]:
     """Lowering a variable is no ray where it has a lower bound: some terms drop it instead."""
-    kept, surplus = [], {}
+    kept, surplus = [], dict[int, Exact]()
     for term in terms:
         k = None if term.is_point or max(term.vector) > 0 else term.vector.index(min(term.vector))
-        if k is not None and form.lowers[face.moving[k]] is not None:
-            surplus[k] = -term.weight * term.vector[k]
+        if k is not None and lower[k] > -math.inf:
+            surplus[k] = surplus.get(k, 0) - term.weight * term.vector[k]
         else:
             kept.append(term)
     for k, amount in surplus.items():
-        _shift(kept, amount, lambda term: term.vector[k], {k: -1}, Budget())  # noqa: B023
+        _shift(kept, amount, partial(_height, k, lower[k]), {k: -1}, Budget())
     return [term for term in kept if term.is_point or any(term.vector)]
+
+
+def _height(k: int, lower: Exact, term: Term) -> Exact:
+    return term.vector[k] - lower * term.is_point
 
 
 def _embed(face: Face, term: Term, corner: list[Exact]) -> Term:

@@ -23,6 +23,7 @@ from knapcut._kernels.model.rows import Rows
 from knapcut._kernels.sets.separation_lp import CallbackOracle, separate_in_norm
 from knapcut._kernels.sets.separator import MOST_DIMENSIONS
 from knapcut._sets.exact_lp import Column, Inequality, SeparationLP
+from knapcut._sets.knapsack import Knapsack
 from knapcut._sets.results import Maximum, Separation, to_separation
 from knapcut._sets.separation import Inside
 
@@ -39,11 +40,14 @@ INSIDE_TOLERANCE = 1e-12
 def separate(
     oracle: object,
     point: Iterable[Number],
-    norm: Literal["l1", "linf"] = "l1",
+    norm: Literal["l1", "linf"] | None = None,
     time_limit: float | None = None,
 ) -> Separation:
-    """The valid cut that the point violates most; or a proof that the point is inside the convex
-    hull of the oracle's set.
+    """A valid cut that the point violates, or a proof that the point is inside the convex hull of
+    the oracle's set.
+
+    The cut is the deepest in a norm. But a `Knapsack` without a `norm` gives what its own method
+    does, a facet, which the deepest cut seldom is.
 
     Parameters
     ----------
@@ -53,8 +57,9 @@ def separate(
         `Maximum`.
     point : sequence of numbers
         A value for each variable.
-    norm : {"l1", "linf"}
-        The norm of a cut's coefficients, by which its violation is divided to give its depth.
+    norm : {"l1", "linf"}, optional
+        The norm of a cut's coefficients, by which its violation is divided to give its depth. For
+        any other oracle, the default is "l1".
     time_limit : float, optional
         The most seconds that the call may take. By default there is no limit.
 
@@ -75,7 +80,9 @@ def separate(
     >>> separate(lambda p: max(corners, key=lambda x: p[0] * x[0] + p[1] * x[1]), [1, 0.5]).cut
     Cut(x0 + x1 <= 1)
     """
-    budget = Budget(to_deadline(time_limit))
+    if norm is None and isinstance(oracle, Knapsack):
+        return oracle.separate(point, time_limit)
+    budget, norm = Budget(to_deadline(time_limit)), "l1" if norm is None else norm
     target = to_exact(point, "point", getattr(oracle, "dimension", None))
     to_choice(norm, "norm", ("l1", "linf"))
     try:

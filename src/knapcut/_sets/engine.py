@@ -41,8 +41,8 @@ class Effort(NamedTuple):
 class Separations(NamedTuple):
     cuts: list[tuple[int, Rows]]
     """With the numbers of their knapsacks."""
-    unfinished: int
-    """How many knapsacks ran out of work."""
+    unfinished: list[int]
+    """The knapsacks that ran out of work."""
     abandoned: int
     """How many ran out of memory or time."""
     work: int
@@ -82,7 +82,7 @@ class Knapsacks:
                 cut = self._separate_exactly(number, point, effort.tolerance, budget)
                 cuts += [] if cut is None else [(number, cut)]
             except (LimitReached, MemoryError) as error:
-                unfinished += limit_of(error) is Limit.WORK
+                unfinished += [number] * (limit_of(error) is Limit.WORK)
                 abandoned += limit_of(error) is not Limit.WORK
             work += budget.spent
         return Separations(cuts, unfinished, abandoned, work)

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from knapcut._core.cut import Cut
 from knapcut._core.deferred import Deferred
-from knapcut._core.numbers import Rationals, to_fraction, to_public_vector
+from knapcut._core.numbers import Exact, to_fraction, to_public_vector
 from knapcut._core.showing import Result
 from knapcut._kernels.model.rows import Rows
+from knapcut._kernels.sets.pricing import Pricing
 from knapcut._sets.exact_lp import Term
 from knapcut._sets.separation import Inside
 
@@ -20,10 +21,12 @@ Vector: TypeAlias = tuple[int | Fraction, ...]
 class Maximum(Deferred):
     """The result of `maximize`."""
 
-    status: Literal["optimal", "infeasible", "unbounded", "limit"]
-    """One of "optimal", "infeasible", "unbounded" and "limit"."""
+    status: Literal["optimal", "infeasible", "unbounded", "cutoff", "limit"]
+    """One of "optimal", "infeasible", "unbounded", "cutoff" (no point attains the cutoff) and
+    "limit" (the time or the memory ran out, or the gap was reached).
+    """
     value: Fraction | None
-    """The profit of `x`; None if the set is infeasible or the profit unbounded."""
+    """The profit of `x`; None if there is no such point, or if the profit is unbounded."""
     x: Vector | None
     """The best point found. If the profit is unbounded, some point of the set."""
     bound: Fraction | float
@@ -38,10 +41,18 @@ class Maximum(Deferred):
     """The number of branch-and-bound nodes."""
 
     if TYPE_CHECKING:
-        _x: Rationals = field(init=False)
+        _x: Iterable[Exact] = field(init=False)
+        _priced: tuple[Pricing, int] = field(init=False)
 
     def _make_x(self) -> Vector:
         return to_public_vector(self._x)
+
+    def _make_value(self) -> Fraction:
+        pricing, place = self._priced
+        return to_fraction(pricing.value(place))
+
+    def _make_bound(self) -> Fraction | None:
+        return self.value
 
 
 @dataclass(frozen=True, repr=False)

@@ -7,20 +7,24 @@ from functools import cached_property, partial
 import numpy as np
 from gmpy2 import mpq
 
+from knapcut._core.errors import LimitReached
 from knapcut._core.numbers import Exact, Rationals, dot
 from knapcut._kernels.core.budget import Budget
 from knapcut._kernels.model.rows import Rows, Variables
 from knapcut._kernels.sets import workspace
-from knapcut._kernels.sets.knapsack_row import KnapsackRow
+from knapcut._kernels.sets.knapsack_row import KnapsackRow, is_violated
 from knapcut._kernels.sets.separator import Outcome, Search
 from knapcut._lp.factors import Factors
 from knapcut._sets.combination import expand_terms
+from knapcut._sets.constrained_separation import separate_constrained
 from knapcut._sets.dependent_rounding import round_dependently
 from knapcut._sets.exact_lp import Column, Inequality, SeparationLP, Term
 from knapcut._sets.standard_form import Face, StandardForm
 from knapcut._sets.tight_row import is_tight_subset_sum, slack_cut
 
 TRIAL_WORK = 50_000_000
+FACET_WORK = 500_000_000
+"""For a point that violates the row. After that, the row itself is the cut."""
 MOST_ROWS_TO_INVERT = 12
 """For a larger basis, it pays to check the proposal before the exact LP works out an inverse."""
 
@@ -42,7 +46,11 @@ class Inside:
 
 def separate(row: KnapsackRow, point: Rationals, budget: Budget) -> Rows | Inside:
     """A valid cut that the point violates, if there is one."""
-    if is_tight_subset_sum(row, point) and (cut := _decide_subset_sum(row, point, budget)):
+    if (
+        row.constraints is None
+        and is_tight_subset_sum(row, point)
+        and (cut := _decide_subset_sum(row, point, budget))
+    ):
         return cut
     found = workspace.decide(row, point, budget)
     if isinstance(found, Rows):
@@ -51,7 +59,28 @@ def separate(row: KnapsackRow, point: Rationals, budget: Budget) -> Rows | Insid
         raise budget.limit()
     if found == Outcome.INSIDE:
         return Inside(lambda: _terms_of(row, point))
+    if found == Outcome.OFF_ROW:
+        return _cut_off_row(row, point, budget)
+    if row.constraints is not None:
+        terms = separate_constrained(row, point, found, budget)
+        return terms if isinstance(terms, Rows) else Inside.of(terms)
     return separate_exactly(row, point, budget, Face(found) if isinstance(found, tuple) else None)
+
+
+def _cut_off_row(row: KnapsackRow, point: Rationals, budget: Budget) -> Rows:
+    """A facet for a point that violates the row. If its face holds it, the row is one itself."""
+    trial = Budget(budget.deadline, FACET_WORK)
+    try:
+        found = _separate_on_face(
+            StandardForm(row), Face(workspace.face_of(row, point, trial)), trial
+        )
+    except LimitReached:
+        found = []
+    return (
+        found
+        if isinstance(found, Rows) and is_violated(found, point)
+        else workspace.standard_row(row)
+    )
 
 
 def _decide_subset_sum(row: KnapsackRow, point: Rationals, budget: Budget) -> Rows | None:
@@ -76,12 +105,19 @@ def separate_exactly(
     if terms := round_dependently(form, x, z, form.capacity - dot(form.weights, z), budget):
         return Inside.of(terms)
     face = face or Face(workspace.face_of(row, point, budget))
+    found = _separate_on_face(form, face, budget)
+    if isinstance(found, Rows):
+        return found
+    return Inside(partial(expand_terms, form, face, found, x, z, Budget()))
+
+
+def _separate_on_face(form: StandardForm, face: Face, budget: Budget) -> Rows | list[Term]:
     found = _generate_rows(form, face, budget) if face.moving else [Term(mpq(1), (), True)]
     if not isinstance(found, Inequality):
-        return Inside(partial(expand_terms, form, face, found, x, z, Budget()))
+        return found
     divisor = math.gcd(*found.coefficients)
     coefficients = [value // divisor for value in found.coefficients]
-    cut = workspace.lift(row, face.places, coefficients, None, budget)
+    cut = workspace.lift(form.row, face.places, coefficients, None, budget)
     assert cut is not None, "a valid inequality has no maximum"
     return cut
 

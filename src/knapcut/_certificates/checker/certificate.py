@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple, TypeAlias
 
-from knapcut._certificates.checker import cuts, probing, witness
+from knapcut._certificates.checker import cuts, groups, probing, witness
 from knapcut._certificates.checker.clock import Clock, Number, Undecided
 from knapcut._certificates.checker.decomposition import DecomposedRules
 from knapcut._certificates.checker.problem import (
@@ -24,6 +24,7 @@ Steps: TypeAlias = Iterable[tuple[int, Any]]
 
 CUT_RULES = {
     "row": cuts.check_row_cut,
+    "gub": groups.check_gub_cut,
     "probing": probing.check_probing_cut,
     "clique": probing.check_clique_cut,
     "enumeration": cuts.check_enumeration_cut,
@@ -48,6 +49,8 @@ class Proved(NamedTuple):
     """Whether the closure is over every side of every row."""
     sum_count: int = 0
     """The number of different sums of rows that the closure is over."""
+    gub_count: int = 0
+    """The number of different knapsacks with at-most-one rows that the closure is over."""
 
 
 @contextmanager
@@ -124,6 +127,7 @@ def _check_closure(problem: Problem, certificate: Any) -> Proved:
         has_rounded_bounds=problem.has_rounded_bounds,
         covers_formulation=hulls is not None and hulls.has_formulation,
         sum_count=0 if hulls is None else len(hulls.sums),
+        gub_count=0 if hulls is None else len(hulls.with_groups),
     )
 
 
@@ -205,6 +209,8 @@ def _is_split_of_model(problem: Problem, origin: Any) -> bool:
 
 def _is_of_hull(problem: Problem, origin: Any, hulls: witness.Hulls) -> bool:
     """Or it follows from the bounds alone."""
+    if origin["kind"] == "gub":
+        return groups.read_knapsack(problem, origin).identity in hulls.with_groups
     if origin["kind"] != "row":
         return False
     multipliers = problem.form(origin["multipliers"], str)

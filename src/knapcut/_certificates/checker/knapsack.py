@@ -60,8 +60,8 @@ def holds(
         return True
     if is_endless:
         return False
-    items = _by_falling_efficiency(items, clock)
-    if (solved := _relaxation(items, capacity, clock)) is None:
+    items = by_falling_efficiency(items, clock)
+    if (solved := relaxation(items, capacity, clock)) is None:
         return False
     price, x = solved
     gains = (item.profit * value for item, value in zip(paced(items), x, strict=True))
@@ -74,7 +74,7 @@ def holds(
     return not _exceeds(boxed, capacity, limit, watch(spare / (price or Fraction(1))), clock)
 
 
-def _by_falling_efficiency(items: list[Item], clock: Clock) -> list[Item]:
+def by_falling_efficiency(items: list[Item], clock: Clock) -> list[Item]:
     def compare(first: tuple[int, int, Item], second: tuple[int, int, Item]) -> int:
         clock.spend()
         return second[0] * first[1] - first[0] * second[1]
@@ -90,7 +90,7 @@ def _by_falling_efficiency(items: list[Item], clock: Clock) -> list[Item]:
     return [item for *_, item in clock.paced(sorted(ratios, key=cmp_to_key(compare)))]
 
 
-def _relaxation(
+def relaxation(
     items: list[Item], capacity: Number, clock: Clock
 ) -> tuple[Fraction, list[Number]] | None:
     """The optimal price of capacity and an optimal point of the LP; None if it is unbounded."""

@@ -26,7 +26,7 @@ Numbers: TypeAlias = Any
 """A sequence of rationals of any type, in which a float stands for a missing limit. It is read in
 slices, since it may make its entries only then."""
 
-FORMAT, VERSION = "knapcut certificate", 2
+FORMAT, VERSION = "knapcut certificate", 3
 _NUMBER = re.compile(r"(-?)([0-9]+)(?:/([1-9][0-9]*))?")
 _SHORT_DIGITS = int(SHORT_BITS * math.log10(2))
 

@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
 from knapcut._certificates.checker.clock import Number
+from knapcut._certificates.checker.groups import GubKnapsack, read_knapsack
 from knapcut._certificates.checker.problem import Form, Key, Problem, Rejected, is_row, require
 
 Direction: TypeAlias = frozenset[tuple[Key, Number]]
@@ -16,6 +17,8 @@ class Hulls(NamedTuple):
     has_formulation: bool
     """Whether every side of every row is among them."""
     sums: set[Direction]
+    with_groups: set[object]
+    """The identities of the knapsacks with at-most-one rows."""
 
 
 def direction(problem: Problem, multipliers: Form) -> Direction:
@@ -73,7 +76,25 @@ def check_hulls(problem: Problem, witness: Any, bound: Number | None) -> Hulls:
         require(any(multipliers.values()), "a sum has no rows")
         _check_combination(problem, point, problem.identity(multipliers), 0, entry)
         sums.add(direction(problem, multipliers))
-    return Hulls(has_formulation, sums)
+    with_groups = set()
+    for entry in problem.clock.paced(witness.get("gub", [])):
+        knapsack = read_knapsack(problem, entry)
+        _check_combination(problem, point, knapsack.weights, knapsack.capacity, entry)
+        _check_groups(problem, point, knapsack, entry)
+        with_groups.add(knapsack.identity)
+    return Hulls(has_formulation, sums, with_groups)
+
+
+def _check_groups(problem: Problem, point: Form, knapsack: GubKnapsack, entry: Any) -> None:
+    """For a combination that is checked otherwise. Its rays cannot move a bounded variable."""
+    paced = problem.clock.paced
+    for group in paced(knapsack.groups):
+        require(all(j in knapsack.weights for j in paced(group)), "a group is outside its knapsack")
+    for _, pairs in paced(entry["points"]):
+        changes = problem.form(pairs)
+        for group in paced(knapsack.groups):
+            ones = sum(changes.get(j, point[j]) for j in paced(group))
+            require(ones <= 1, "one of the points of a combination has two members of a group")
 
 
 def _check_formulation(problem: Problem, point: Form, given: Any) -> None:

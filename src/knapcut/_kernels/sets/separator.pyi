@@ -7,6 +7,7 @@ class Outcome(IntEnum):
     INSIDE = 1
     STOPPED = 2
     UNDECIDED = 3
+    OFF_ROW = 4
 
 class Place(IntEnum):
     BETWEEN = 0
@@ -30,7 +31,9 @@ class Search(IntEnum):
     HALVES = 64
     LATTICE = 128
     BEAM = 256
-    EVERY_SEARCH = 511
+    CLASSES = 512
+    CONFLICTS = 1024
+    EVERY_SEARCH = 2047
 
 class RoundingFunction(IntEnum):
     FLOOR = 0
