@@ -1,11 +1,13 @@
 """This tree beside another build of knapcut, on the same inputs: python -m bench.release PART
 
 KNAPCUT_RELEASE names the Python of the other build's environment. Only public calls are used.
+The part `combo` needs the build that `expected/combo.csv` was measured with.
 """
 
 import argparse
 import math
 import os
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from random import Random
 from typing import Any
@@ -14,7 +16,7 @@ import numpy as np
 
 import knapcut as kc
 from bench import closures, models
-from bench.data import require_data
+from bench.data import expected, require_data
 from bench.harness import (
     Record,
     geometric_mean,
@@ -30,7 +32,7 @@ from bench.recorded import knapsack_arguments, recorded
 
 PARTS = (
     "maximize",
-    "classes",
+    "combo",
     "pricing",
     "separate",
     "many-fractional",
@@ -87,19 +89,33 @@ def separate(length: int, fractionals: Sequence[int] = FRACTIONAL * 10) -> Recor
     return {"seconds": geometric_mean(times), "answers": statuses}
 
 
-def maximize(items: int, group: str) -> Record:
-    """Pisinger's problems of one size or class, from NumPy arrays."""
-    statuses, times = [], []
-    for each in problems(require_data(), "pisinger", f"knapPI_{group}_{items or '*'}_*"):
-        if len(each.weights) == items or not items:
-            weights, profits = np.array(each.weights), np.array(each.profits)
-            best, seconds = timed(
-                lambda: kc.Knapsack(weights, each.capacity).maximize(profits), REPEAT_SECONDS
-            )
-            require(best.value == each.optimum, each.name)
-            statuses.append(best.status)
-            times.append(seconds)
-    return {"seconds": geometric_mean(times), "answers": statuses}
+def maximize(pattern: str, reads_x: bool = True) -> Record:
+    """Some of Pisinger's problems, from NumPy arrays."""
+    times = {}
+    for each in problems(require_data(), "pisinger", pattern):
+        weights, profits = np.array(each.weights), np.array(each.profits)
+
+        def solve() -> kc.Maximum:
+            return kc.Knapsack(weights, each.capacity).maximize(profits)
+
+        require(solve().value == each.optimum, each.name)
+        times[each.name] = timed((lambda: solve().x) if reads_x else solve, REPEAT_SECONDS)[1]
+    return {"seconds": geometric_mean(times.values()), "answers": list(times), "times": times}
+
+
+def beside_combo(options: argparse.Namespace, python: str) -> None:
+    """The table has the other build's time without `x`. Ours is for the call with `x` read."""
+    table, ratios = expected(require_data(), "combo"), defaultdict(list)
+    for kind in CLASSES:
+        pattern = f"knapPI_{kind}_*"
+        [ours] = measure([("release.maximize", pattern)], options)
+        [theirs] = measure([("release.maximize", pattern, False)], options, python)
+        for name, seconds in ours["times"].items():
+            known = max(float(table[name]["time_over_combo"]), 0.005)  # it has two places
+            ratios[kind].append(known * seconds / theirs["times"][name])
+    ratios["all"] = [ratio for kind in CLASSES for ratio in ratios[kind]]
+    rows = [[kind, len(each), geometric_mean(each)] for kind, each in ratios.items()]
+    print_table("type|files|time over COMBO's", rows)
 
 
 def price(items: int, noise: float) -> Record:
@@ -163,9 +179,7 @@ def closure(name: str) -> Record:
 
 def calls_of(part: str) -> dict[str, tuple[Any, ...]]:
     if part == "maximize":
-        return {f"{items} items": ("release.maximize", items, "*") for items in ITEMS}
-    if part == "classes":
-        return {f"class {group}": ("release.maximize", 0, str(group)) for group in CLASSES}
+        return {f"{items} items": ("release.maximize", f"*_*_{items}_*_*") for items in ITEMS}
     if part == "pricing":
         return {
             f"{items} items, noise {noise}": ("release.price", items, noise)
@@ -190,6 +204,8 @@ def calls_of(part: str) -> dict[str, tuple[Any, ...]]:
 def main(options: argparse.Namespace) -> None:
     if not (python := os.environ.get("KNAPCUT_RELEASE")):
         raise SystemExit("Set KNAPCUT_RELEASE to the Python of another build of knapcut.")
+    if options.part == "combo":
+        return beside_combo(options, python)
     rows, weights = [], []
     for label, call in calls_of(options.part).items():
         if label in (options.names or [label]):
@@ -200,7 +216,7 @@ def main(options: argparse.Namespace) -> None:
             require(not {("cut", "inside"), ("inside", "cut")} & set(pairs), label)
             times = 1000 * ours["seconds"], 1000 * theirs["seconds"]
             differing = ", ".join(f"{a} for {b}" for a, b in pairs if a != b)
-            weights.append(len(pairs) if options.part in ("maximize", "classes") else 1)
+            weights.append(len(pairs) if options.part == "maximize" else 1)
             rows.append([label, *(f"{time:.3f}" for time in times), times[1] / times[0], differing])
     print_table("problems|ms|other build, ms|speed-up|other answers", rows)
     ratios = np.repeat([row[3] for row in rows], weights)

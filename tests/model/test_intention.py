@@ -120,3 +120,35 @@ def test_a_row_grows_no_wild_denominator():
     model = kc.Model(long, [long, dict(enumerate(short))], floats="intended")
     assert model.objective == model.rows[0].values == kc.Model(long).objective
     assert model.rows[1].values == tuple(Fraction(1, k) for k in range(1, 100))
+
+
+@pytest.mark.parametrize("double", [1e15 - 0.5, 5e14 + 0.5, 5e13 - 0.05])
+def test_the_fraction_of_a_huge_double_stays(double):
+    assert meant(double) == [Fraction(repr(double))]
+
+
+def quotients(seed):
+    random = Random(seed)
+    return [Fraction(random.randint(100, 999), random.randint(100, 999)) for _ in range(3)]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_side_that_is_a_sum_of_its_coefficients(seed):
+    weights = list(map(float, quotients(seed)))
+    model = kc.Model([1] * 3, [weights], sum(weights), sum(weights), floats="intended")
+    assert model.is_feasible([1, 1, 1])
+    other = kc.Model([1] * 3, [weights], row_upper=math.pi, floats="intended")
+    assert other.rows[0].upper == Fraction(repr(math.pi))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_such_a_side_in_pyomo(seed):
+    pyo = pytest.importorskip("pyomo.environ")
+    from knapcut.pyomo import to_model
+
+    weights, model = list(map(float, quotients(seed))), pyo.ConcreteModel()
+    model.x = pyo.Var(range(3), domain=pyo.Binary)
+    model.row = pyo.Constraint(
+        expr=sum(weight * model.x[j] for j, weight in enumerate(weights)) == sum(weights)
+    )
+    assert to_model(model).is_feasible([1, 1, 1])

@@ -91,7 +91,7 @@ def test_maxima_beside_other_variables(request, infinite):
 def test_each_search_on_larger_sets(request, tune, without):
     tune(searches=Search.EVERY_SEARCH - without)
     nodes = 0
-    for random, instance in instances(request, int(without), 2, binaries=11):
+    for random, instance in instances(request, int(without), 2, binaries=13):
         instance.weights = list(map(abs, instance.weights))
         instance.capacity = sum(instance.weights) // 2
         instance.min_weight = min(instance.min_weight, instance.capacity)
@@ -240,3 +240,47 @@ def test_counts_in_any_form(count, expected):
 def test_bad_side_constraints(options, cause):
     with pytest.raises(kc.InputError, match=cause):
         kc.Knapsack([1, 2, 3], 4, **options)
+
+
+def best_by_components(weights, profits, capacity, pairs):
+    """Bellman's table, with the conflict-free subsets of each component as its choices."""
+    component = {j: {j} for j in range(len(weights))}
+    for first, second in pairs:
+        joined = component[first] | component[second]
+        component.update(dict.fromkeys(joined, joined))
+    table = np.zeros(capacity + 1, dtype=int)
+    for members in {frozenset(each) for each in component.values()}:
+        earlier = table.copy()
+        for size in range(1, len(members) + 1):
+            for subset in map(set, itertools.combinations(members, size)):
+                weight = sum(weights[j] for j in subset)
+                if weight <= capacity and not any(set(pair) <= subset for pair in pairs):
+                    taken = earlier[: capacity + 1 - weight] + sum(profits[j] for j in subset)
+                    table[weight:] = np.maximum(table[weight:], taken)
+    return table[-1]
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_sparse_conflicts_need_no_branching(seed):
+    random = Random(seed)
+    weights = [random.randint(1, 10) for _ in range(102)]
+    profits, capacity = [weight + 4 for weight in weights], 250
+    pairs = [
+        [first + j for j in random.sample(range(6), 2)]
+        for first in range(0, 102, 6)
+        for _ in range(4)
+    ]
+    found = kc.Knapsack(weights, capacity, at_most_one=pairs).maximize(profits)
+    assert found.value == best_by_components(weights, profits, capacity, pairs)
+    assert found.nodes == 1
+
+
+def test_the_next_best_in_a_long_group():
+    size = 100_000
+    row = kc.Knapsack([1] * size, 5, at_most_one=[range(size)])
+    assert [each.value for each in row.best(np.arange(size), 3)] == [size - 1, size - 2, size - 3]
+
+
+@pytest.mark.parametrize("profits", [[1], [1.5], [Fraction(1)]])
+def test_an_empty_plain_row_is_infeasible_with_a_cutoff_too(profits):
+    assert kc.Knapsack([1], -2).maximize(profits, cutoff=1).status == "infeasible"

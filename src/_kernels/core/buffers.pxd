@@ -16,6 +16,7 @@ cdef class Indices:
     cdef Py_ssize_t room
 
     cdef int reserve(self, Py_ssize_t count) except -1 nogil
+    cdef int copy(self, Indices other, Py_ssize_t count) except -1 nogil
 
 
 cdef class Doubles:
@@ -23,6 +24,7 @@ cdef class Doubles:
     cdef Py_ssize_t room
 
     cdef int reserve(self, Py_ssize_t count) except -1 nogil
+    cdef int copy(self, Doubles other, Py_ssize_t count) except -1 nogil
 
 
 # A stable sort of `order` by increasing key. `spare` has room for as many entries.

@@ -4,8 +4,7 @@ from libc.math cimport isnan
 from libc.stdlib cimport free, realloc
 from libc.string cimport memcpy, memset
 
-cdef extern from *:
-    int leading_zeros "__builtin_clzll"(unsigned long long word) noexcept nogil
+from knapcut._kernels.core.bits cimport leading_zeros
 
 cdef enum:
     MOST_TO_RANK = 8  # keys; with more, buckets are quicker
@@ -31,6 +30,12 @@ cdef class Indices:
             self.room = count
         return 0
 
+    cdef int copy(self, Indices other, Py_ssize_t count) except -1 nogil:
+        self.reserve(count + 1)
+        if count:
+            memcpy(self.at, other.at, count * sizeof(Py_ssize_t))
+        return 0
+
     def __dealloc__(self):
         free(self.at)
 
@@ -41,6 +46,12 @@ cdef class Doubles:
             count += count // 2
             self.at = <double*> reallocate(self.at, count * sizeof(double))
             self.room = count
+        return 0
+
+    cdef int copy(self, Doubles other, Py_ssize_t count) except -1 nogil:
+        self.reserve(count + 1)
+        if count:
+            memcpy(self.at, other.at, count * sizeof(double))
         return 0
 
     def __dealloc__(self):

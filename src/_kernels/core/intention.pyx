@@ -10,6 +10,7 @@ from knapcut._kernels.core.conversion cimport least_denominator, set_decimal
 from knapcut._kernels.core.rationals cimport Rationals, is_finite, is_whole, nearest_double
 
 cdef double TOLERANCE = 1.5e-15  # relatively: 7 to 13 units in the last place
+cdef double LONGEST_MOVE = 0.01  # a huge double has few places, and its half is no rounding error
 cdef double OWN_ERROR = 4e-16  # of the test below, on a number that is a short decimal already
 cdef int MOST_DIGITS = 10  # of a short decimal
 cdef int FEW_PLACES = 4, MOST_DIGITS_WITH_FEW_PLACES = 12  # for large amounts of money
@@ -48,6 +49,6 @@ cdef int set_intended(Rationals vector, Py_ssize_t k, double value) except -1:
         bottom = least_denominator(size, TOLERANCE * size, largest)
         if bottom:
             return vector.set_fraction(k, <long long> rint(value * bottom), <long long> bottom)
-    if error <= TOLERANCE:
+    if error <= min(TOLERANCE, LONGEST_MOVE / size):
         set_decimal(vector, k, <long long> rint(digits), exponent)
     return 0

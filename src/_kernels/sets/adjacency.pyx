@@ -2,16 +2,11 @@
 
 from libc.stdint cimport uint64_t
 
+from knapcut._kernels.core.bits cimport count_ones
 from knapcut._kernels.core.budget cimport Budget, spend
 from knapcut._kernels.core.buffers cimport Indices
 
 import numpy as np
-
-
-cdef inline int ones(uint64_t word) noexcept:
-    word -= (word >> 1) & 0x5555555555555555ULL
-    word = (word & 0x3333333333333333ULL) + ((word >> 2) & 0x3333333333333333ULL)
-    return (((word + (word >> 4)) & 0x0f0f0f0f0f0f0f0fULL) * 0x0101010101010101ULL) >> 56
 
 
 def adjacent_pairs(
@@ -35,7 +30,7 @@ def adjacent_pairs(
         for second in range(count):
             shared = 0
             for w in range(words):
-                shared += ones(tight[first, w] & tight[second, w])
+                shared += count_ones(tight[first, w] & tight[second, w])
             if shared >= least and second != first:
                 near.at[near_count], near_count = second, near_count + 1
         for k in range(near_count):

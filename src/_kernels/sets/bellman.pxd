@@ -1,5 +1,6 @@
 cimport cython
 
+from knapcut._kernels.core.bits cimport leading_zeros
 from knapcut._kernels.core.budget cimport Budget
 from knapcut._kernels.core.buffers cimport Doubles, Indices
 from knapcut._kernels.core.rationals cimport wide
@@ -49,7 +50,3 @@ cdef inline double cells_of(long long weight, long long span, long long capacity
     if span > 1 and (span + 1.0) * weight <= capacity:
         cells *= 64 - leading_zeros(span)
     return cells
-
-
-cdef extern from *:
-    int leading_zeros "__builtin_clzll"(unsigned long long word) noexcept nogil

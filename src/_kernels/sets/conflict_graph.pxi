@@ -1,17 +1,5 @@
 # The vertices of the conflict search, and sets of them.
 
-cdef extern from *:
-    int lowest_bit "__builtin_ctzll"(word bits) noexcept nogil
-    int leading_zeros "__builtin_clzll"(word bits) noexcept nogil
-
-
-cdef inline int count_ones(word bits) noexcept nogil:
-    """In pairs, nibbles and bytes, as the baseline of x86-64 has no instruction for it."""
-    bits -= bits >> 1 & 0x5555555555555555ULL
-    bits = (bits & 0x3333333333333333ULL) + (bits >> 2 & 0x3333333333333333ULL)
-    return ((bits + (bits >> 4)) & 0x0F0F0F0F0F0F0F0FULL) * 0x0101010101010101ULL >> 56
-
-
 cdef inline bint contains(const word* members, Py_ssize_t v) noexcept nogil:
     return members[v >> 6] >> (v & 63) & 1
 

@@ -13,6 +13,7 @@ from libc.math cimport INFINITY, fabs
 from libc.stdlib cimport free
 from libc.string cimport memcpy, memset
 
+from knapcut._kernels.core.bits cimport count_ones, leading_zeros, lowest_bit
 from knapcut._kernels.core.budget cimport spend
 from knapcut._kernels.core.buffers cimport reallocate, sort_by_key
 from knapcut._kernels.core.rationals cimport wide_to_double

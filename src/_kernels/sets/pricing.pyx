@@ -175,6 +175,11 @@ cpdef Pricing prepare(
     return pricing
 
 
+def is_plain(KnapsackRow row not None):
+    """If so, the point 0 is in its set."""
+    return words_of(row).is_plain
+
+
 def maximize(
     KnapsackRow row not None, profits, Deadline deadline, cutoff, double gap,
     type result_type not None,

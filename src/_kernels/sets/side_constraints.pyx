@@ -3,9 +3,14 @@
 cimport cython
 from cpython.long cimport PyLong_AsLongLongAndOverflow
 
+from knapcut._kernels.core.bits cimport count_ones
 from knapcut._kernels.core.buffers cimport Doubles, sort_by_key
 
 import numpy as np
+
+include "clusters.pxi"
+
+cdef Py_ssize_t IN_CLUSTER = 1LL << 62  # in the place of a class
 
 
 @cython.final
@@ -88,12 +93,13 @@ cdef Indices by_strength(SideConstraints constraints):
 
 
 cdef int choose_classes(SideConstraints constraints) except -1:
-    """Each group in turn gives the variables that are in no class yet."""
+    """Each group in turn gives the variables that are in no class or cluster yet."""
     cdef Lists groups = constraints.view.groups
     cdef Indices order = by_strength(constraints)
     cdef Py_ssize_t count = 0, end, position, g, k
     cdef bint is_whole
     constraints.class_of = filled(constraints.size, -1)
+    find_clusters(constraints, order)
     constraints.class_start = filled(groups.count + 1, 0)
     constraints.class_member = filled(constraints.size, 0)
     constraints.needs_one = filled(groups.count, 0)

@@ -27,7 +27,9 @@ def percentage(part: Fraction | float, whole: Fraction | float) -> float:
 
 @dataclass(frozen=True, repr=False)
 class Comparison(Result):
-    """The result of `compare`. Percentages that are undefined are NaN."""
+    """The result of `compare`. Its percentages are the columns of Fukasawa and Goycoolea's tables,
+    and are NaN where they are undefined.
+    """
 
     exact: Closure
     """The knapsack closure of the same rows."""
@@ -43,7 +45,7 @@ class Comparison(Result):
 
     @property
     def knapsack_performance(self) -> float:
-        """KNAP-PERF: the percentage of that gap that the exact closure closes."""
+        """KNAP-PERF: the percentage of the LP's gap that the exact closure closes."""
         return math.nan if self.optimum is None else self.exact.gap_closed(self.optimum)
 
     def performance(self, family: str) -> float:
@@ -102,7 +104,7 @@ def compare(
     check_cuts: bool = True,
     threads: int = 1,
 ) -> Comparison:
-    """Runs each family alone, and the exact closure, on the same rows. Each gets the time limit.
+    """Runs each family alone, and then the exact closure, on the same rows.
 
     Parameters
     ----------

@@ -44,6 +44,8 @@ FAMILIES: dict[str, Callable[[int], Family]] = {
 }
 """Each is made from the limit on point lists."""
 BOTH = ("formulation", "tableau")
+INCLUDED = {"both": BOTH, "gub": ("formulation", "gub")}
+"""The names that stand for several row sets."""
 ROW_SETS = ("formulation", "gub", "tableau", "aggregated")
 FROM_TABLEAU = ("gmi", "gomory", "strong-fractional")
 
@@ -81,7 +83,7 @@ def row_set_names(rows: object, cuts: Iterable[object], rank: int | None) -> lis
         uses = not from_tableau or not all(from_tableau), any(from_tableau) or rank is not None
         return [name for name, used in zip(BOTH, uses, strict=True) if used]
     given = [to_choice(name, "rows", (*ROW_SETS, "both")) for name in listed(rows, "rows")]
-    names = [*given, *BOTH * ("both" in given), *["formulation"] * ("gub" in given)]
+    names = [name for each in given for name in INCLUDED.get(each, (each,))]
     if not names:
         raise InputError(f"rows: expected {', '.join(ROW_SETS)} or both, got {brief(rows)}")
     if rank is not None and "tableau" not in names:

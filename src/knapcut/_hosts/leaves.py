@@ -1,6 +1,7 @@
 """Reads the numbers in a tool's expressions one by one, by the rules of `_model/intention.py`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from copy import copy
 from typing import TypeVar
 
 import numpy as np
@@ -9,7 +10,7 @@ from gmpy2 import mpq
 from knapcut._core.numbers import Rationals, to_rational, to_vector
 from knapcut._hosts.conversion import as_double
 from knapcut._kernels.core.intention import intended
-from knapcut._model.intention import Moves, is_wild
+from knapcut._model.intention import Moves, as_sum_of, is_wild
 
 Result = TypeVar("Result")
 _ONE_DOUBLE = np.array([True])
@@ -25,6 +26,8 @@ class Leaves:
         self._open: list[set[float]] = []
         """The doubles moved in the present row, and in each of its parts that is being read."""
         self._moved: list[float] = []
+        self._moves = Moves()
+        """Those of sides that were read as sums."""
 
     def read(self, number: object) -> mpq:
         number = as_double(number)
@@ -49,6 +52,13 @@ class Leaves:
         row, self.is_intended = read_row(), True
         return row
 
+    def side(self, side: mpq, coefficients: Iterable[mpq]) -> mpq:
+        """Of the present row, whose coefficients have been read."""
+        if not self._open[-1] or (meant := mpq(as_sum_of(side, coefficients))) == side:
+            return side
+        self._moves.add(Rationals([side]), Rationals([meant]))
+        return meant
+
     def begin_part(self) -> None:
         """Begins a part that is read once, and that several rows may hold."""
         self._open.append(set())
@@ -61,6 +71,7 @@ class Leaves:
         self._open[-1] |= moved
 
     def notes(self) -> tuple[str, ...]:
-        meant, moves = Rationals([self._readings[number][1] for number in self._moved]), Moves()
+        meant = Rationals([self._readings[number][1] for number in self._moved])
+        moves = copy(self._moves)
         moves.add(to_vector(self._moved, "moved"), meant)
         return moves.notes()

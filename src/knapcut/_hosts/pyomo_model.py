@@ -92,7 +92,11 @@ def _row(reader: Reader, row: Any, name: str) -> tuple[Terms, Any, Any]:
         lower, body, upper = bounded
         terms, constant = reader.linear(body, name)
     sides = (reader.limit(side, name) for side in (lower, upper))
-    lower, upper = (side - constant if type(side) is mpq else side for side in sides)
+    weights = [weight for _, weight in terms]
+    lower, upper = (
+        reader.leaves.side(side - constant, weights) if type(side) is mpq else side
+        for side in sides
+    )
     return terms, lower, upper
 
 

@@ -10,10 +10,11 @@ from itertools import accumulate, pairwise
 from typing import Any, Literal, TypeAlias, get_args
 
 import numpy as np
+from gmpy2 import mpq
 
 from knapcut._core.numbers import Exact, Integers, Mask, Rationals, is_scalar, to_choice, to_float
-from knapcut._kernels.core.intention import intended
-from knapcut._model.arguments import Numbers
+from knapcut._kernels.core.intention import LARGEST_MOVE, intended
+from knapcut._model.arguments import Entries, Numbers
 
 Reading: TypeAlias = Literal["exact", "intended"]
 READINGS: tuple[Reading, ...] = get_args(Reading)
@@ -22,6 +23,10 @@ WILD_DENOMINATOR = 2**256
 """A row whose fractions need a larger common denominator is read exactly, since every step on it
 would be slow. Up to here there is room for 1/1, 1/2, ... 1/178."""
 NO_ROW = -1
+LEAST_ARBITRARY = 10**12
+"""A fraction with such a numerator is neither a short decimal nor a small fraction."""
+MOST_CHANCE = 1e-4
+"""The share of arbitrary sides that may be taken for sums of their row's coefficients."""
 
 
 def is_intended(floats: object) -> bool:
@@ -36,6 +41,20 @@ def is_wild(numbers: Iterable[Exact]) -> bool:
         if (common := math.lcm(common, denominator)) > WILD_DENOMINATOR:
             return True
     return False
+
+
+def as_sum_of(side: Exact, coefficients: Iterable[Exact]) -> Exact:
+    """A sum of small fractions is seldom one itself, but has their common denominator. So a side
+    that stands for no number by itself may still be a rounding error away from such a sum.
+    """
+    if side.denominator == 1 or abs(side.numerator) < LEAST_ARBITRARY:
+        return side
+    common, error = 1, abs(side) * mpq(LARGEST_MOVE)
+    for denominator in {coefficient.denominator for coefficient in coefficients}:
+        if 2 * error * (common := math.lcm(common, denominator)) > MOST_CHANCE:
+            return side
+    nearest = mpq(round(side * common), common)
+    return nearest if abs(nearest - side) <= error else side
 
 
 class Moves:
@@ -86,8 +105,25 @@ def read_as_intended(
     moves = Moves()
     moves.add(values[moved], meant[moved])
     values = values.replaced(moved, meant[moved])
-    parts = [values[start:end] for start, end in pairwise([0, *accumulate(sizes)])]
-    return numbers.with_vectors(parts), moves.notes()
+    spans = [slice(*ends) for ends in pairwise([0, *accumulate(sizes)])]
+    numbers = numbers.with_vectors([values[span] for span in spans])
+    has_moved = np.isin(np.arange(height), rows[moved])
+    lower, upper = (
+        _sides_as_sums(sides, has_moved & is_double[span], numbers.entries, moves)
+        for sides, span in ((numbers.row_lower, spans[3]), (numbers.row_upper, spans[4]))
+    )
+    return numbers._replace(row_lower=lower, row_upper=upper), moves.notes()
+
+
+def _sides_as_sums(sides: Rationals, may_move: Mask, entries: Entries, moves: Moves) -> Rationals:
+    may_move = may_move & sides.finite() & ~sides.whole()
+    is_used = may_move[entries.rows] & ~entries.values.whole()
+    by_row = _by_row(entries.values[is_used], entries.rows[is_used])
+    rows = np.array(list(by_row), dtype=np.intp)
+    sums = Rationals([as_sum_of(sides[row], values) for row, values in by_row.items()])
+    differs = sums.signs(sides[rows]) != 0
+    moves.add(sides[rows[differs]], sums[differs])
+    return sides.replaced(rows, sums)
 
 
 def _doubles_in(source: Any, size: int) -> Mask:
@@ -99,11 +135,16 @@ def _doubles_in(source: Any, size: int) -> Mask:
     return np.fromiter((isinstance(entry, float) for entry in source), np.bool_, size)
 
 
-def _wild_rows(values: Rationals, rows: Integers) -> list[int]:
+def _by_row(values: Rationals, rows: Integers) -> dict[int, list[Exact]]:
     by_row: dict[int, list[Exact]] = {}
-    is_fraction = ~values.whole() & (rows != NO_ROW)
-    for row, value in zip(rows[is_fraction].tolist(), values[is_fraction], strict=True):
+    for row, value in zip(rows.tolist(), values, strict=True):
         by_row.setdefault(row, []).append(value)
+    return by_row
+
+
+def _wild_rows(values: Rationals, rows: Integers) -> list[int]:
+    is_fraction = ~values.whole() & (rows != NO_ROW)
+    by_row = _by_row(values[is_fraction], rows[is_fraction])
     return [row for row, numbers in by_row.items() if is_wild(numbers)]
 
 

@@ -276,7 +276,7 @@ class Model(Deferred):
         ----------
         tolerance : number
             Each side of a row moves outward by this much, times the size of the side if that is
-            above 1. So do the bounds of integer variables, and bounds that cross.
+            above 1. So do fractional bounds of integer variables, and bounds that cross.
 
         Returns
         -------

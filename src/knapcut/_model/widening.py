@@ -41,8 +41,8 @@ def widened(arrays: Arrays, tolerance: mpq) -> Arrays:
         moved_out(side, direction, tolerance, arrays.scales).rounded(is_integral, -direction)
         for side, direction in ((rows.lower, -1), (rows.upper, 1))
     ]
-    rows = rows.with_numbers(rows.values, *sides)
-    rows, scales = rows.scaled(Rationals.full(rows.height, 1) / arrays.scales).made_whole()
+    rows, factors = rows.with_numbers(rows.values, *sides).made_whole()
+    scales = arrays.scales * factors
     is_crossed = arrays.lower.signs(arrays.upper) > 0
     bounds = []
     for bound, direction in ((arrays.lower, -1), (arrays.upper, 1)):

@@ -53,7 +53,7 @@ class SearchProgress(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Answer(Result):
-    """The result of `solve`. The solution `x` has been checked exactly."""
+    """The result of `solve`. Any solution in it has been checked exactly."""
 
     status: Status
     """One of "optimal", "infeasible", "unbounded" and "limit"."""

@@ -42,7 +42,8 @@ def all_facets(row: KnapsackRow, is_down_closed: bool, budget: Budget) -> list[C
         raise InputError(f"facets: the limit is {MOST_VARIABLES} variables, and there are {size}")
     signs = np.where(row.weights.signs() < 0, 1, -1)
     listed = _in_lexicographic_order(row, -signs, budget)
-    lowerings = (np.eye(size, size + 1, dtype=int) * signs[:, None]).tolist() * is_down_closed
+    moves = np.eye(size, size + 1, dtype=int) * signs[:, None]
+    lowerings = moves.tolist() if is_down_closed else []
 
     def most_violating(inequality: list[int]) -> list[int] | None:
         known = (each for each in lowerings + listed if sum(map(mul, each, inequality)) > 0)
@@ -60,7 +61,8 @@ def all_facets(row: KnapsackRow, is_down_closed: bool, budget: Budget) -> list[C
     inequalities = cone.rays.tolist()
     for j, ray in enumerate(lowerings):
         bound = ray[j] * (row.variables.upper if ray[j] > 0 else row.variables.lower)[j]
-        inequalities += [[*ray[:-1], bound]] * (bound < math.inf)
+        if bound < math.inf:
+            inequalities.append([*ray[:-1], bound])
     facets = {
         Cut(profits, limit)
         for *profits, limit in inequalities

@@ -82,8 +82,10 @@ class Knapsacks:
                 cut = self._separate_exactly(number, point, effort.tolerance, budget)
                 cuts += [] if cut is None else [(number, cut)]
             except (LimitReached, MemoryError) as error:
-                unfinished += [number] * (limit_of(error) is Limit.WORK)
-                abandoned += limit_of(error) is not Limit.WORK
+                if limit_of(error) is Limit.WORK:
+                    unfinished.append(number)
+                else:
+                    abandoned += 1
             work += budget.spent
         return Separations(cuts, unfinished, abandoned, work)
 

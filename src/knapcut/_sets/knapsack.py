@@ -260,10 +260,12 @@ class Knapsack:
     def __repr__(self) -> str:
         parts = [f"{len(self)} variables", f"{sum(self.integer)} integer"]
         if restrictions := self._restrictions:
-            groups = restrictions.at_most_one.size + restrictions.exactly_one.size
-            parts += [f"{groups} group{'s' * (groups > 1)}"] * (groups > 0)
-            parts += ["a count"] * (restrictions.count is not None)
-            parts += ["a least weight"] * (restrictions.min_weight > -math.inf)
+            if groups := restrictions.at_most_one.size + restrictions.exactly_one.size:
+                parts.append("1 group" if groups == 1 else f"{groups} groups")
+            if restrictions.count is not None:
+                parts.append("a count")
+            if restrictions.min_weight > -math.inf:
+                parts.append("a least weight")
         return f"Knapsack({', '.join(parts)})"
 
     def __contains__(self, point: object) -> bool:

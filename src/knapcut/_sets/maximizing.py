@@ -92,8 +92,8 @@ def _to_maximum(
 
 
 def _is_empty(row: KnapsackRow, deadline: Deadline) -> bool:
-    """False if the limit comes first. Without side constraints, the search has seen it already."""
-    if row.constraints is None:
+    """False if the limit comes first."""
+    if pricing.is_plain(row):
         return False
     nothing = Rationals.full(len(row), 0)
     status, *_ = workspace.maximize(row, nothing, None, Search.EVERY_SEARCH, Budget(deadline))
@@ -174,7 +174,7 @@ class Maxima(Sequence[Maximum]):
 
     @cached_property
     def values(self) -> Floats:
-        """The profits of those points in doubles, or NaN where a `Maximum` has no value."""
+        """The profits of those points, summed in doubles, or NaN where a `Maximum` has no value."""
         values = np.zeros(len(self)) if self._priced is None else self._priced.float_values()
         for place, each in self._others.items():
             values[place] = math.nan if each.value is None else to_float(each.value)

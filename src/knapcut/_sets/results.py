@@ -19,7 +19,7 @@ Vector: TypeAlias = tuple[int | Fraction, ...]
 
 @dataclass(frozen=True, repr=False)
 class Maximum(Deferred):
-    """The result of `maximize`."""
+    """The result of `maximize`: the best point that was found, and a bound on all others."""
 
     status: Literal["optimal", "infeasible", "unbounded", "cutoff", "limit"]
     """One of "optimal", "infeasible", "unbounded", "cutoff" (no point attains the cutoff) and

@@ -188,3 +188,25 @@ def test_filled_lines_leave_the_choice_to_the_user(layout, text, optimum, saved)
     with pytest.raises(kc.InputError, match="cannot tell the format"):
         kc.read(path := saved("filled.txt", text))
     assert kc.solve(kc.read(path, format=layout)).objective == optimum
+
+
+@pytest.mark.parametrize(
+    ("text", "guessed", "named", "variables"),
+    [
+        ("3 2\n68 55 74\n89 42 70\n10 73 2\n33 53 75\n59 93 12\n", "pmedian", "gap", 6),
+        (
+            "4 2\n50 10\n50 20\n50 30\n50 40\n5 1\n2 3\n4 6\n7 8\n9 10\n",
+            "facility",
+            "warehouse",
+            12,
+        ),
+    ],
+)
+def test_filled_lines_that_happen_to_be_another_layouts(tmp_path, text, guessed, named, variables):
+    (path := tmp_path / "filled.txt").write_text(text)
+    with pytest.warns(UserWarning, match=f"is read as {guessed}, but may be a .*{named}"):
+        kc.read(path)
+    with pytest.warns(UserWarning, match=f"is read as {named}, although"):
+        model = kc.read(path, format=named)
+    assert len(model.objective) == variables
+    assert all(model.integer) == (named == "gap")

@@ -124,7 +124,8 @@ def test_a_solution_pasted_from_a_web_page(text, saved):
 @pytest.mark.parametrize(
     ("text", "complaint"),
     [
-        ("solution status: infeasible\nno solution available\n", "line 2: .*no solution"),
+        ("solution status: time limit reached\nno solution available\n", "line 2: .*no solution"),
+        ("solution status: infeasible\n", "line 1: .*no solution"),
         ("objective value: 1\nt_Rows 1 (obj:2)\n", "line 2: .*variable of the model, got 't_Rows'"),
         ("Infeasible - objective value 0\n 0 Rows 1 0\n", "no solution"),
         ("Optimal - objective value 0\n 0 x 1 0\n 1 Rows 1 0\n", "line 2: .*got 'x'"),

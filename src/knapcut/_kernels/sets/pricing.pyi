@@ -30,6 +30,7 @@ def prepare(
     cutoff: int | mpq | None,
     gap: float,
 ) -> Pricing | None: ...
+def is_plain(row: KnapsackRow) -> bool: ...
 def maximize(
     row: KnapsackRow,
     profits: object,

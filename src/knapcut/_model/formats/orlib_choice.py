@@ -32,6 +32,12 @@ def guess_layout(source: Source) -> str | None:
             f"cannot tell the format: its numbers fit {' and '.join(candidates)}, and its lines "
             f"do not decide; name one {HOW_TO_NAME}"
         )
+    others = [name for name in fits if name not in candidates]
+    if others and _has_one_width(source):
+        source.warn(
+            f"is read as {candidates[0]}, but may be a {' or a '.join(others)} file whose lines "
+            f"are filled to one width; if so, say so {HOW_TO_NAME}"
+        )
     return candidates[0]
 
 
@@ -52,6 +58,13 @@ def read_collection(source: Source, layout: str, index: int | None) -> Model:
     return collection.problems[index - 1](f"{source.stem}-{index}")
 
 
+def _has_one_width(source: Source) -> bool:
+    """The first line and the last may be shorter."""
+    widths = [len(words) for words in map(words_of, source.lines()) if words]
+    source.line = 0
+    return len(set(widths[1:-1])) <= 1
+
+
 def _check_numbers(source: Source) -> None:
     """In a file that starts with a number, a bad number is the likeliest cause of a misfit."""
     numbers, words = FiniteNumbers(), chain.from_iterable(map(words_of, source.lines()))
@@ -64,12 +77,15 @@ def _check_numbers(source: Source) -> None:
 def _check_lines(source: Source, layout: str, collection: Collection) -> None:
     """A name settles what the lines leave open, but does not overrule them."""
     rivals = _fits(source) if collection.fit < Fit.WRAPPED else {}
-    if layout not in (better := _candidates(rivals | {layout: collection.fit})):
+    better = _candidates(rivals | {layout: collection.fit})
+    if layout not in better and not _has_one_width(source):
         raise InputError(
             f"has the lines of a {' or a '.join(better)} file, and not those of the format "
             f"{layout}: name the right one {HOW_TO_NAME}, or start a line with each record"
         )
-    if collection.may_be_transposed:
+    if layout not in better:
+        source.warn(f"is read as {layout}, although it has the lines of a {better[0]} file")
+    elif collection.may_be_transposed:
         source.warn(f"is read as {layout}, row by row, but a table may be written by columns")
     elif collection.fit == Fit.CONTRADICTED:
         source.warn(f"is read as {layout}, although its lines do not follow that layout")

@@ -18,6 +18,7 @@ _Entries: TypeAlias = Iterator[tuple[str, str]]
 """The name of each variable that is listed, and the text of its value."""
 
 _SCIP_HEADING = re.compile(r"solution\sstatus:|objective\svalue:|no\ssolution\savailable", re.I)
+_SCIP_FAILURE = re.compile(r"no\s+solution\s+available|solution\s+status:\s+infeasible", re.I)
 _SCIP_COST = re.compile(r"\(obj:[^\s()]*+\)$")
 _HIGHS_COUNT = re.compile(r"#\s+Columns\s+(?P<sparse>-?)(?P<count>[0-9]{1,10})(\s+sparse)?", re.I)
 _HIGHS_TABLE_LINE = re.compile(  # an index, a status, two bounds, the value, a dual value
@@ -62,7 +63,7 @@ def _scip_entries(lines: Iterator[str]) -> _Entries:
     """Each line ends with the variable's cost."""
     for line in lines:
         entry, costs = _SCIP_COST.subn("", line)
-        if not costs and line.lower().split()[:3] == ["no", "solution", "available"]:
+        if not costs and _SCIP_FAILURE.match(line):
             _refuse_no_solution()
         if costs or not (_SCIP_HEADING.match(line) or line.startswith("#")):
             yield _name_and_value(entry)
