@@ -189,7 +189,7 @@ cdef inline int add_item(
     """
     cdef Item* item = &table.items[i]
     cdef long long units = 1, left = item.span
-    cdef bint is_unlimited = left > 2 and (left + 1) * item.weight > table.capacity, repeats
+    cdef bint is_unlimited = left > 1 and (left + 1) * item.weight > table.capacity, repeats
     cdef Py_ssize_t last = min(table.capacity - item.weight, before)
     if last > table.known:
         fill(table, table.known + 1, last + 1, read(table, table.known))

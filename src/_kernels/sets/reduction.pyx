@@ -35,11 +35,17 @@ cdef class Reduction:
         cdef Py_ssize_t* spans = self.span.at
         cdef Py_ssize_t* core = self.core.at
         cdef Py_ssize_t count = 0, span, j, k
-        cdef double total = 0, profit
+        cdef double total = 0, to_beat = 0, profit
+        # A lighter item that only the capacity limits can stand in for any with no more profit.
+        # Floats have the order of their decimals, but long integers may tie as doubles.
+        cdef bint drops_dominated = order != NULL and format != WORDS
+        cdef long long capacity = row.capacity
         for k in range(row.size):
             j = core[count] = order[k] if order != NULL else k
             profit = double_of(profits[j], format)
-            span = given_spans[j] * (profit > 0)
+            span = given_spans[j] * (profit > to_beat)
+            if drops_dominated and (given_spans[j] + 1) * weights[j] > capacity:
+                to_beat = max(to_beat, profit)
             x[j], spans[j], total = 0, span, total + profit * span
             if weights[j] == 0:
                 x[j], self.base_profit, span = span, self.base_profit + profit * span, 0

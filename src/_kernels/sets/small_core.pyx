@@ -45,7 +45,7 @@ cdef bint solve_small_core(
     while split < search.count and search.weight[split] <= room:
         room, value = room - search.weight[split], value + search.profit[split]
         split += 1
-    search.best, search.level, search.best_flips = value, value + search.margin, 0
+    fill_greedily(&search, value, room, split)
     search.nodes_left = tuning.small_core_nodes * search.count
     add_items(&search, value, room, split - 1, split, 0)
     if not (search.nodes_left > 0 and reduction.error < 1e300):
@@ -53,6 +53,20 @@ cdef bint solve_small_core(
     for k in range(search.count):
         x[search.variable[k]] += (k < split) ^ (search.best_flips >> k & 1)
     return True
+
+
+cdef inline void fill_greedily(
+    Search* search, double value, long long room, int split
+) noexcept nogil:
+    """The first incumbent. It takes no branch, and saves the search many."""
+    cdef word flips = 0
+    cdef bint fits
+    cdef int k
+    for k in range(split + 1, search.count):
+        fits = search.weight[k] <= room
+        room, value = room - fits * search.weight[k], value + fits * search.profit[k]
+        flips |= <word> fits << k
+    search.best, search.level, search.best_flips = value, value + search.margin, flips
 
 
 cdef inline bint sort_items(
@@ -122,7 +136,7 @@ cdef inline void visit(
     Search* search, double value, long long room, int before, int after, word flips
 ) noexcept nogil:
     search.nodes_left -= 1
-    if room >= 0 and value >= search.level:
+    if (room >= 0) & (value >= search.level) & (flips != search.best_flips):
         if value > search.best + search.doubt:
             search.best, search.level, search.best_flips = value, value + search.margin, flips
         else:
