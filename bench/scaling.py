@@ -12,7 +12,7 @@ import numpy as np
 import knapcut as kc
 from bench import models
 from bench.harness import Record, load_highs, measure, parse_options, print_table, require, timed
-from knapcut._lp.highs import Highs
+from knapcut._lp.float_lp import FloatLP
 
 SIZES = ((200, 30), (2000, 30), (20, 1000), (20, 10000))
 ROUNDS = 5
@@ -27,14 +27,14 @@ def by_size(height: int, length: int) -> Record:
     sides = [sum(row.values()) // 2 for row in rows]
     model = kc.Model(profits, rows, row_upper=sides, upper=1, integer=True, sense="max")
     load_highs()
-    solve, inside = Highs.solve, []
+    solve, inside = FloatLP.solve, []
 
     def timed_solve(*arguments: Any) -> Any:
         verdict, seconds = timed(lambda: solve(*arguments))
         inside.append(seconds)
         return verdict
 
-    with mock.patch.object(Highs, "solve", timed_solve):
+    with mock.patch.object(FloatLP, "solve", timed_solve):
         seconds = kc.closure(model, rounds=ROUNDS, prove=False).seconds
     return {"seconds": seconds, "outside": seconds - sum(inside)}
 
@@ -72,7 +72,7 @@ def main() -> None:
         [*size, r["seconds"], f"{r['outside']:.3f}", r["megabytes"] - base["megabytes"]]
         for size, r in zip(SIZES, records, strict=True)
     ]
-    print_table("rows|row length|seconds|outside HiGHS|MB above an empty run", rows)
+    print_table("rows|row length|seconds|outside the LP|MB above an empty run", rows)
     calls = {name: ("scaling.with_threads", name) for name in options.names or THREADED}
     calls |= {f"FloatSeparator, {n} rows": ("scaling.rows_with_threads", n) for n in (4, 500)}
     rows = [

@@ -36,8 +36,9 @@ def check_solves(matrix, found, random):
         return {i: mpq(random.randint(-9, 9) ** random.choice([1, 41]), 7) for i in indices}
 
     b, c = side(found.rows), side(found.columns)
-    x = found.solve(Rationals.from_terms(len(found.rows), b), Budget()).terms()
-    y = found.solve_transposed(Rationals.from_terms(len(found.columns), c), Budget()).terms()
+    x = found.solve(Rationals.from_terms(len(found.rows), b), Budget())
+    y = found.solve_transposed(Rationals.from_terms(len(found.columns), c), Budget())
+    x, y = (each.in_lowest_terms(Budget()).terms() for each in (x, y))
     assert x.keys() <= c.keys()
     assert y.keys() <= b.keys()
     assert all(sum(matrix[i][j] * value for j, value in x.items()) == b[i] for i in b)

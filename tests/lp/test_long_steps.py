@@ -12,7 +12,7 @@ from bench.models import random_knapsacks
 from knapcut._core import threads
 from knapcut._kernels.core.budget import Deadline
 from knapcut._lp import Relaxation, highs, long_steps
-from knapcut._lp.long_steps import LongSteps
+from knapcut._lp.long_steps import LongSteps, foresee_long_steps
 from tests.lp.reference import check_bound
 
 
@@ -30,7 +30,9 @@ def long_knapsacks(height, width):
     ],
 )
 def test_long_steps_are_foreseen(height, width, expected):
-    assert Relaxation(long_knapsacks(height, width))._copy.highs._long_steps() == expected
+    assert (
+        foresee_long_steps(Relaxation(long_knapsacks(height, width))._copy.lp.program()) == expected
+    )
 
 
 def test_a_row_of_80000_items_gets_the_bound_of_its_lp():
@@ -45,7 +47,7 @@ def test_a_row_of_80000_items_gets_the_bound_of_its_lp():
 def test_the_ways_around_long_steps_change_no_result(limit, monkeypatch):
     model = random_knapsacks(6, 25)
     expected = kc.closure(model, cuts=[]).bound, kc.solve(model).objective
-    monkeypatch.setattr(highs, "LONG_ROW", 0)
+    monkeypatch.setattr(long_steps, "LONG_ROW", 0)
     monkeypatch.setattr(long_steps, limit, 0)
     answer = kc.solve(model, "branch-and-cut")
     assert (kc.closure(model, cuts=[]).bound, answer.objective) == expected

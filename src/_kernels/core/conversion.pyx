@@ -9,6 +9,7 @@ from knapcut._kernels.core.rationals cimport Ratio, is_whole, to_object, wide, z
 from knapcut._kernels.core.shortest cimport Decimal, shortest_decimal
 
 from fractions import Fraction
+from numbers import Rational
 
 import numpy as np
 from gmpy2 import mpq
@@ -191,10 +192,21 @@ cdef double least_denominator(double size, double allowed, double largest) noexc
     return bottom
 
 
+cdef class LowestTerms:
+    """`Fraction` copies a rational number's terms. Given two integers it would seek their gcd."""
+
+    cdef readonly object numerator, denominator
+
+
+Rational.register(LowestTerms)
+
+
 cpdef to_fraction(value):
     if type(value) is int:
         return Fraction(value)
-    return Fraction(int(value.numerator), int(value.denominator))
+    cdef LowestTerms terms = LowestTerms.__new__(LowestTerms)
+    terms.numerator, terms.denominator = int(value.numerator), int(value.denominator)
+    return Fraction(terms)
 
 
 def to_public_vector(values):

@@ -42,16 +42,6 @@ cdef object remainder(side, scale, dict coefficients, dict known, Budget budget)
     return value
 
 
-cdef dict divide(dict vector, divisor, Budget budget):
-    cdef long long cost = operation_cost(mpq(1, divisor)) // 2
-    if divisor != 1:
-        for index in vector:
-            vector[index] = vector[index] / divisor
-            if spend(budget, cost):
-                return None
-    return vector
-
-
 cdef class RationalLU:
     """Factors a largest nonsingular submatrix of `rows`, a dict of dicts that it consumes.
 
@@ -150,10 +140,10 @@ cdef class RationalLU:
         return spend(budget, (1 + len(step.rest)) * operation_cost(factor))
 
     def solve(self, dict right_side, Budget budget, solve_rest):
-        """The nonzeros of x, by column, with `matrix · x = right_side`; None if stopped.
+        """The nonzeros of a multiple of x, by column, with `matrix · x = right_side`; and the
+        factor of that multiple, which spares it long gcds. None if stopped.
 
-        `solve_rest` does the same for the matrix left in `rows`, and returns numerators and their
-        denominator. Substitution goes on with numerators, which spares it long gcds.
+        `solve_rest` does the same for the matrix left in `rows`.
         """
         cdef dict side = dict(right_side), solution
         cdef Step step
@@ -167,10 +157,10 @@ cdef class RationalLU:
                 solution[step.column] = value / step.pivot
             if budget.exhausted:
                 return None
-        return divide(solution, scale, budget)
+        return solution, scale
 
     def solve_transposed(self, dict right_side, Budget budget, solve_rest):
-        """The nonzeros of y, by row, with `y · matrix = right_side`; None if stopped."""
+        """Likewise for y, by row, with `y · matrix = right_side`."""
         cdef dict side = dict(right_side), forward = {}, solution
         cdef Step step
         for step in self.steps:
@@ -184,4 +174,4 @@ cdef class RationalLU:
                 solution[step.row] = value
             if budget.exhausted:
                 return None
-        return divide(solution, scale, budget)
+        return solution, scale

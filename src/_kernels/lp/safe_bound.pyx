@@ -5,9 +5,9 @@ Every sum carries a bound on its rounding errors, those of converting exact numb
 
 cimport cython
 from libc.math cimport INFINITY, fabs, isfinite
+from libc.string cimport memcpy
 
 from knapcut._kernels.core.rationals cimport Ratio, Rationals, is_finite, nearest_double
-from knapcut._kernels.model.rows cimport Rows
 
 import numpy as np
 
@@ -45,9 +45,17 @@ cdef class Reduction:
             if costs.at[j].top:
                 self.error[j] = 2 * ROUNDING * fabs(self.reduced[j]) + TINY
 
-    def subtract(self, Rows rows not None, double[::1] multipliers):
-        """For whole rows. A multiplier that would need a missing side is set to 0."""
-        cdef Py_ssize_t i, j, k
+    cdef void start_from(self, Reduction other) noexcept:
+        """It has as many costs."""
+        memcpy(&self.reduced[0], &other.reduced[0], self.reduced.shape[0] * sizeof(double))
+        memcpy(&self.error[0], &other.error[0], self.error.shape[0] * sizeof(double))
+        self.sides = other.sides
+
+    cpdef Py_ssize_t subtract(self, Rows rows, double[::1] multipliers) except -1:
+        """For whole rows. A multiplier that would need a missing side is set to 0. Returns the
+        number of entries that it has used.
+        """
+        cdef Py_ssize_t entries = 0, i, j, k
         cdef double term
         cdef Ratio side
         if multipliers.shape[0] != rows.height or rows.width > self.reduced.shape[0]:
@@ -64,8 +72,10 @@ cdef class Reduction:
                 j, term = rows.column.at[k], multipliers[i] * nearest_double(rows.values.at[k])
                 self.reduced[j] -= term
                 self.error[j] += ROUNDING * (2 * fabs(term) + fabs(self.reduced[j]))
+            entries += rows.start.at[i + 1] - rows.start.at[i]
+        return entries
 
-    def least_value(self, const double[::1] lower, const double[::1] upper):
+    cpdef double least_value(self, const double[::1] lower, const double[::1] upper) except? -1:
         """No more than the minimum of the costs, over bounds that are the nearest doubles or
         wider. It is -inf if a reduced cost may point at an infinite bound.
         """

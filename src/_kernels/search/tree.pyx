@@ -9,9 +9,10 @@ With a log it searches depth first, and lists its steps for a certificate.
 cimport cython
 from libc.math cimport INFINITY, fabs, floor, isfinite, sqrt
 
-from knapcut._kernels.core.budget cimport Budget, spend
+from knapcut._kernels.core.budget cimport Budget, Deadline, spend
 from knapcut._kernels.core.rationals cimport Rationals, zeros
 from knapcut._kernels.lp.safe_bound cimport Reduction
+from knapcut._kernels.lp.simplex cimport CUT_OFF, INFEASIBLE, OPTIMAL, STOPPED, TROUBLE, Simplex
 from knapcut._kernels.model.rows cimport Rows, Variables
 from knapcut._kernels.rows.propagation cimport Deduction, Mark, Propagator
 
@@ -43,9 +44,9 @@ cdef long long PROPAGATION_WORK = 300_000
 cdef int RELIABLE = 3  # trials of each branch, after which pseudocosts stand in for them
 cdef int LOOKAHEAD = 4  # trials without a better variable
 cdef int MOST_TRIALS = 30  # in one node
-cdef long long FREE_TRIAL_SOLVES = 150  # beyond these, trials get half as much work as the nodes
+cdef long long FREE_TRIALS = 150  # beyond these, trials get half as much work as the nodes
 cdef double PLUNGE = 0.3  # a dive goes on within this share of the gap, from the best open node
-cdef int PIVOTS_FOR_BASIS = 15  # with more in a node, it pays to keep and restore bases
+cdef Py_ssize_t NEAR = 3  # levels; from so near a node, pivots cost less than factoring its basis
 cdef long long MOST_BASIS_BYTES = 2 ** 28
 cdef double DIVE_SHARE = 0.08  # of all work; four times that until there is a solution
 cdef Py_ssize_t BATCH = 10  # a dive rounds one more variable at once for each this many
@@ -64,8 +65,7 @@ cdef class Node:
     cdef double bound  # safe
     cdef double estimate, distance  # its parent's LP value, and how far the branch moves from it
     cdef double weight  # its share of the whole tree
-    cdef object basis
-    cdef Py_ssize_t basis_height
+    cdef bytes basis  # the statuses at its parent's optimum, or None
     cdef int rounds
     cdef bint was_offered, was_postponed, has_dived
 
@@ -79,18 +79,18 @@ cdef class Tree:
     cdef list path, waiting
     cdef double[::1] scores
     cdef Py_ssize_t[::1] fractional
-    cdef long long trial_work, dive_work, dives, node_pivots, sequence, charged
+    cdef long long trial_count, trial_work, dive_work, dives, node_pivots, sequence, charged
     cdef readonly list log
     cdef readonly long long nodes
     cdef readonly double closed_weight
     cdef public double limit  # no solution of a greater cost is of interest
     cdef public double doubt  # a node whose LP value is past this should have been closed
     cdef public double most_nodes  # it pauses, and does not enter another
-    cdef public bint wants_cuts, is_stopped
+    cdef public bint wants_cuts
 
     def __init__(self, Rows rows, Variables variables, NodeLP lp not None, records, bint logs):
         """The rows are for propagation. The records are those of `Pseudocosts`, and are updated."""
-        if not records.shape[1] == 2 * rows.width == 2 * lp.costs.size:
+        if not records.shape[1] == 2 * rows.width == 2 * lp.x.shape[0]:
             raise ValueError("the arrays do not match the rows")
         self.domain, self.lp = Propagator(rows, variables.integer), lp
         self.domain.narrow(variables)
@@ -124,19 +124,22 @@ cdef class Tree:
             if self.node is None and not self.select():
                 return DONE
             event = self.process(budget)
-            if (spend(budget, self.lp.work - self.charged) or self.is_stopped) and event < 0:
+            if spend(budget, self.lp.work - self.charged) and event < 0:
                 event = PAUSED
             self.charged = self.lp.work
         return event
 
     cdef bint select(self) except -1:
         cdef Node node
+        cdef bint is_near
         while self.waiting:
             node = (heappop(self.waiting) if self.log is None else self.waiting.pop())[2]
             if node.bound <= self.limit or self.log is not None:
+                is_near = len(self.path) - NEAR <= node.depth <= len(self.path)
+                is_near = is_near and self.path[node.depth - 1] is node.parent
                 self.enter(node)
-                if node.basis is not None and node.basis_height == self.lp.rows.height:
-                    self.lp.highs.setBasis(node.basis)
+                if node.basis is not None and not is_near:
+                    self.lp.simplex.take_statuses(node.basis)
                 node.basis = None
                 return True
             self.closed_weight += node.weight
@@ -181,20 +184,20 @@ cdef class Tree:
             self.pseudocosts.learn_inferences(node.end, self.domain.count - first)
         if not is_possible or (self.closes(node.bound) and self.log is None):
             return self.close()
-        cdef int verdict = lp.solve(self.domain.bound, self.limit, ALL_PIVOTS)
+        cdef int ending = lp.solve(self.domain.bound, self.limit, ALL_PIVOTS)
         self.node_pivots += lp.pivots
-        cdef double bound = self.prove(verdict, True)
-        if verdict == CUT_OFF and not self.closes(bound):
-            bound = self.prove(verdict := lp.solve(self.domain.bound, INFINITY, ALL_PIVOTS), True)
-        if verdict == UNFINISHED and (self.is_stopped or budget.deadline.passed()):
+        cdef double bound = self.prove(ending, True)
+        if ending == CUT_OFF and not self.closes(bound):
+            bound = self.prove(ending := lp.solve(self.domain.bound, INFINITY, ALL_PIVOTS), True)
+        if ending == TROUBLE and budget.deadline.passed():
             return PAUSED
-        self.learn(node.end, verdict, node.estimate, node.distance)
+        self.learn(node.end, ending, node.estimate, node.distance)
         node.distance, node.bound = 0, max(node.bound, bound)
         if self.closes(bound):
             self.record_proof(bound)
             return self.close()
-        if verdict != SOLVED or not lp.value < self.doubt:
-            return self.postpone(lp.value if verdict == SOLVED else max(bound, node.estimate))
+        if ending != OPTIMAL or not lp.value < self.doubt:
+            return self.postpone(lp.value if ending == OPTIMAL else max(bound, node.estimate))
         self.fix_by_prices(bound)
         cdef Py_ssize_t count = self.list_fractional()
         if count == 0 and not node.was_offered:
@@ -213,22 +216,24 @@ cdef class Tree:
     cdef inline bint closes(self, double bound) noexcept:
         return bound > self.limit or bound == INFINITY
 
-    cdef double prove(self, int verdict, bint reads_point) except? -1:
-        if verdict == EMPTY:
+    cdef double prove(self, int ending, bint reads_point) except? -1:
+        if ending == INFEASIBLE:
             return self.lp.refute(self.domain.bound, self.limit)
-        if verdict == UNFINISHED:
+        if ending == STOPPED or ending == TROUBLE:
             return -INFINITY
-        return self.lp.price(self.domain.bound, reads_point and verdict == SOLVED)
+        if reads_point and ending == OPTIMAL:
+            self.lp.read_point()
+        return self.lp.price(self.domain.bound)
 
     cdef int record_proof(self, double bound) except -1:
         if self.log is not None:
-            self.log.append((REFUTE if bound == INFINITY else PRICE, self.lp.multipliers, []))
+            self.log.append((REFUTE if bound == INFINITY else PRICE, np.array(self.lp.multipliers), []))
         return 0
 
-    cdef double learn(self, Py_ssize_t end, int verdict, double start, double distance) noexcept:
+    cdef double learn(self, Py_ssize_t end, int ending, double start, double distance) noexcept:
         """Returns the gain. That of an empty branch is the whole gap."""
         cdef double gain = self.lp.value - start
-        if verdict == EMPTY or verdict == CUT_OFF:
+        if ending == INFEASIBLE or ending == CUT_OFF:
             gain = self.limit - start
         if distance:
             self.pseudocosts.learn(end, gain, distance)
@@ -267,7 +272,7 @@ cdef class Tree:
                     self.domain.deduce(end, -1, steps - ends[end ^ 1])
                     columns.append(j)
         if columns and self.log is not None:
-            self.log.append((PRICE, self.lp.multipliers, columns))
+            self.log.append((PRICE, np.array(self.lp.multipliers), columns))
         return 0
 
     cdef Py_ssize_t list_fractional(self) noexcept:
@@ -295,7 +300,7 @@ cdef class Tree:
             if distance > most and -self.domain.bound[2 * j] < x < self.domain.bound[2 * j + 1]:
                 best, most = j, distance
         if best >= 0:
-            self.divide(best, floor(self.lp.x[best]), 0, self.lp.value, None)
+            self.divide(best, floor(self.lp.x[best]), 0, self.lp.value, False)
         return best >= 0
 
     cdef bint may_dive(self) noexcept:
@@ -313,7 +318,7 @@ cdef class Tree:
             self.node.bound = INFINITY
             return False
         start, self.dives = Mark(self.domain.count, self.domain.undone), self.dives + 1
-        basis = self.lp.highs.getBasis()
+        self.lp.save()
         while count and is_alive:
             mark, end = Mark(self.domain.count, self.domain.undone), self.rounding(count)
             value = floor(self.lp.x[end // 2] * (1 if end % 2 else -1))
@@ -326,13 +331,13 @@ cdef class Tree:
                 self.domain.undo(mark)
                 is_alive = self.tighten(end ^ 1, -value - 1) and self.is_solvable()
             steps += 1
-            is_alive &= steps < LONGEST_DIVE and not self.is_stopped
-            count = self.list_fractional() if is_alive and self.lp.read_point() else -1
-            is_alive &= count >= 0
+            if is_alive := is_alive and steps < LONGEST_DIVE:
+                self.lp.read_point()
+                count = self.list_fractional()
         self.domain.undo(start)
-        self.lp.highs.setBasis(basis)
+        self.lp.restore()
         self.dive_work += self.lp.work - work
-        return count == 0
+        return is_alive
 
     cdef Py_ssize_t rounding(self, Py_ssize_t count) noexcept:
         """Takes a variable off the list, and returns its end to tighten. Dives take turns: to the
@@ -362,7 +367,7 @@ cdef class Tree:
         return self.propagate()
 
     cdef bint is_solvable(self) except -1:
-        return self.lp.solve(self.domain.bound, self.limit, ALL_PIVOTS) == SOLVED
+        return self.lp.solve(self.domain.bound, self.limit, ALL_PIVOTS) == OPTIMAL
 
     cdef int branch(self, Py_ssize_t count, Budget budget) except -2:
         """Tries the branches of the best variables whose pseudocosts are not yet reliable."""
@@ -378,7 +383,6 @@ cdef class Tree:
             )
             if known.trials(j) >= RELIABLE and self.scores[k] > best_score:
                 best, best_score = j, self.scores[k]
-        basis = self.lp.highs.getBasis() if self.keeps_bases() else None
         while True:
             top = -1
             for k in range(count):
@@ -394,10 +398,10 @@ cdef class Tree:
                 return self.close()
             if not -self.domain.bound[2 * j] < x[j] < self.domain.bound[2 * j + 1]:
                 return -1
-            down = self.try_branch(2 * j + 1, floor(x[j]), start, basis)
-            up = (
-                down if down == INFINITY else self.try_branch(2 * j, -floor(x[j]) - 1, start, basis)
-            )
+            if trials == 0:
+                self.lp.save()
+            down = self.try_branch(2 * j + 1, floor(x[j]), start)
+            up = down if down == INFINITY else self.try_branch(2 * j, -floor(x[j]) - 1, start)
             if up == INFINITY:
                 return -1
             score, trials = known.score(j, down, up), trials + 1
@@ -407,40 +411,39 @@ cdef class Tree:
         if not self.propagate():
             return self.close()
         if -self.domain.bound[2 * best] < x[best] < self.domain.bound[2 * best + 1]:
-            self.divide(best, floor(x[best]), x[best] - floor(x[best]), start, basis)
+            self.divide(best, floor(x[best]), x[best] - floor(x[best]), start, self.keeps_bases())
         return -1
 
     cdef bint may_try(self) noexcept:
-        cdef long long free = FREE_TRIAL_SOLVES * self.lp.work_per_solve
-        return 3 * self.trial_work <= 3 * free + self.lp.work
+        return self.trial_count <= FREE_TRIALS or 3 * self.trial_work <= self.lp.work
 
     cdef bint keeps_bases(self) noexcept:
         cdef long long size = (self.lp.rows.width + self.lp.rows.height) * len(self.waiting)
-        return self.node_pivots > PIVOTS_FOR_BASIS * self.nodes and size < MOST_BASIS_BYTES
+        return size < MOST_BASIS_BYTES
 
-    cdef double try_branch(self, Py_ssize_t end, double value, double start, basis) except? -1:
+    cdef double try_branch(self, Py_ssize_t end, double value, double start) except? -1:
         """Returns the gain. If that is infinite, the node has become its other branch."""
         cdef Mark mark = Mark(self.domain.count, self.domain.undone)
         cdef Py_ssize_t logged = len(self.log or ())
         cdef long long work = self.lp.work
         cdef double gain = INFINITY, bound
         cdef double distance = fabs(self.lp.x[end // 2] - (value if end % 2 else -value))
-        cdef int verdict, pivots = min(20 + 2 * self.node_pivots // (self.nodes + 20), 200)
+        cdef int ending, pivots = min(20 + 2 * self.node_pivots // (self.nodes + 20), 200)
         if self.log is not None:
             self.log.append((BRANCH, end, value))
         self.domain.deduce(end, -1, value)
         cdef bint is_possible = self.propagate()
         self.pseudocosts.learn_inferences(end, self.domain.count - mark.count)
         if is_possible:
-            verdict = self.lp.solve(self.domain.bound, self.limit, pivots)
-            gain = self.learn(end, verdict, start, distance)
-            if verdict != SOLVED or self.lp.value > self.limit:
-                if self.closes(bound := self.prove(verdict, False)):
+            ending = self.lp.solve(self.domain.bound, self.limit, pivots)
+            gain = self.learn(end, ending, start, distance)
+            if ending != OPTIMAL or self.lp.value > self.limit:
+                if self.closes(bound := self.prove(ending, False)):
                     gain = INFINITY
                     self.record_proof(bound)
-            if basis is not None and self.lp.pivots > PIVOTS_FOR_BASIS:
-                self.lp.highs.setBasis(basis)
+            self.lp.restore()
         self.domain.undo(mark)
+        self.trial_count += 1
         self.trial_work += self.lp.work - work
         if gain == INFINITY:
             self.domain.deduce(end ^ 1, -1, -value - 1)
@@ -461,7 +464,9 @@ cdef class Tree:
         node.weight = parent.weight / (2 if end >= 0 else 1)
         return node
 
-    cdef int divide(self, Py_ssize_t j, double below, double part, double start, basis) except -1:
+    cdef int divide(
+        self, Py_ssize_t j, double below, double part, double start, bint keeps_basis
+    ) except -1:
         cdef Node first = self.child(2 * j + 1, below, part, start)
         cdef Node second = self.child(2 * j, -below - 1, 1 - part if part else 0, start)
         cdef double lowest = min(start, self.waiting[0][0] if self.waiting else INFINITY)
@@ -469,12 +474,12 @@ cdef class Tree:
         cdef bint is_last = self.nodes >= self.most_nodes
         if part > 0.3:  # setting a 0-1 variable to 1 decides more
             first, second = second, first
-        second.basis, second.basis_height = basis, self.lp.rows.height
+        second.basis = self.lp.simplex.statuses() if keeps_basis else None
         self.wait(second, start, is_deep)
         if self.log is not None:
             self.log.append((BRANCH, first.end, first.value))
         elif is_deep or is_last or start - lowest > PLUNGE * (self.limit - lowest):
-            first.basis, first.basis_height, self.node = basis, second.basis_height, None
+            first.basis, self.node = second.basis, None
             return self.wait(first, start, is_deep)
         return self.enter(first)
 
@@ -516,11 +521,11 @@ cdef class Tree:
 
     def split(self, Py_ssize_t j, double below, double estimate):
         """Branches between two whole values. Returns False if doubles cannot hold them."""
-        if not (0 <= j < self.lp.costs.size and self.domain.integer[j]):
+        if not (0 <= j < self.lp.x.shape[0] and self.domain.integer[j]):
             raise IndexError("no such integer column")
         if not fabs(below) < LARGEST_VALUE:
             return False
         if not -self.domain.bound[2 * j] <= below < self.domain.bound[2 * j + 1]:
             raise ValueError("the values are outside the bounds")
-        self.divide(j, below, 0, estimate, None)
+        self.divide(j, below, 0, estimate, False)
         return True

@@ -16,8 +16,8 @@ from knapcut._kernels.core.budget import Budget
 from knapcut._kernels.core.products import dot
 from knapcut._kernels.model.rows import Variables
 from knapcut._kernels.sets.knapsack_row import KnapsackRow
-from knapcut._lp.highs import Highs
-from knapcut._lp.scaling import Matrix
+from knapcut._lp.float_lp import FloatLP
+from knapcut._lp.float_program import Matrix
 
 FIRST_PENALTY, LAST_PENALTY = 100.0, 1e7
 """Per unit of the largest cost, for missing link rows. The first keeps the duals moderate. If
@@ -60,11 +60,10 @@ class InnerLP:
         with np.errstate(over="ignore"):
             lower = np.minimum(hulls.row_lower - activities, 0) / self._row_units
             upper = np.maximum(hulls.row_upper - activities, 0) / self._row_units
-        self._highs = Highs()
-        self._highs.add_rows(Matrix.empty(lower, upper))
+        self._lp = FloatLP(np.zeros(0), np.zeros(0), Matrix.empty(lower, upper), is_cold=False)
 
     def _add_rows(self, count: int, lower: float, upper: float) -> Integers:
-        self._highs.add_rows(Matrix.empty(np.full(count, lower), np.full(count, upper)))
+        self._lp.add_rows(Matrix.empty(np.full(count, lower, float), np.full(count, upper, float)))
         self._height += count
         return np.arange(self._height - count, self._height)
 
@@ -75,8 +74,9 @@ class InnerLP:
             return
         rows, values = (np.concatenate(parts) for parts in zip(*columns, strict=True))
         starts = np.cumsum([0, *(len(rows) for rows, _ in columns)])
-        self._highs.add_columns(Matrix(starts, rows, values, lower, upper), costs)
+        self._lp.add_columns(Matrix(starts, rows, values, lower, upper))
         self._costs = np.concatenate([self._costs, costs])
+        self._lp.set_costs(self._costs)
 
     def _add_weights(self, columns: list[Column], cost: float) -> None:
         zeros = np.zeros(len(columns))
@@ -94,9 +94,9 @@ class InnerLP:
         columns = [self._column_of(j) for j in new.tolist()]
         ranges = (bounds[new] - self.reference[new] for bounds in (hulls.lower, hulls.upper))
         self._add_columns(columns, hulls.costs[new] / self._cost_unit, *ranges)
-        for entry in linked[~chosen[hulls.columns[linked]]].tolist():
-            place, sign = self._place[hulls.columns[entry]], np.sign(hulls.weights[entry])
-            self._highs.set_entry(self._link_row[entry], place, sign)
+        old = linked[~chosen[hulls.columns[linked]]]
+        places, signs = self._place[hulls.columns[old]], np.sign(hulls.weights[old])
+        self._lp.add_entries(self._link_row[old], places, signs)
         for k in np.unique(hulls.owners[linked]).tolist():
             self._widen(k, linked[hulls.owners[linked] == k], budget)
         self._smoothed = np.zeros(0)
@@ -142,12 +142,11 @@ class InnerLP:
 
     def improve(self, budget: Budget) -> bool:
         """Solves the LP, and adds points that improve it. Returns whether there were any."""
-        if self._highs.solve(budget.deadline) != "optimal":
+        if self._lp.solve(budget.deadline) != "optimal":
             budget.deadline.check()
             raise LimitReached(Limit.LP_FAILURE)
-        self._highs.expect_new_columns()
-        self._solution, columns = self._highs.solution(), list[Column]()
-        budget.require(self._highs.work())
+        self._solution, columns = self._lp.solution, list[Column]()
+        budget.require(self._lp.work)
         duals = self._solution.duals
         earlier = self._smoothed if len(self._smoothed) else duals
         for block in self._blocks.values():
@@ -168,7 +167,7 @@ class InnerLP:
             raise LimitReached(Limit.LP_FAILURE)
         self._penalty *= 10
         self._costs[self._penalized] = self._penalty
-        self._highs.set_costs(self._costs)
+        self._lp.set_costs(self._costs)
 
     @property
     def is_inside(self) -> bool:

@@ -16,7 +16,7 @@ from knapcut._core.errors import Limit, LimitReached
 from knapcut._families.protocol import Family, Round
 from knapcut._kernels.core.budget import Deadline
 from knapcut._lp import Relaxation
-from knapcut._lp.highs import Verdict
+from knapcut._lp.float_program import Verdict
 from knapcut._rows.protocol import Findings, RowSet
 from knapcut._sets.engine import Effort
 

@@ -11,8 +11,9 @@ import numpy as np
 from knapcut._core.cut import Cut
 from knapcut._core.numbers import Floats
 from knapcut._kernels.core.budget import Deadline
-from knapcut._lp.highs import Highs
-from knapcut._lp.scaling import LARGEST_BOUND, SMALLEST_ENTRY, Matrix
+from knapcut._lp.float_lp import FloatLP
+from knapcut._lp.float_program import Matrix
+from knapcut._lp.scaling import LARGEST_BOUND, SMALLEST_ENTRY
 from knapcut._rows.extension import Extension
 from knapcut._rows.rounded_sums import SumRounder
 
@@ -38,8 +39,7 @@ class Membership:
         places = np.searchsorted(self.columns, extension.entry_columns[used])
         zeros = np.zeros(len(self.columns)), np.zeros(len(self.rows))
         self.matrix = Matrix(np.append(0, np.cumsum(lengths)), places, values, zeros[1], zeros[1])
-        self.highs = Highs()
-        self.highs.load(zeros[0], zeros[0], self.matrix, False)
+        self.lp = FloatLP(zeros[0], zeros[0], self.matrix, is_cold=False)
         self.work = 300 * len(extension.entry_values)
 
     def cut(self, form: Floats, family: str, deadline: Deadline) -> Cut | None:
@@ -50,15 +50,16 @@ class Membership:
         with np.errstate(invalid="ignore"):
             down = np.minimum(fraction * self.below, (1 - fraction) * self.above)
             up = np.minimum(fraction * self.above, (1 - fraction) * self.below)
-        highs, columns, activities = self.highs, self.columns, self.rows + extension.size
-        highs.set_bounds(np.arange(len(columns)), -down[columns], up[columns])
-        highs.set_sides(-down[activities] / self.sizes, up[activities] / self.sizes)
-        highs.set_costs(-form)
-        verdict = highs.solve(deadline)
-        self.work += highs.work()
-        if verdict != "optimal" or needed + highs.objective_value() < LEAST_SHORTFALL:
+        lp, columns, activities = self.lp, self.columns, self.rows + extension.size
+        variables = np.concatenate([columns, activities])
+        units = np.concatenate([np.ones(len(columns)), self.sizes])
+        lp.set_bounds(np.arange(len(variables)), -down[variables] / units, up[variables] / units)
+        lp.set_costs(-form)
+        verdict = lp.solve(deadline)
+        self.work += lp.work
+        if verdict != "optimal" or needed + lp.solution.value < LEAST_SHORTFALL:
             return None
-        duals, multipliers = -highs.solution().duals, np.zeros(extension.program.height)
+        duals, multipliers = -lp.solution.duals, np.zeros(extension.program.height)
         multipliers[self.rows] = duals / self.sizes
         if np.abs(duals).max(initial=0) > LARGEST_BOUND:
             return None

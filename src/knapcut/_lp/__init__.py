@@ -1,4 +1,4 @@
-"""The linear relaxation: HiGHS proposes a basis and duals, and exact arithmetic decides."""
+"""The linear relaxation: doubles propose a basis and duals, and exact arithmetic decides."""
 
 from knapcut._lp.bounds import DualBound
 from knapcut._lp.program import Program

@@ -10,6 +10,7 @@ from knapcut._kernels.core.budget import Budget
 from knapcut._lp.factors import Factors
 from knapcut._lp.padic import Vector
 from knapcut._lp.program import Program
+from knapcut._lp.quotients import Quotients
 
 WORK_PER_VARIABLE = 60
 """Of the passes over all variables that one vector takes, in nanoseconds."""
@@ -45,41 +46,47 @@ class Basis:
     def guess(self) -> BasisGuess:
         return BasisGuess(self.basic, self.at_upper)
 
-    def vertex(self, budget: Budget) -> Rationals:
+    def vertex(self, budget: Budget) -> Quotients:
         """The values of all variables. A nonbasic one sits at a bound, or at 0 if it has none."""
         bounds = self.program.upper.where(self.at_upper, self.program.lower)
         nonbasic = bounds.where(self._rests_at_bound, Rationals.full(len(bounds), 0))
         return self.complete(nonbasic, budget)
 
-    def complete(self, nonbasic: Rationals, budget: Budget) -> Rationals:
+    def complete(self, nonbasic: Rationals, budget: Budget) -> Quotients:
         """Adds the values of the basic variables that follow from those of the nonbasic ones."""
         rows, size, tight = self.program.rows, self.program.size, self._factors.rows
         budget.require(WORK_PER_VARIABLE * len(nonbasic))
-        point, activities = nonbasic[:size], nonbasic[size:]
-        left = activities - rows.times(point, budget, tight)
-        point = self._factors.solve(left, budget).where(self._factors.columns, point)
-        return Rationals.joined([point, activities.where(tight, rows.times(point, budget, ~tight))])
+        left = nonbasic[size:] - rows.times(nonbasic[:size], budget, tight)
+        found = self._factors.solve(left, budget)
+        nonbasic = nonbasic * found.denominator
+        point = found.numerators.where(self._factors.columns, nonbasic[:size])
+        activities = nonbasic[size:].where(tight, rows.times(point, budget, ~tight))
+        return Quotients(Rationals.joined([point, activities]), found.denominator)
 
-    def reduced_costs(self, costs: Rationals, budget: Budget) -> Rationals:
+    def reduced_costs(self, costs: Rationals, budget: Budget) -> Quotients:
         """A linear function of the columns, as a form in the nonbasic variables."""
         budget.require(WORK_PER_VARIABLE * len(self.basic))
-        multipliers = self._factors.solve_transposed(costs, budget)
-        return self.program.reduce(self.program.on_columns(costs), multipliers, budget)
+        found = self._factors.solve_transposed(costs, budget)
+        form = self.program.on_columns(costs * found.denominator)
+        return Quotients(self.program.reduce(form, found.numerators, budget), found.denominator)
 
     def express(self, variable: int, budget: Budget) -> Rationals:
         """The form that is 0 on every solution, -1 on a basic variable, and 0 on the others."""
         size, rows = self.program.size, self.program.rows
         terms = {variable: 1} if variable < size else dict(zip(*rows[variable - size], strict=True))
-        form = self.reduced_costs(Rationals.from_terms(size, terms), budget)
+        form = self.reduced_costs(Rationals.from_terms(size, terms), budget).in_lowest_terms(budget)
         return form.replaced(np.array([variable]), Rationals([-1]))
 
     def multipliers(self, variable: int, budget: Budget) -> Vector:
-        """By row: those for which `express` is minus the sum of the rows less their activities."""
+        """By row: those for which the sum of the rows, less their activities, is a negative
+        multiple of `express`.
+        """
         row = variable - self.program.size
         if row < 0:
-            return self._factors.solve_transposed_terms({variable: mpq(1)}, budget)
+            return self._factors.solve_transposed_terms({variable: mpq(1)}, budget)[0]
         terms = dict(zip(*self.program.rows[row], strict=True))
-        return self._factors.solve_transposed_terms(terms, budget) | {row: mpq(-1)}
+        numerators, denominator = self._factors.solve_transposed_terms(terms, budget)
+        return numerators | {row: mpq(-denominator)}
 
     def exchange(self, entering: int, leaving: int, to_upper: bool, budget: Budget) -> "Basis":
         basic, at_upper = self.basic.copy(), self.at_upper.copy()

@@ -16,6 +16,7 @@ from knapcut._kernels.core.products import dot
 from knapcut._kernels.lp.safe_bound import Reduction
 from knapcut._kernels.model.rows import Rows
 from knapcut._lp.program import Program
+from knapcut._lp.quotients import Quotients
 from knapcut._lp.repair import ImpliedBounds, repaired_form
 
 
@@ -34,26 +35,35 @@ class DualBound:
     """
 
     program: Program
-    form: Rationals
+    quotients: Quotients
+    """The `form`, before its fractions are in lowest terms."""
     value: mpq
 
     @classmethod
-    def of(cls, program: Program, form: Rationals | None) -> "DualBound | None":
+    def of(
+        cls, program: Program, form: Rationals | None, denominator: int = 1
+    ) -> "DualBound | None":
         """The bound that a reduced form of the costs proves, if it is finite."""
         if form is None or (least := program.least_value(form)) is None:
             return None
-        return cls(program, form, program.sign * least + program.offset)
+        value = program.sign * least / denominator + program.offset
+        return cls(program, Quotients(form, denominator), value)
 
     @classmethod
     def contradiction(cls, program: Program, form: Rationals | None) -> "DualBound | None":
         """The proof of infeasibility in a reduced form of 0, if that is positive on the bounds."""
         if form is None or (least := program.least_value(form)) is None or least <= 0:
             return None
-        return cls(program, form, program.sign * least)
+        return cls(program, Quotients(form), program.sign * least)
 
     @classmethod
     def of_crossed_bounds(cls, program: Program) -> "DualBound":
-        return cls(program, Rationals.full(program.size + program.height, 0), mpq(program.sign))
+        nothing = Rationals.full(program.size + program.height, 0)
+        return cls(program, Quotients(nothing), mpq(program.sign))
+
+    @cached_property
+    def form(self) -> Rationals:
+        return self.quotients.in_lowest_terms(Budget())
 
     def exact(self) -> "DualBound":
         return self
@@ -91,7 +101,8 @@ class DualBound:
 
     @property
     def used_cuts(self) -> list[Cut]:
-        return [cut for cut, _ in self.cut_multipliers]
+        signs = self.quotients.signs()[self.program.size + self.program.model.height :]
+        return [self.program.cuts[k] for k in np.flatnonzero(signs).tolist()]
 
 
 @dataclass(frozen=True, eq=False)

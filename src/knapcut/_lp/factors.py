@@ -11,6 +11,7 @@ from knapcut._kernels.core.budget import Budget
 from knapcut._kernels.lp.rational_lu import RationalLU
 from knapcut._kernels.model.rows import Rows
 from knapcut._lp.padic import PadicLU, Vector
+from knapcut._lp.quotients import Quotients
 
 LEAST_PADIC_ENTRIES = 200  # in a smaller nucleus, fractions stay short enough
 MOST_PADIC_CELLS = 6_000_000  # its elimination stores the nucleus densely
@@ -57,25 +58,25 @@ class Factors:
                 return factors if factors.has_full_rank else None
             most_updates = 2 * most_updates + 2
 
-    def solve(self, right_side: Rationals, budget: Budget) -> Rationals:
+    def solve(self, right_side: Rationals, budget: Budget) -> Quotients:
         """x by column, from `matrix · x` by row."""
         rest = self._nucleus.solve if self._nucleus else _no_nucleus
-        solution = self._sparse.solve(_terms(right_side, self.rows), budget, rest)
-        if solution is None:
+        if (found := self._sparse.solve(_terms(right_side, self.rows), budget, rest)) is None:
             raise budget.limit()
-        return Rationals.from_terms(len(self.columns), solution)
+        return Quotients(Rationals.from_terms(len(self.columns), found[0]), int(found[1]))
 
-    def solve_transposed(self, right_side: Rationals, budget: Budget) -> Rationals:
+    def solve_transposed(self, right_side: Rationals, budget: Budget) -> Quotients:
         """y by row, from `y · matrix` by column."""
-        solution = self.solve_transposed_terms(_terms(right_side, self.columns), budget)
-        return Rationals.from_terms(len(self.rows), solution)
+        terms, factor = self.solve_transposed_terms(_terms(right_side, self.columns), budget)
+        return Quotients(Rationals.from_terms(len(self.rows), terms), int(factor))
 
-    def solve_transposed_terms(self, right_side: Vector, budget: Budget) -> Vector:
+    def solve_transposed_terms(self, right_side: Vector, budget: Budget) -> tuple[Vector, int]:
+        """The numerators, and their denominator."""
         rest = self._nucleus.solve_transposed if self._nucleus else _no_nucleus
         chosen = {column: value for column, value in right_side.items() if self.columns[column]}
-        if (solution := self._sparse.solve_transposed(chosen, budget, rest)) is None:
+        if (found := self._sparse.solve_transposed(chosen, budget, rest)) is None:
             raise budget.limit()
-        return solution
+        return found
 
 
 def _terms(vector: Rationals, chosen: Mask) -> Vector:

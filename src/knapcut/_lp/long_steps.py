@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from knapcut._core.numbers import Floats, Integers
+from knapcut._lp.float_program import FloatProgram
 
 LONG_ROW = 4000
 """With no more entries in any row, each of these steps takes under half a second."""
@@ -25,40 +25,32 @@ class LongSteps(NamedTuple):
     bounds. On a knapsack, those are half of all."""
 
 
-class FloatProgram(NamedTuple):
-    """An LP as HiGHS has it, with a row, a column and a value for each entry."""
+def foresee_long_steps(program: FloatProgram) -> LongSteps:
+    if np.diff(program.matrix.starts).max(initial=0) <= LONG_ROW:
+        return LongSteps()
+    with np.errstate(all="ignore"):
+        pairs, flips = _parallel_pairs(program), _flips(program)
+    return LongSteps(pairs > MOST_PARALLEL_PAIRS, flips > MOST_FLIPS)
 
-    rows: Integers
-    columns: Integers
-    values: Floats
-    costs: Floats
-    lower: Floats
-    upper: Floats
-    row_lower: Floats
-    row_upper: Floats
 
-    def long_steps(self) -> LongSteps:
-        with np.errstate(all="ignore"):
-            return LongSteps(
-                self._parallel_pairs() > MOST_PARALLEL_PAIRS, self._flips() > MOST_FLIPS
-            )
+def _parallel_pairs(program: FloatProgram) -> int:
+    """Two random sums of a column's entries have a ratio that only its multiples share."""
+    costs, lower, upper, matrix = program
+    factors = np.random.default_rng(0).uniform(1, 2, (2, len(matrix.lower)))[:, matrix.rows]
+    first, second = (
+        np.bincount(matrix.columns, matrix.values * each, len(costs)) for each in factors
+    )
+    ratios = (first / second)[(lower < upper) & (second != 0)]
+    return int(np.square(np.unique(ratios.astype(np.float32), return_counts=True)[1]).sum())
 
-    def _parallel_pairs(self) -> int:
-        """Two random sums of a column's entries have a ratio that only its multiples share."""
-        factors = np.random.default_rng(0).uniform(1, 2, (2, len(self.row_lower)))
-        first, second = (
-            np.bincount(self.columns, self.values * each[self.rows], len(self.costs))
-            for each in factors
-        )
-        ratios = (first / second)[(self.lower < self.upper) & (second != 0)]
-        return int(np.square(np.unique(ratios.astype(np.float32), return_counts=True)[1]).sum())
 
-    def _flips(self) -> float:
-        """The most columns of mean size that a row needs moved, from their cheapest bounds."""
-        height = len(self.row_lower)
-        start = np.nan_to_num(np.where(self.costs < 0, self.upper, self.lower), posinf=0, neginf=0)
-        activities = np.bincount(self.rows, self.values * start[self.columns], height)
-        violations = np.maximum(self.row_lower - activities, activities - self.row_upper)
-        moves = np.abs(self.values) * np.nan_to_num(self.upper - self.lower, posinf=0)[self.columns]
-        counts, reaches = (np.bincount(self.rows, each, height) for each in (moves > 0, moves))
-        return float(np.nan_to_num(counts * np.clip(violations / reaches, 0, 1)).max(initial=0))
+def _flips(program: FloatProgram) -> float:
+    """The most columns of mean size that a row needs moved, from their cheapest bounds."""
+    costs, lower, upper, matrix = program
+    rows, height = matrix.rows, len(matrix.lower)
+    start = np.nan_to_num(np.where(costs < 0, upper, lower), posinf=0, neginf=0)
+    activities = np.bincount(rows, matrix.values * start[matrix.columns], height)
+    violations = np.maximum(matrix.lower - activities, activities - matrix.upper)
+    moves = np.abs(matrix.values) * np.nan_to_num(upper - lower, posinf=0)[matrix.columns]
+    counts, reaches = (np.bincount(rows, each, height) for each in (moves > 0, moves))
+    return float(np.nan_to_num(counts * np.clip(violations / reaches, 0, 1)).max(initial=0))

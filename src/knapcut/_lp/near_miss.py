@@ -131,7 +131,7 @@ def _proposals(
         bound = to_float(cutoff) - 1e-12 * abs(to_float(cutoff))
         options["objective_bound"] = float(np.nan_to_num(bound / copy.unscaled_value(1)))
     integers = np.flatnonzero(arrays.integer & (copy.scaling.columns == 0))
-    for point in copy.highs.search(integers, deadline, options)[1][-MOST_POINTS:]:
+    for point in copy.lp.search(integers, deadline, options).points[-MOST_POINTS:]:
         yield shift(point[: arrays.width], copy.scaling.columns)
 
 

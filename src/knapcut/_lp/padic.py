@@ -7,7 +7,7 @@ only when a bound on their size proves that they solve the system.
 
 import math
 from functools import cached_property
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from gmpy2 import isqrt, mpq, mpz
@@ -15,16 +15,19 @@ from numpy.typing import NDArray
 
 from knapcut._core.numbers import clear_denominators
 from knapcut._kernels.core.budget import Budget
-from knapcut._kernels.lp.modular_lu import PRIME, Elimination, Lifting, WordMatrix
+from knapcut._kernels.lp.modular_lu import PRIME, Elimination, Lifting, WordMatrix, join_digits
 
 Vector: TypeAlias = dict[int, mpq]
 """A sparse vector."""
 Words: TypeAlias = NDArray[np.int64]
 Numbers: TypeAlias = NDArray[np.object_]
 
+DIGIT_BITS = PRIME.bit_length()
 FIRST_DIGITS = 2  # beyond the right side's; enough for the short solutions that are common
-DIGIT_GROWTH = 1.4  # more wastes lifting steps, and less wastes reconstructions
+DIGIT_GROWTH = 1.2  # more wastes lifting steps, and less wastes reconstructions
 FIRST_UNKNOWNS = 8  # too few digits show within these, before the others are converted
+SPARE_SHARE = 24  # the other unknowns may be longer than those by one part in this many
+LEADING_BITS = 1500  # of two longer numbers, these decide the next steps of Euclid's algorithm
 SAFETY_BITS = 32  # makes it unlikely that too few digits look like a fraction
 
 
@@ -41,46 +44,55 @@ def _to_digits(numbers: Numbers, budget: Budget) -> Words:
     return np.array(digits) * signs
 
 
-def _from_digits(digits: Words, budget: Budget) -> Numbers:
-    """The numbers that have these columns of digits, by joining neighbours."""
-    budget.require(digits.size * (150 + len(digits) // 4))
-    parts, power = digits.astype(object), mpz(PRIME)
-    while len(parts) > 1:
-        if len(parts) % 2:
-            parts = np.concatenate([parts, 0 * parts[:1]])
-        parts, power = parts[::2] + parts[1::2] * power, power * power
-    return np.asarray(parts[0], dtype=object)
-
-
 def _denominator(residue: mpz, modulus: mpz, limit: mpz, budget: Budget) -> mpz:
-    """The least multiplier that makes a residue small, by Euclid's algorithm."""
+    """The least multiplier that makes a residue small, by Lehmer's form of Euclid's algorithm."""
     previous, current, previous_factor, factor = modulus, residue, mpz(0), mpz(1)
-    cost = 300 + modulus.bit_length() // 32
     while current > limit:
-        budget.require(cost)
-        quotient, rest = divmod(previous, current)
-        previous, current = current, rest
-        previous_factor, factor = factor, previous_factor - quotient * factor
+        budget.require(500 + modulus.bit_length() // 32)
+        shift = previous.bit_length() - LEADING_BITS
+        a, b, c, d = 0, 1, 1, -(previous // current)
+        if shift > limit.bit_length() and (steps := _steps(previous >> shift, current >> shift)):
+            budget.require(200 * LEADING_BITS)
+            a, b, c, d = steps
+        previous, current = a * previous + b * current, c * previous + d * current
+        previous_factor, factor = a * previous_factor + b * factor, c * previous_factor + d * factor
     return abs(factor)
 
 
-def _reconstruct(digits: Words, budget: Budget) -> tuple[list[mpz], mpz] | None:
-    """Short numerators over one short denominator, congruent to the columns of digits."""
-    modulus = mpz(PRIME) ** len(digits)
-    limit = isqrt(modulus >> SAFETY_BITS)
-    denominator, fractions = mpz(1), [(0, mpz(1))] * digits.shape[1]
-    unknowns = np.flatnonzero(digits.any(axis=0))
-    batches = np.split(unknowns, [FIRST_UNKNOWNS])
-    residues = (each for batch in batches for each in _from_digits(digits[:, batch], budget))
-    for unknown, residue in zip(unknowns.tolist(), residues, strict=True):
-        residue = residue * denominator % modulus
+def _steps(previous: mpz, current: mpz) -> tuple[int, int, int, int] | None:
+    """The matrix of those steps on leading bits that the other bits cannot change (Jebelean)."""
+    a, b, c, d = 1, 0, 0, 1
+    while current:
+        quotient, rest = divmod(previous, current)
+        e, f = a - quotient * c, b - quotient * d
+        if min(rest, current - rest) < 2 * abs(f) + 2:
+            break
+        previous, current, a, b, c, d = current, rest, c, d, e, f
+    return (a, b, c, d) if b else None
+
+
+class _Fractions(NamedTuple):
+    numerators: list[mpz]
+    denominator: mpz
+
+
+def _reconstruct(digits: Words, known: mpz, budget: Budget) -> _Fractions | None:
+    """Short numerators over one short denominator, congruent to the columns of digits. A `known`
+    factor of the denominator saves as many digits as it has.
+    """
+    modulus, powers = mpz(PRIME) ** len(digits), list[mpz]()
+    limit = isqrt(known * modulus >> SAFETY_BITS)
+    denominator, fractions = known, [(mpz(0), known)] * digits.shape[1]
+    for unknown in np.flatnonzero(digits.any(axis=0)).tolist():
+        budget.require(2000 + len(digits) * (150 + len(digits) // 4))
+        residue = join_digits(digits[:, unknown].copy(), powers) * denominator % modulus
         if limit < residue < modulus - limit:
             factor = _denominator(residue, modulus, limit, budget)
             denominator, residue = denominator * factor, residue * factor % modulus
             if denominator > limit:
                 return None
         fractions[unknown] = residue if residue <= limit else residue - modulus, denominator
-    return [top * (denominator // bottom) for top, bottom in fractions], denominator
+    return _Fractions([top * (denominator // bottom) for top, bottom in fractions], denominator)
 
 
 class _System:
@@ -103,8 +115,8 @@ class _System:
         largest = (int(np.abs(digits[-1]).max()) + 1) * PRIME ** (self._levels - 1)
         self._norm = size * largest  # at least the sum of magnitudes in any row
 
-    def solve(self, right_side: list[int], budget: Budget) -> tuple[list[mpz], mpz]:
-        """The numerators of the solution, and their denominator."""
+    def solve(self, right_side: list[int], likely: mpz, budget: Budget) -> _Fractions:
+        """A long solution `likely` has about this denominator."""
         size, longest_side = len(right_side), max(map(abs, right_side))
         side_digits = _to_digits(np.array(right_side, object), budget)
         digits = np.concatenate([np.zeros((self._levels, size), np.int64), side_digits])
@@ -116,14 +128,30 @@ class _System:
             )
             if not self._lifting.extend(digits, self._levels + done, carries, budget):
                 raise budget.limit()
-            if found := _reconstruct(digits[self._levels :], budget):
-                numerators, denominator = found
-                # matrix · numerators - denominator * right_side is a multiple of p**count,
-                # so it is 0 if it is smaller than that.
-                most = self._norm * max(map(abs, numerators)) + denominator * longest_side
-                if most < mpz(PRIME) ** count:
-                    return found
+            known = likely if likely.bit_length() + SAFETY_BITS < count * DIGIT_BITS else mpz(1)
+            if found := self._read(digits[self._levels :], known, longest_side, budget):
+                return found
             done, count = count, math.ceil(count * DIGIT_GROWTH)
+
+    def _read(self, digits: Words, known: mpz, side: int, budget: Budget) -> _Fractions | None:
+        """A few unknowns give nearly all of the denominator. The others then need half the digits.
+
+        `matrix · numerators - denominator * right_side` is a multiple of the modulus, so it is 0 if
+        it is smaller than that.
+        """
+        first = np.flatnonzero(digits[:FIRST_DIGITS].any(axis=0))[:FIRST_UNKNOWNS]
+        if not (sample := _reconstruct(digits[:, first], known, budget)):
+            return None
+        bits = self._largest_error(sample, side).bit_length()
+        enough = (bits + bits // SPARE_SHARE) // DIGIT_BITS + 2 * FIRST_DIGITS
+        for count in sorted({min(enough, len(digits)), len(digits)}):
+            found = _reconstruct(digits[:count], sample.denominator, budget)
+            if found and self._largest_error(found, side) < mpz(PRIME) ** count:
+                return found
+        return None
+
+    def _largest_error(self, found: _Fractions, side: int) -> mpz:
+        return self._norm * max(map(abs, found.numerators), default=0) + found.denominator * side
 
 
 class PadicLU:
@@ -156,6 +184,8 @@ class PadicLU:
         kept = (rows >= 0) & (columns >= 0)
         self._entries = rows[kept], columns[kept], digits[:, kept]
         self._factors = residues[np.ix_(pivot_rows, pivot_columns)]
+        self._denominator = mpz(1)
+        """That of the last solution. It divides the determinant, and so is much like the next."""
 
     @cached_property
     def _system(self) -> _System:
@@ -171,17 +201,19 @@ class PadicLU:
         side, scale = clear_denominators(right_side.get(i, 0) * self._scales[i] for i in self.rows)
         if not any(side):
             return {}, 1
-        numerators, denominator = self._system.solve(side, budget)
-        return _sparse(self.columns, numerators), denominator * scale
+        numerators, self._denominator = self._system.solve(side, self._denominator, budget)
+        return _sparse(self.columns, numerators), self._denominator * scale
 
     def solve_transposed(self, right_side: Vector, budget: Budget) -> tuple[Vector, int]:
         """The numerators of y by row and their denominator, from `y · matrix` by column."""
         side, scale = clear_denominators(right_side.get(j, 0) for j in self.columns)
         if not any(side):
             return {}, 1
-        numerators, denominator = self._transposed_system.solve(side, budget)
+        numerators, self._denominator = self._transposed_system.solve(
+            side, self._denominator, budget
+        )
         unscaled = [top * self._scales[i] for i, top in zip(self.rows, numerators, strict=True)]
-        return _sparse(self.rows, unscaled), denominator * scale
+        return _sparse(self.rows, unscaled), self._denominator * scale
 
 
 def _positions(order: Words, count: int) -> Words:

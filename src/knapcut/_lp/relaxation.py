@@ -1,4 +1,4 @@
-"""The linear relaxation of a model, with cuts: a warm HiGHS copy beside the exact data."""
+"""The linear relaxation of a model, with cuts: a copy in doubles beside the exact data."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -15,7 +15,7 @@ from knapcut._lp.basis import BasisGuess
 from knapcut._lp.bounds import DualBound, SafeBound
 from knapcut._lp.branches import Branches
 from knapcut._lp.float_copy import FloatCopy, Inverse
-from knapcut._lp.highs import Verdict
+from knapcut._lp.float_program import Verdict
 from knapcut._lp.program import Program
 from knapcut._lp.recognition import recognize_optimum
 from knapcut._lp.refinement import Refiner
@@ -28,11 +28,11 @@ Proof: TypeAlias = DualBound | SafeBound
 CHEAP_WORK = 300_000_000
 """For a step that is worth a fraction of a second: a repair, or a check of a doubtful optimum."""
 THOROUGH_WORK = 2_000_000_000
-"""For a verdict that HiGHS could not give."""
+"""For a verdict that doubles could not give."""
 LAST_RESORT_WORK = 30_000_000_000
 """For when there would be no answer at all."""
 AGREEMENT = 1e-9
-"""A bound this near HiGHS's optimal value, relatively, is not worth improving."""
+"""A bound this near the LP solver's optimal value, relatively, is not worth improving."""
 
 
 class Relaxation:
@@ -50,7 +50,7 @@ class Relaxation:
         self._confirming_work = 2 * CHEAP_WORK
         """What is left for checking the optima of a badly scaled LP. Each solve earns more."""
         self._solves = self._agreements = self._next_check = 0
-        """The checks thin out while they agree with HiGHS."""
+        """The checks thin out while they agree with the LP solver."""
         self.set_objective(model._arrays.costs, model.sense)
 
     def _forget(self, *, is_solved: bool = False) -> None:
@@ -99,8 +99,8 @@ class Relaxation:
             self._forget(is_solved=self._is_solved)
 
     def solve(self, deadline: Deadline) -> Verdict:
-        """HiGHS's verdict, or the exact one where that is in doubt and a fixed amount of work
-        finds it. It is "limit" also if both fail.
+        """The LP solver's verdict, or the exact one where that is in doubt and a fixed amount of
+        work finds it. It is "limit" also if both fail.
         """
         self._forget()
         verdict = self._copy.solve(deadline)
@@ -128,14 +128,14 @@ class Relaxation:
         return exact.status if exact else verdict
 
     def _rescale_for_far_limits(self) -> None:
-        """Starts HiGHS anew, in units in which it sees the huge bounds that it took as infinite."""
+        """Starts the LP anew, in units in which it sees the huge bounds that it has ignored."""
         self._copy = FloatCopy(self.model._arrays, far_limits=True)
         self._copy.set_costs(self._costs)
         self._copy.set_bounds(np.arange(len(self.lower)), self.lower, self.upper)
         self._copy.add_cuts(Rows.stacked(len(self.lower), [cut._row for cut in self.cuts]))
 
     def adopt(self, exact: ExactSolution) -> None:
-        """Puts an exact optimum in the place of HiGHS's solution."""
+        """Puts an exact optimum in the place of the solution in doubles."""
         self._is_solved = exact.status == "optimal"
         if self._is_solved and exact.bound:
             self.value = to_float(exact.bound.value)
@@ -144,11 +144,11 @@ class Relaxation:
 
     def start_from(self, exact: ExactSolution) -> None:
         if exact.basis and not np.array_equal(exact.basis.basic, self.basis().basic):
-            self._copy.highs.set_basis(exact.basis)
+            self._copy.lp.set_basis(exact.basis)
 
     def take_basis(self, other: FloatCopy) -> None:
         """From an LP of the same shape."""
-        self._copy.highs.take_basis(other.highs)
+        self._copy.lp.set_basis(other.lp.basis())
 
     @property
     def point(self) -> Floats:
@@ -174,11 +174,11 @@ class Relaxation:
         return self._copy.multipliers(self._copy.duals)
 
     def basis(self) -> BasisGuess:
-        """HiGHS's basis, in the variables of `program()`."""
-        return self._copy.highs.basis()
+        """The LP solver's basis, in the variables of `program()`."""
+        return self._copy.lp.basis()
 
     def inverse(self, deadline: Deadline, *, keep: bool = False) -> Inverse | None:
-        """Of HiGHS's basis, if that is optimal. To `keep` it through changes takes a copy."""
+        """Of the last basis, if that is optimal. To `keep` it through changes takes a copy."""
         return self._copy.inverse(deadline, keep=keep)
 
     def branches(self, most_work: int) -> Branches:
@@ -190,7 +190,7 @@ class Relaxation:
 
     def work(self) -> int:
         """About what the last solve cost, in the units of `Budget`."""
-        return self._copy.highs.work()
+        return self._copy.lp.work
 
     def program(self, cuts: Sequence[Cut] | None = None) -> Program:
         """A snapshot of the exact data, perhaps with other cuts in place of the present ones."""
@@ -201,7 +201,7 @@ class Relaxation:
         return self._program
 
     def decide(self, budget: Budget, *, with_basis: bool = False) -> ExactSolution | None:
-        """The exact outcome, from HiGHS's answer whatever its verdict. None at a limit."""
+        """The exact outcome, from the last answer whatever its verdict. None at a limit."""
         if self._exact is None and not budget.deadline.expired():
             self._exact = self._shortcut(budget)
         lacks_basis = self._exact and self._exact.status == "optimal" and not self._exact.basis
@@ -212,13 +212,13 @@ class Relaxation:
         return self._exact
 
     def _shortcut(self, budget: Budget) -> ExactSolution | None:
-        """Often HiGHS's own vectors are a proof, once they are made exact."""
+        """Often the LP solver's vectors are a proof, once they are made exact."""
         program, copy = self.program(), self._copy
         if self._is_solved:
             return recognize_optimum(
                 program, copy.point, copy.given_multipliers(copy.duals), budget
             )
-        if program.has_crossed_bounds() or (ray := copy.highs.dual_ray()) is None:
+        if program.has_crossed_bounds() or (ray := copy.lp.solution.ray) is None:
             return None
         multipliers = copy.exact_multipliers(ray, of_costs=False)
         nothing = Rationals.full(program.size + program.height, 0)

@@ -99,5 +99,6 @@ def _cancel_by_system(
         dropped = (-form[size:]).where(wrong[size:], Rationals.full(rows.height, 0))
         form = program.reduce(form, dropped, budget)
         factors = Factors(rows, movable, columns, budget)
-        corrected = program.reduce(form, factors.solve_transposed(form[:size], budget), budget)
+        multipliers = factors.solve_transposed(form[:size], budget).in_lowest_terms(budget)
+        corrected = program.reduce(form, multipliers, budget)
     return None

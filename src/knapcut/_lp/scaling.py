@@ -10,6 +10,7 @@ from gmpy2 import mpq
 
 from knapcut._core.numbers import Exact, Floats, Integers, Mask, Rationals
 from knapcut._kernels.model.rows import Rows
+from knapcut._lp.float_program import Matrix
 from knapcut._model.arrays import Arrays
 
 SMALLEST_ENTRY = 2.0**-39  # HiGHS drops entries up to 1e-12
@@ -36,22 +37,6 @@ class Split(NamedTuple):
 
     def has_magnitude(self) -> Mask:
         return np.logical_and(np.isfinite(self.fractions), self.fractions)
-
-
-class Matrix(NamedTuple):
-    """Sparse rows with their sides, as HiGHS takes them."""
-
-    starts: Integers
-    columns: Integers
-    values: Floats
-    lower: Floats
-    upper: Floats
-
-    @classmethod
-    def empty(cls, lower: Floats, upper: Floats) -> "Matrix":
-        return cls(
-            np.zeros(len(lower) + 1, np.intp), np.zeros(0, np.intp), np.zeros(0), lower, upper
-        )
 
 
 def shift(values: Floats, exponents: Integers | int) -> Floats:

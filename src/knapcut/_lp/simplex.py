@@ -1,4 +1,4 @@
-"""The simplex method in exact arithmetic, meant for the few pivots that HiGHS leaves undone.
+"""The simplex method in exact arithmetic, meant for the few pivots that doubles leave undone.
 
 The dual method reaches a feasible basis, on costs shifted to make the start dual feasible. The
 primal method then optimizes the true costs. After a run of degenerate pivots both use Bland's
@@ -19,6 +19,7 @@ from knapcut._kernels.lp.rational_lu import operation_cost
 from knapcut._lp.basis import Basis, BasisGuess
 from knapcut._lp.bounds import DualBound
 from knapcut._lp.program import Program
+from knapcut._lp.quotients import Quotients
 
 STALLS_BEFORE_BLAND = 20
 """Bland's rule is slow, and most runs of degenerate pivots end by themselves before that."""
@@ -49,24 +50,39 @@ class Vertex:
     def __init__(self, basis: Basis, budget: Budget) -> None:
         self.basis = basis
         self._budget = budget
-        self.values = basis.vertex(budget)
+        self._values = basis.vertex(budget)
 
     @cached_property
-    def reduced(self) -> Rationals:
+    def values(self) -> Rationals:
+        return self._values.in_lowest_terms(self._budget)
+
+    @cached_property
+    def _reduced(self) -> Quotients:
         return self.basis.reduced_costs(self.basis.program.costs, self._budget)
 
     @cached_property
+    def reduced(self) -> Rationals:
+        return self._reduced.in_lowest_terms(self._budget)
+
+    @cached_property
     def improving(self) -> dict[int, Exact]:
-        return _terms(self.reduced, self.lowering(self.reduced))
+        chosen = np.flatnonzero(self.lowering(self._reduced.numerators)).tolist()
+        return {variable: self._reduced[variable] for variable in chosen}
 
     @cached_property
     def violations(self) -> dict[int, Exact]:
         """How far basic variables are above their bounds, or (negative) below."""
-        program, values = self.basis.program, self.values
+        program, values = self.basis.program, self._values
         is_high = values.signs(program.upper) > 0
         is_outside = is_high | (values.signs(program.lower) < 0)
         bounds = _terms(program.upper.where(is_high, program.lower), is_outside)
         return {variable: values[variable] - bound for variable, bound in bounds.items()}
+
+    def as_optimum(self, pivots: int) -> ExactSolution:
+        program, costs = self.basis.program, self._reduced
+        point = self._values.first(program.size).in_lowest_terms(self._budget)
+        bound = DualBound.of(program, costs.numerators, costs.denominator)
+        return ExactSolution("optimal", point, bound, pivots=pivots, basis=self.basis.guess)
 
     def error_count(self) -> int:
         return len(self.violations) + len(self.improving)
@@ -159,7 +175,7 @@ class _Simplex:
             move = Rationals.from_terms(
                 len(values), {entering: -1 if improving[entering] > 0 else 1}
             )
-            direction = self.vertex.basis.complete(move, self.budget)
+            direction = self.vertex.basis.complete(move, self.budget).in_lowest_terms(self.budget)
             signs = direction.signs()
             limits = program.upper.where(signs > 0, program.lower)
             is_blocking = (signs != 0) & limits.finite()
@@ -169,9 +185,7 @@ class _Simplex:
             room = limits.where(is_blocking, values) - values
             leaving, step = self._least(room, direction, is_blocking)
             self._exchange(entering, leaving, signs[leaving] > 0, progress=bool(step))
-        point, bound = self.vertex.values[:size], DualBound.of(program, self.vertex.reduced)
-        basis = self.vertex.basis.guess
-        return ExactSolution("optimal", point, bound, pivots=self.pivots, basis=basis)
+        return self.vertex.as_optimum(self.pivots)
 
     def _least(self, tops: Rationals, bottoms: Rationals, chosen: Mask) -> tuple[int, Exact]:
         """The first chosen variable whose quotient has the least magnitude, and that quotient."""

@@ -12,13 +12,13 @@ from knapcut._lp.basis import Basis, BasisGuess
 from knapcut._lp.relaxation import Relaxation
 
 ACCURACY, LARGEST_DENOMINATOR = 1e-11, 1e5
-"""Of HiGHS's multipliers; and the fractions that can be told from chance at that accuracy."""
+"""Of multipliers in doubles; and the fractions that can be told from chance at that accuracy."""
 FREE_MISSES = 10
 """With more misses than hits beyond these, no further multipliers are guessed."""
 
 
 class Tableau:
-    """The tableau of one basis, by default HiGHS's, in the variables of the relaxation's program.
+    """The tableau of one basis, by default the LP solver's, in the variables of the program.
 
     Later changes to the relaxation do not affect it. All calls can raise LimitReached.
     """
@@ -29,8 +29,8 @@ class Tableau:
         self.program = relaxation.program()
         self._basis = Basis(self.program, guess or relaxation.basis(), budget)
         self.basic, self.at_upper = self._basis.basic, self._basis.at_upper
-        self.values = self._basis.vertex(budget)
-        """The exact vertex. From HiGHS's basis, it may miss a bound by HiGHS's tolerance."""
+        self.values = self._basis.vertex(budget).in_lowest_terms(budget)
+        """The exact vertex. From the LP solver's basis, it may miss a bound by a tolerance."""
         self.inverse = None if guess else relaxation.inverse(budget.deadline, keep=True)
         self._credit = FREE_MISSES
 
@@ -56,7 +56,7 @@ class Tableau:
         return identity(Rows.single(self.program.height, multipliers, whole, 0), self.program.rows)
 
     def _guess(self, basic: int) -> Rows | None:
-        """Mostly HiGHS's multipliers are short fractions, for the rows as they were given."""
+        """Mostly the multipliers are short fractions, for the rows as they were given."""
         if self.inverse is None or (given := self.inverse.given_row(basic)) is None:
             return None
         given = given / np.abs(given).max()

@@ -6,8 +6,9 @@ from knapcut._core.cut import Cut
 from knapcut._core.numbers import Floats, Integers
 from knapcut._kernels.core.budget import Budget
 from knapcut._kernels.search.neighbourhood import FIXED, FREE
-from knapcut._lp.highs import WITHOUT_HEURISTICS, Highs
-from knapcut._lp.scaling import Matrix
+from knapcut._lp.float_lp import FloatLP
+from knapcut._lp.float_program import Matrix
+from knapcut._lp.highs import WITHOUT_HEURISTICS
 from knapcut._search.few_rows import search_few_rows
 from knapcut._search.neighbourhood import Prices
 from knapcut._search.remainder import Remainder, distance_cut
@@ -60,24 +61,23 @@ class _Subproblem:
         self.places = np.full(len(values), -1, dtype=np.int64)
         self.places[free] = np.arange(len(free))
         self.costs = np.array(self.incumbent.costs, dtype=np.int64)
-        self.highs = Highs()
-        self.highs.load(np.zeros(len(free)), np.ones(len(free)), self._matrix([]))
-        self.highs.set_costs(self.costs[free].astype(np.float64))
+        self.lp = FloatLP(np.zeros(len(free)), np.ones(len(free)), self._matrix([]))
+        self.lp.set_costs(self.costs[free].astype(np.float64))
 
     def solve(self) -> bool:
         """Returns False if HiGHS fails. Each of its solutions is checked, and cut off if wrong."""
         incumbent, deadline, rows_taken = self.incumbent, self.remainder.deadline, 0
         while True:
-            self.highs.add_rows(self._matrix(incumbent.rows[rows_taken:]))
+            self.lp.add_rows(self._matrix(incumbent.rows[rows_taken:]))
             rows_taken = len(incumbent.rows)
             limit = incumbent.target - int(self.costs @ self.fixed_part) + 0.5
             nodes = self.remainder.nodes
             most_nodes = int(min(nodes.limit - nodes.total, MOST_NODES))
             options = WITHOUT_HEURISTICS | {"objective_bound": limit, "mip_max_nodes": most_nodes}
-            verdict, points = self.highs.search(self.places[self.free], deadline, options)
+            verdict, points, searched, _ = self.lp.search(self.places[self.free], deadline, options)
             for point in points:
                 incumbent.offer(self._point(point))
-            nodes.add(self.highs.nodes())
+            nodes.add(searched)
             deadline.check()
             if verdict != "optimal":
                 return verdict == "infeasible"
@@ -85,7 +85,7 @@ class _Subproblem:
             if self.costs @ best > incumbent.target:
                 return True
             if rows_taken == len(incumbent.rows):
-                self.highs.add_rows(self._matrix([distance_cut(best, self.free.tolist(), 1)]))
+                self.lp.add_rows(self._matrix([distance_cut(best, self.free.tolist(), 1)]))
 
     def _point(self, solution: Floats) -> list[int]:
         x = self.fixed_part.copy()

@@ -163,7 +163,7 @@ def _basic_terms(target: list[Exact], basis: list[Column], budget: Budget) -> li
     rows = Rows.from_entries(
         size, np.tile(numbers, size), numbers.repeat(size), entries, side, side
     )
-    weights = Factors(rows, every, every, budget).solve(side, budget)
+    weights = Factors(rows, every, every, budget).solve(side, budget).in_lowest_terms(budget)
     used = [(mpq(weight), basis[k]) for k, weight in weights.terms().items()]
     if any(weight < 0 or each.cost for weight, each in used) or rows.times(weights) != side:
         return None

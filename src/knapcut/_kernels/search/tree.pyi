@@ -2,7 +2,7 @@ from enum import IntEnum
 from typing import Any
 
 from knapcut._core.numbers import Floats, Integers
-from knapcut._kernels.core.budget import Budget
+from knapcut._kernels.core.budget import Budget, Deadline
 from knapcut._kernels.core.rationals import Rationals
 from knapcut._kernels.model.rows import Rows, Variables
 
@@ -24,16 +24,14 @@ class NodeLP:
     point: Floats
     def __init__(
         self,
-        highs: object,
-        statuses: object,
+        lp: object,
         costs: Rationals,
         units: Floats,
         cost_unit: float,
         integers: Integers,
+        deadline: Deadline,
     ) -> None: ...
-    def take_rows(
-        self, rows: Rows, row_factors: Floats, work_per_solve: int, work_per_pivot: int
-    ) -> None: ...
+    def take_rows(self, rows: Rows, row_factors: Floats) -> None: ...
 
 class Tree:
     log: list[tuple[Any, ...]] | None
@@ -44,7 +42,6 @@ class Tree:
     doubt: float
     value: float
     wants_cuts: bool
-    is_stopped: bool
     def __init__(
         self, rows: Rows, variables: Variables, lp: NodeLP, records: Floats, logs: bool
     ) -> None: ...

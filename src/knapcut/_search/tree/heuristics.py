@@ -14,8 +14,8 @@ from knapcut._search.tree.root import WHOLE, Root
 NODES = 200
 LEAST_FIXED = 0.3
 """With a smaller share of the integer variables, a neighbourhood is as hard as the model."""
-FIXED_WORK, STARTS, SLOWNESS = 30_000_000, 50, 4
-"""Of a search: its least work; in LP solves without a pivot; and beside its pivots alone."""
+FIXED_WORK = 30_000_000
+"""What a search costs beside its LPs."""
 
 
 class Heuristics:
@@ -51,15 +51,15 @@ class Heuristics:
         copy.set_costs(arrays.costs)
         lower = np.maximum(lower, arrays.lower.floats())
         upper = np.minimum(upper, arrays.upper.floats())
-        copy.highs.set_bounds(integers, *clip_bounds(lower[integers], upper[integers]))
+        copy.lp.set_bounds(integers, *clip_bounds(lower[integers], upper[integers]))
         options = {"mip_max_nodes": nodes, **options}
         if (standing := self._standing).goal < math.inf:
             limit = to_float(standing.cutoff - core.fixed_cost)
             limit += to_float(standing.step) / 2 if standing.step else -1e-7 * abs(limit)
             options["objective_bound"] = float(np.nan_to_num(limit / copy.unscaled_value(1)))
-        _, points = copy.highs.search(integers, self._root.deadline, options)
-        self.work += FIXED_WORK + SLOWNESS * copy.highs.work() + STARTS * copy.highs.work(pivots=0)
-        for point in reversed(points):
+        search = copy.lp.search(integers, self._root.deadline, options)
+        self.work += FIXED_WORK + search.work
+        for point in reversed(search.points):
             if self._root.completion.offer(core.whole_point(shift(point, copy.scaling.columns))):
                 self.successes += 1
                 break

@@ -63,12 +63,17 @@ class Root:
     def strengthen(self, work: float | None = None) -> None:
         """Cuts until the loop's work has reached this; or, without it, until the bound stalls."""
         self._last_work, self._is_stopped = work, False
-        verdict = self.loop.run(self._inspect)
+        is_linear = not (self.standing.model._arrays.integer.any() or self.standing.lazy)
+        verdict = self.loop.run((lambda: Step.STOP) if is_linear else self._inspect)
         self.is_exhausted = not self._is_stopped
-        if verdict != "optimal":
+        if is_linear and verdict == "optimal":
+            self._take(self.relaxation.safe_bound())
+        if is_linear or verdict != "optimal":
             exact = decide(self.relaxation, self.deadline)
             if exact.status == "unbounded":
                 raise Unbounded(exact.ray)
+            if is_linear and exact.status == "optimal":
+                self.standing.offer(exact.point)
             self._proof = exact.bound if exact.status == "optimal" else None
             self.standing.raise_bound(self._cost(self._proof) if self._proof else math.inf)
         elif self.standing.bound == -math.inf:

@@ -44,9 +44,10 @@ class TreeSearch:
         self._copy = copy = FloatCopy(arrays)
         copy.set_costs(arrays.costs)
         copy.leave_margins()
-        copy.highs.expect_nodes()
+        copy.lp.expect_few_pivots()
         units = shift(np.ones(arrays.width), copy.scaling.columns), copy.unscaled_value(1)
-        self._lp = NodeLP(*copy.highs.parts(), arrays.costs, *units, np.flatnonzero(arrays.integer))
+        integers = np.flatnonzero(arrays.integer)
+        self._lp = NodeLP(copy.lp, arrays.costs, *units, integers, self._deadline)
         self._records, self._ends = records, np.add.outer(2 * core.columns, [0, 1]).ravel()
         self._own_records = np.ascontiguousarray(records[:, self._ends])
         self.tree = Tree(arrays.rows, arrays.variables, self._lp, self._own_records, bool(recorder))
@@ -74,15 +75,14 @@ class TreeSearch:
         self._rows = Rows.stacked(width, [self._rows, *parts])
         self._sources += cuts
         self._exact.cuts += own
-        factors, fixed = copy.multipliers(np.ones(self._rows.height)), copy.highs.work(pivots=0)
-        self._lp.take_rows(self._rows, factors, fixed, copy.highs.work(pivots=1) - fixed)
+        self._lp.take_rows(self._rows, copy.multipliers(np.ones(self._rows.height)))
 
     def advance(self, work: float) -> bool:
         """Returns whether the search has ended."""
         standing, tree, end = self._standing, self.tree, self.work + work
         if self._is_cold:
             self._is_cold = False
-            self._copy.solve(self._deadline)
+            self._copy.lp.rescue(self._deadline)
         event = -1
         while self.work < end and (
             event != Event.DONE if self._recorder else not standing.is_settled
@@ -104,7 +104,7 @@ class TreeSearch:
         return standing.is_settled
 
     def _run(self, budget: Budget) -> int:
-        standing, tree, events = self._standing, self.tree, list[int]()
+        standing, tree = self._standing, self.tree
         if new_rows := standing.lazy_rows[self._lazy_rows :]:
             self._lazy_rows += len(new_rows)
             self._add(new_rows)
@@ -116,24 +116,16 @@ class TreeSearch:
             tree.doubt = limit + to_float(standing.step) / 2 if standing.step else limit - tie
         tree.most_nodes = self._nodes + standing.nodes_left
         tree.wants_cuts = self._room_for_cuts > 0 and tree.nodes >= self._next_cuts
-
-        def stop() -> None:
-            tree.is_stopped = True
-
         try:
-            self._copy.highs.supervise(
-                lambda: events.append(tree.advance(budget)), self._deadline, stop
-            )
+            event = tree.advance(budget)
         finally:
             standing.nodes, self._nodes = standing.nodes + tree.nodes - self._nodes, tree.nodes
-        if not events:  # the kernel is still inside HiGHS
-            raise budget.limit()
         self.work += budget.spent + EVENT_WORK
         if self._recorder and tree.log:
             for entry in tree.log:
                 self._record(self._recorder, *entry)
             tree.log.clear()
-        return events[0]
+        return event
 
     def _separate(self) -> None:
         """The engine's cuts hold for the whole model."""
