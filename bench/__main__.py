@@ -3,7 +3,17 @@
 import subprocess
 import sys
 
-from bench import closures, optima, plugins, pricing, side_constraints, solving, stalls, strength
+from bench import (
+    closures,
+    lps,
+    optima,
+    plugins,
+    pricing,
+    side_constraints,
+    solving,
+    stalls,
+    strength,
+)
 from bench.data import require_data
 from bench.harness import RESULTS
 from bench.knapsack_files import LIBRARIES
@@ -26,6 +36,7 @@ COMMANDS = [
     *(["pricing", part] for part in pricing.PARTS),
     *(["side_constraints", part] for part in side_constraints.PARTS),
     *(["closures", part] for part in closures.PARTS),
+    *(["lps", part] for part in lps.PARTS),
     *(["stalls", kind] for kind in stalls.KINDS),
     ["limits", "all"],
     *(["strength", part] for part in strength.PARTS),

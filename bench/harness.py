@@ -80,7 +80,7 @@ def geometric_mean(values: Iterable[float], shift: float = 0.0) -> float:
 
 
 def print_table(header: str, rows: Iterable[Sequence[object]]) -> None:
-    from knapcut._study.tables import cell, markdown_table
+    from knapcut._core.tables import cell, markdown_table
 
     print(markdown_table(header.split("|"), [list(map(cell, row)) for row in rows]))
 

@@ -42,7 +42,7 @@ TREES = (
     "mas76",
     "bell3a",
     "p0282",
-    "gesa2",
+    "dcmulti",
     "vpm2",
     "l152lav",
     "qnet1",

@@ -39,6 +39,7 @@ PARTS = (
     "float-separator",
     "formulation",
     "assignment",
+    "nodes",
 )
 REPEAT_SECONDS = 0.005
 LIMIT = 2
@@ -47,6 +48,7 @@ ITEMS = (20, 50, 100, 200, 500, 1000, 2000, 5000, 10000)
 CLASSES = (1, 2, 3, 4, 5, 6, 9, 11, 12, 13, 14, 15, 16)
 FRACTIONAL = (1, 2, 4, 8)
 MANY_FRACTIONAL = (15, 20), (20, 30), (30, 40), (45, 50), (60, 60), (20, 200), (60, 200)
+TREES, SEARCH_SECONDS = ("stein45", "misc07", "pk1", "mas76", "bell3a"), 5
 ASSIGNMENT_MODELS = ("c05100", "c10200", "d10100", "d20200", "e20100")
 
 
@@ -177,6 +179,14 @@ def closure(name: str) -> Record:
     return {"seconds": seconds, "answers": [result.status], "bound": float(result.bound)}
 
 
+def search(name: str) -> Record:
+    """The time for each node, with the root and the heuristics."""
+    model = models.load(name)
+    load_highs()
+    answer = kc.solve(model, "branch-and-cut", SEARCH_SECONDS)
+    return {"seconds": answer.seconds / answer.nodes, "answers": [answer.status]}
+
+
 def calls_of(part: str) -> dict[str, tuple[Any, ...]]:
     if part == "maximize":
         return {f"{items} items": ("release.maximize", f"*_*_{items}_*_*") for items in ITEMS}
@@ -186,6 +196,8 @@ def calls_of(part: str) -> dict[str, tuple[Any, ...]]:
             for items in (100, 1000)
             for noise in (0.01, 0.1, 2)
         }
+    if part == "nodes":
+        return {name: ("release.search", name) for name in TREES}
     if part == "separate":
         return {
             f"{n} variables" if n else "recorded": ("release.separate", n) for n in (0, *LENGTHS)

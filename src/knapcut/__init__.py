@@ -12,6 +12,7 @@ from knapcut._closure.letchford_lodi import letchford_lodi
 from knapcut._closure.result import Closure, Progress
 from knapcut._core.cut import Cut, CutoffCut
 from knapcut._core.errors import InputError
+from knapcut._core.statistics import Statistics
 from knapcut._core.version import __version__
 from knapcut._families.user import InvalidCutError, Separator
 from knapcut._hosts.export import add_cuts, strengthen
@@ -66,6 +67,7 @@ __all__ = [
     "SearchProgress",
     "Separation",
     "Separator",
+    "Statistics",
     "Verification",
     "__version__",
     "add_cuts",

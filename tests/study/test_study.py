@@ -16,7 +16,8 @@ import pytest
 
 import knapcut as kc
 from knapcut._cli.main import main
-from knapcut._study import plots, tables, task
+from knapcut._core import tables
+from knapcut._study import plots, task
 from knapcut._study.optima import read_optima
 from tests.models import EXAMPLE, hard_model
 

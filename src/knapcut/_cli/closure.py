@@ -52,6 +52,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="write --output in a form that HiGHS, SCIP, Gurobi, CBC and GLPK all read",
     )
     parser.add_argument("--plot", metavar="FILE", help="draw the bound over time: .png, .svg, .pdf")
+    common.add_statistics_argument(parser)
     common.add_run_arguments(parser)
 
 
@@ -75,10 +76,11 @@ def run(arguments: argparse.Namespace) -> int:
                 progress=lambda progress: show(_progress_text(progress)),
             )
     try:
-        if arguments.json:
-            common.print_json(_fields(result, arguments.optimum))
-        else:
-            common.print_report(_report(model, result, arguments.optimum))
+        fields, lines = (
+            _fields(result, arguments.optimum),
+            _report(model, result, arguments.optimum),
+        )
+        common.print_result(arguments, fields, lines, result.statistics)
     finally:  # a closed pipe must not lose the files, nor a full disk the report
         _write_files(arguments, model, result)
     return common.INTERRUPTED if deadline.cancelled else 0

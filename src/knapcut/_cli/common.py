@@ -18,6 +18,7 @@ from knapcut._closure.registry import FAMILIES, FROM_TABLEAU
 from knapcut._core.errors import InputError
 from knapcut._core.numbers import to_deadline, to_float, to_rational
 from knapcut._core.showing import brief, printable
+from knapcut._core.statistics import Statistics
 from knapcut._kernels.core.budget import Deadline
 from knapcut._model import Model
 from knapcut._model.formats import FORMATS, read
@@ -91,6 +92,12 @@ def add_family_arguments(parser: argparse.ArgumentParser, default: str) -> None:
 def add_run_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--time-limit", metavar="S", help="stop after S seconds, reading aside")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def add_statistics_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--statistics", action="store_true", help="show where the time and the cuts came from"
+    )
 
 
 def read_model(arguments: argparse.Namespace) -> Model:
@@ -182,6 +189,20 @@ def print_notes(notes: Iterable[str]) -> None:
 
 def print_json(fields: Mapping[str, object]) -> None:
     print(json.dumps(fields, allow_nan=False))
+
+
+def print_result(
+    arguments: argparse.Namespace,
+    fields: Mapping[str, object],
+    lines: Sequence[tuple[str, object]],
+    statistics: Statistics,
+) -> None:
+    if arguments.json:
+        print_json({**fields, "statistics": vars(statistics)} if arguments.statistics else fields)
+        return
+    print_report(lines)
+    if arguments.statistics:
+        print(f"\n{statistics}")
 
 
 def print_report(lines: Sequence[tuple[str, object]]) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from knapcut._cli import common
 from knapcut._closure import Closure, Comparison, compare
 from knapcut._core.numbers import to_float
-from knapcut._study.tables import cell, plain_table
+from knapcut._core.tables import cell, plain_table
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -48,6 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--frequency", type=int, metavar="K", help="LP solutions per aggregated cut"
     )
+    common.add_statistics_argument(parser)
     common.add_run_arguments(parser)
 
 
@@ -72,11 +73,9 @@ def run(arguments: argparse.Namespace) -> int:
             answer, deadline, notes = _solve_model(model, arguments, show)
             title, (fields, lines) = common.describe(model), _solution(model, answer)
     notes = with_options([*answer.notes, *notes])
-    if arguments.json:
-        common.print_json(_fields(answer) | {"notes": notes} | fields)
-    else:
-        remarks = [("note", note) for note in notes]
-        common.print_report([("model", title), *_report(answer), *lines, *remarks])
+    report = [("model", title), *_report(answer), *lines, *(("note", note) for note in notes)]
+    fields = _fields(answer) | {"notes": notes} | fields
+    common.print_result(arguments, fields, report, answer.statistics)
     return common.INTERRUPTED if deadline.cancelled else 0
 
 

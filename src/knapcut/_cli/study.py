@@ -11,11 +11,11 @@ from textwrap import shorten
 from knapcut._cli import common
 from knapcut._cli.notes import is_on_moved_numbers
 from knapcut._core.errors import InputError, missing_extra
+from knapcut._core.tables import plain_table
 from knapcut._study import plots
 from knapcut._study.folder import FAILURES, is_lost
 from knapcut._study.reports import summary_cells
 from knapcut._study.study import study
-from knapcut._study.tables import plain_table
 
 CONNECTION_SECONDS = 15
 FAREWELL_SECONDS = 3

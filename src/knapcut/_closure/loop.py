@@ -13,6 +13,7 @@ from knapcut._closure.fixing import Fixer
 from knapcut._closure.pool import Pool
 from knapcut._core.cut import Cut
 from knapcut._core.errors import Limit, LimitReached
+from knapcut._core.statistics import Ledger
 from knapcut._families.protocol import Family, Round
 from knapcut._kernels.core.budget import Deadline
 from knapcut._lp import Relaxation
@@ -63,6 +64,7 @@ class CuttingLoop:
         threads: int = 1,
         *,
         keeps_cuts: bool = False,
+        ledger: Ledger | None = None,
     ) -> None:
         """Unless it `keeps_cuts`, those that stay slack leave the LP."""
         self.relaxation, self.pool, self.tally = relaxation, Pool(relaxation), Tally()
@@ -72,11 +74,13 @@ class CuttingLoop:
         self.implied: list[Cut] = []
         """See `Round.implied`."""
         self.rounds = self.work = 0
+        self.ledger = ledger or Ledger()
 
     def run(self, inspect: Callable[[], Step] = lambda: Step.SEPARATE) -> Verdict:
         """Returns the last verdict of the LP. `inspect` sees each of its solutions first."""
         while True:
-            verdict = self.relaxation.solve(self._effort.deadline)
+            with self.ledger.timing("later LPs" if self.work else "first LP"):
+                verdict = self.relaxation.solve(self._effort.deadline)
             self.work += self.relaxation.work()
             if verdict == "limit":
                 self._effort.deadline.check()
@@ -112,12 +116,17 @@ class CuttingLoop:
                 return False
 
     def _separate(self) -> Findings:
-        round = Round(self.rounds, self.relaxation, self.row_sets, self._effort, self.implied)
+        round = Round(
+            self.rounds, self.relaxation, self.row_sets, self._effort, self.implied, self.ledger
+        )
         total = Findings()
         for family in self._families:
-            findings = self.tally.last[family.name] = family.separate(round)
+            with self.ledger.timing(family.name):
+                findings = self.tally.last[family.name] = family.separate(round)
             self.tally.found[family.name] += len(findings.cuts) + len(findings.bounds)
             total.include(findings)
         self.work += total.work
+        self.ledger.count([*total.cuts, *total.bounds])
+        self.ledger.hard_rows.update(row.name(self.relaxation.model) for row in total.hard_rows)
         self._effort.deadline.check()
         return total

@@ -9,6 +9,7 @@ from knapcut._closure import evidence
 from knapcut._core.cut import Cut, CutoffCut
 from knapcut._core.numbers import Number, to_float, to_fraction, to_rational
 from knapcut._core.showing import Result
+from knapcut._core.statistics import Statistics
 
 Status: TypeAlias = Literal["proved", "converged", "limit", "infeasible", "unbounded", "cutoff"]
 
@@ -55,6 +56,8 @@ class Closure(Result):
     all solutions, so it never passes the cutoff. The status "cutoff" says that none attains it.
     """
     _evidence: evidence.Evidence | None = field(default=None, repr=False, compare=False)
+    statistics: Statistics = field(default=Statistics(), repr=False, compare=False)
+    """Where the time and the cuts came from, and which rows ran out of work."""
 
     def gap_closed(self, optimum: Number) -> float:
         """The percentage of the way from `lp_bound` to `optimum` that `bound` has come.

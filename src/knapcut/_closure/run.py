@@ -98,7 +98,7 @@ class ClosureRun:
         self.loop = CuttingLoop(
             self.relaxation, families, settings.row_sets, settings.deadline, settings.threads
         )
-        self.fixer = self.loop.fixer
+        self.fixer, self.ledger = self.loop.fixer, self.loop.ledger
         self.decomposition: Decomposition | None = None
         if settings.hulls == ("formulation",):
             [rows] = settings.row_sets
@@ -172,7 +172,10 @@ class ClosureRun:
         loop, decomposition = self.loop, self.decomposition
         if decomposition is None or self.known.has_converged or self.known.has_ray:
             return Step.SEPARATE
-        if loop.pool.add(decomposition.advance(loop.work, KnapsackFamily.name)):
+        with self.ledger.timing("decomposition"):
+            cuts = decomposition.advance(loop.work, KnapsackFamily.name)
+        self.ledger.count(cuts)
+        if loop.pool.add(cuts):
             loop.rounds += 1
             return Step.SOLVE_AGAIN
         return Step.STOP if decomposition.confirms() else Step.SEPARATE
@@ -185,12 +188,15 @@ class ClosureRun:
         deadline, program = self.settings.deadline, self.relaxation.program()
         if program is self.undecided and not insist:
             return None
-        exact = self.relaxation.decide(Budget(deadline, None if insist else self._exact_work()))
+        with self.ledger.timing("exact LPs"):
+            exact = self.relaxation.decide(Budget(deadline, None if insist else self._exact_work()))
+            if exact is None or exact.status == "optimal":
+                self.known.offer(
+                    self.relaxation.dual_bound(deadline, insist=not deadline.expired())
+                )
+            elif exact.status == "infeasible":
+                self.known.offer(self.relaxation.safe_bound())
         self.undecided = None if exact else program
-        if exact is None or exact.status == "optimal":
-            self.known.offer(self.relaxation.dual_bound(deadline, insist=not deadline.expired()))
-        elif exact.status == "infeasible":
-            self.known.offer(self.relaxation.safe_bound())
         return exact
 
     def _fix_variables(self) -> bool:
@@ -264,15 +270,16 @@ class ClosureRun:
         if not insist and self.proof_end is None:
             self.proof_end = self.loop.work + self._exact_work()
         work = None if self.proof_end is None else max(0, self.proof_end - self.loop.work)
-        cuts, hulls = separate_exactly(
-            point, settings.row_sets, budget := Budget(settings.deadline, work)
-        )
+        budget = Budget(settings.deadline, work)
+        with self.ledger.timing("proof"):
+            cuts, hulls = separate_exactly(point, settings.row_sets, budget)
         cuts += [cut for cut in self.integer_bounds.cuts if cut._violation(point) > 0]
         if not cuts:
             known.witness = Witness(point, settings.hulls, tuple(hulls))
             return reached
         self.relaxation.start_from(exact)
         self.loop.pool.add(cuts)
+        self.ledger.count(cuts)
         self.loop.rounds += 1
         self.loop.work += budget.spent + self.relaxation.work()  # the exact solution is due again
         return None
@@ -309,15 +316,17 @@ class ClosureRun:
             )
         elif status == "infeasible":
             notes += near_miss_notes(model, settings.deadline)
+        seconds = time.perf_counter() - self.start
         return Closure(
             status,
             known.lp_bound,
             bound,
             cuts,
             self.loop.rounds,
-            time.perf_counter() - self.start,
+            seconds,
             tuple(notes),
             tuple(known.history),
             cutoff,
             Evidence(model, tuple(fixings), proof, known.witness if status == "proved" else None),
+            self.ledger.statistics(seconds, valid),
         )

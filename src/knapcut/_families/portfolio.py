@@ -57,7 +57,7 @@ MOST_EFFORT = 4
 """Rounds without a cut double the allowance this many times, before the preset ends."""
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, kw_only=True)
 class _Record:
     gain: float = 0
     work: float = 0
@@ -72,9 +72,10 @@ class _Record:
 
 @dataclass(eq=False)
 class _Member(_Record):
-    separate: Callable[[Round], Findings] = field(kw_only=True)
-    stage: int = field(kw_only=True)
+    name: str
+    stage: int
     """At which it joins."""
+    separate: Callable[[Round], Findings]
     debt: float = 0
     """What is left of its last turn's work. It has its next turn when that is paid off."""
     last_work: int = 0
@@ -91,16 +92,16 @@ class Portfolio:
         self._enumeration, self._aggregated = EnumerationFamily(point_limit), AggregatedRows()
         splits = SplitFamily(lambda cut: rank_of(cut) <= self._stage // STAGES_PER_RANK)
         self._members = [
-            _Member(stage=0, separate=KnapsackFamily().separate),
-            _Member(stage=0, separate=CliqueFamily().separate),
-            _Member(stage=0, separate=AggregatedRounding("mir", of_model=True).separate),
-            _Member(stage=0, separate=AggregatedRounding("mir").separate),
-            _Member(stage=0, separate=TableauRounding().separate),
-            _Member(stage=0, separate=ZeroHalf().separate),
-            _Member(stage=1, separate=partial(splits.search, most_reductions=3)),
-            _Member(stage=1, separate=StrongBranching().separate),
-            _Member(stage=1, separate=self._separate_aggregated),
-            _Member(stage=2, separate=self._enumerate),
+            _Member("knapsack", 0, KnapsackFamily().separate),
+            _Member("clique", 0, CliqueFamily().separate),
+            _Member("mir", 0, AggregatedRounding("mir", of_model=True).separate),
+            _Member("mir", 0, AggregatedRounding("mir").separate),
+            _Member("gmi", 0, TableauRounding().separate),
+            _Member("zero-half", 0, ZeroHalf().separate),
+            _Member("split", 1, partial(splits.search, most_reductions=3)),
+            _Member("split", 1, StrongBranching().separate),
+            _Member("knapsack", 1, self._separate_aggregated),
+            _Member("enumeration", 2, self._enumerate),
         ]
         self._selection, self._loop = Selection(), _Record()
         self._stage = self._effort = self._last_work = 0
@@ -122,7 +123,8 @@ class Portfolio:
     def separate(self, round: Round) -> Findings:
         self._opening_work -= WORK_PER_ROUND + round.relaxation.work()
         if self._opening_work > 0 and not self._opening.has_stalled(round.relaxation.value):
-            findings = KnapsackFamily().separate(round)
+            with round.ledger.timing(KnapsackFamily.name):
+                findings = KnapsackFamily().separate(round)
             self._opening_work -= findings.work
             if findings.cuts:
                 self._opening_rounds += 1
@@ -191,13 +193,21 @@ class Portfolio:
         top = RANK_MARGIN + self._stage // STAGES_PER_RANK
         for member in members:
             if not round.effort.deadline.expired():
-                findings = member.separate(turn)
+                with round.ledger.timing(member.name):
+                    findings = member.separate(turn)
                 member.fade()
                 member.debt = member.last_work = findings.work
                 member.work += findings.work
                 cuts = [cut for cut in findings.cuts if rank_of(cut) <= top]
                 owners |= dict.fromkeys(map(id, cuts), member)
-                total.include(Findings(cuts, work=findings.work, bounds=findings.bounds))
+                total.include(
+                    Findings(
+                        cuts,
+                        work=findings.work,
+                        bounds=findings.bounds,
+                        hard_rows=findings.hard_rows,
+                    )
+                )
         total.cuts = self._selection.choose(total.cuts, round)
         for cut in total.cuts:
             if owner := owners.get(id(cut)):

@@ -1,13 +1,14 @@
 """What the cutting loop and the cut families know of each other."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Protocol
 
 from knapcut._core.cut import Cut
 from knapcut._core.errors import Limit, LimitReached, limit_of
 from knapcut._core.numbers import Floats
+from knapcut._core.statistics import Ledger
 from knapcut._core.threads import in_parallel
 from knapcut._kernels.core.budget import Budget
 from knapcut._lp import Relaxation
@@ -34,6 +35,7 @@ class Round:
     """Its allowance of work grows while tasks are left unfinished."""
     implied: Sequence[Cut] = ()
     """Inequalities that hold but are not in the LP: under a cutoff, that of the reduced costs."""
+    ledger: Ledger = field(default_factory=Ledger)
 
     @cached_property
     def point(self) -> Floats:
@@ -93,10 +95,11 @@ def separate_rows(
         return [cut for cut in cuts if cut._depth(round.point) > 0], budget.spent
 
     findings, outcomes = Findings(), in_parallel(attempt, rows, threads, round.effort.deadline)
-    for (_, point), (outcome, work) in zip(rows, outcomes, strict=True):
+    for (row, point), (outcome, work) in zip(rows, outcomes, strict=True):
         findings.work += work + WORK_PER_ROW + WORK_PER_ENTRY * len(point)
         if isinstance(outcome, Limit):
             findings.unfinished += outcome is Limit.WORK
+            findings.hard_rows += [row] * (outcome is Limit.WORK)
             findings.abandoned += outcome is not Limit.WORK
         elif isinstance(outcome, str):
             findings.skipped[outcome] += 1

@@ -38,7 +38,7 @@ class CombinedKnapsacks:
         costs = np.append(relaxation.reduced_costs, np.zeros(self._extension.program.height))
         looser = effort._replace(tolerance=LOOSER_TOLERANCE * effort.tolerance)
         found = self._knapsacks.separate(point, costs, looser, list(by_number))
-        findings = Findings.of([], found)
+        findings = Findings.of([], found, by_number.__getitem__)
         for number, local in found.cuts:
             if effort.deadline.expired():
                 break

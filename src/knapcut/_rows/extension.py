@@ -16,6 +16,7 @@ from knapcut._kernels.model.rows import Rows, Variables
 from knapcut._kernels.sets import workspace
 from knapcut._kernels.sets.knapsack_row import KnapsackRow
 from knapcut._lp import Program
+from knapcut._model import Model
 from knapcut._sets.knapsack import Knapsack
 from knapcut._sets.rounding import Rounding, RoundingRow
 
@@ -130,6 +131,13 @@ class CombinedRow:
         mirror = CombinedRow(self.extension, self.positions, -self.weights, True)
         mirror.pivot = self.pivot
         return mirror
+
+    def name(self, model: Model) -> str:
+        size, basic = self.extension.size, int(self.positions[self.pivot])
+        if self.pivot < 0 or basic >= size + model._arrays.height:
+            return "a sum of rows"
+        name = model.variable_names[basic] if basic < size else model._row_names[basic - size]
+        return f"the tableau row of {name}"
 
     def labels(self) -> list[int | str]:
         size = self.extension.size

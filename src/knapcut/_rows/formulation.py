@@ -13,6 +13,7 @@ from knapcut._kernels.model.rows import Variables
 from knapcut._kernels.sets.engine import Engine
 from knapcut._kernels.sets.knapsack_row import KnapsackRow
 from knapcut._lp import Relaxation
+from knapcut._model import Model
 from knapcut._model.arrays import Arrays
 from knapcut._rows.protocol import Findings, RowPoint, SourceRow
 from knapcut._sets.engine import Effort, Knapsacks
@@ -55,6 +56,9 @@ class FormulationRow:
     @cached_property
     def _rounding_row(self) -> RoundingRow:
         return RoundingRow.of(self._without_groups._row)
+
+    def name(self, model: Model) -> str:
+        return model._row_names[self.index]
 
     def labels(self) -> None:
         return None
@@ -125,7 +129,7 @@ class FormulationRows:
             Cut._from_row(cut, family, RowOrigin((source(number),)))
             for number, cut in effort.deadline.watch(found.cuts)
         ]
-        return Findings.of(cuts, found)
+        return Findings.of(cuts, found, self._row)
 
     def widen(self, deadline: Deadline) -> bool:
         return False

@@ -63,7 +63,8 @@ class GubRows:
     def separate(self, relaxation: Relaxation, effort: Effort, family: str) -> Findings:
         found = self._knapsacks.separate(relaxation.point, relaxation.reduced_costs, effort)
         origins = self._knapsacks.origins
-        return Findings.of([Cut._from_row(cut, family, origins[k]) for k, cut in found.cuts], found)
+        cuts = [Cut._from_row(cut, family, origins[k]) for k, cut in found.cuts]
+        return Findings.of(cuts, found, lambda k: GubRow(self._model, origins[k]))
 
     def widen(self, deadline: Deadline) -> bool:
         return False

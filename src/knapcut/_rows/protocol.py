@@ -1,7 +1,7 @@
 """The rows that single-row families cut from."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
@@ -11,6 +11,7 @@ from knapcut._core.origins import Step, Terms
 from knapcut._kernels.core.budget import Budget, Deadline
 from knapcut._kernels.sets.knapsack_row import KnapsackRow
 from knapcut._lp import Relaxation
+from knapcut._model import Model
 from knapcut._sets.engine import Effort, Separations
 from knapcut._sets.knapsack import Knapsack
 from knapcut._sets.rounding import Rounding, RoundingRow
@@ -34,14 +35,20 @@ class Findings:
     """Whether the family has stopped looking, because the bound no longer moves."""
     bounds: list[Cut] = field(default_factory=list)
     """Cuts on single variables, to tighten the LP's bounds. Each may rest on those before."""
+    hard_rows: list["SourceRow"] = field(default_factory=list)
+    """Those of the unfinished tasks that are rows."""
 
     @classmethod
-    def of(cls, cuts: list[Cut], found: Separations) -> "Findings":
-        return cls(cuts, len(found.unfinished), found.abandoned, found.work)
+    def of(
+        cls, cuts: list[Cut], found: Separations, row_of: Callable[[int], "SourceRow"]
+    ) -> "Findings":
+        hard_rows = list(map(row_of, found.unfinished))
+        return cls(cuts, len(hard_rows), found.abandoned, found.work, hard_rows=hard_rows)
 
     def include(self, other: "Findings") -> None:
         self.cuts += other.cuts
         self.bounds += other.bounds
+        self.hard_rows += other.hard_rows
         self.unfinished += other.unfinished
         self.abandoned += other.abandoned
         self.work += other.work
@@ -65,6 +72,8 @@ class SourceRow(Protocol):
     def multipliers(self) -> Terms:
         """How the knapsack follows from the model; see `RowOrigin`."""
         ...
+
+    def name(self, model: Model) -> str: ...
 
     def labels(self) -> list[int | str] | None:
         """If slacks are among the variables: each one's column, or its row as "r3"."""

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple, TypeAlias
 from knapcut._core.cut import CutoffCut
 from knapcut._core.numbers import to_float
 from knapcut._core.showing import Result
+from knapcut._core.statistics import Statistics
 from knapcut._model import Model
 
 Status: TypeAlias = Literal["optimal", "infeasible", "unbounded", "limit"]
@@ -89,6 +90,8 @@ class Answer(Result):
     _point: Vector | None = field(default=None, repr=False, compare=False)
     _ray: Vector | None = field(default=None, repr=False, compare=False)
     """If the LP relaxation is unbounded: a solution, if there is one, and the direction."""
+    statistics: Statistics = field(default=Statistics(), repr=False, compare=False)
+    """Where the time and the cuts came from, and which rows ran out of work."""
 
     @property
     def gap(self) -> float:

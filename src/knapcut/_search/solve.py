@@ -142,18 +142,22 @@ def solve_from(
     notes = [] if start is None else _start_from(standing, start, deadline)
     if method in PAPER_METHODS:
         options = papers.Options.checked(method, frequency, partition, families)
-        answer = papers.run_from(standing, options, deadline)
+        with standing.ledger.timing(method):
+            answer = papers.run_from(standing, options, deadline)
     elif method == "lagrangian":
-        answer = _lagrangian(standing, packing, families, deadline, threads)
+        with standing.ledger.timing(method):
+            answer = _lagrangian(standing, packing, families, deadline, threads)
     else:
         answer = _branch_and_cut(standing, families, deadline, threads)
     if standing.lazy is None:
         notes += _near_miss_notes(answer, standing, deadline)
+    seconds = time.perf_counter() - standing.start
     return replace(
         answer,
         method=method,
         notes=(*answer.notes, *model._notes, *notes),
-        seconds=time.perf_counter() - standing.start,
+        seconds=seconds,
+        statistics=standing.ledger.statistics(seconds, answer.cuts or standing.root_cuts),
         _model=None if standing.lazy else model,
     )
 

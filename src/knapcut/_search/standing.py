@@ -12,6 +12,7 @@ from knapcut._closure.granularity import objective_step
 from knapcut._core.cut import Cut
 from knapcut._core.errors import Limit, LimitReached
 from knapcut._core.numbers import Bound, Floats, Rationals, to_fraction, to_public_bound
+from knapcut._core.statistics import Ledger
 from knapcut._kernels.core.products import dot
 from knapcut._model import Model
 from knapcut._search.lazy import Lazy, ask, violates
@@ -62,6 +63,7 @@ class Standing:
         self.lazy_rows: list[Cut] = []
         self.turned_down: deque[Floats] = deque(maxlen=MOST_TURNED_DOWN)
         """The latest proposals that would have been better, had they been solutions."""
+        self.ledger, self.root_cuts = Ledger(), list[Cut]()
         self.start = self._last_report = time.perf_counter()
 
     @property

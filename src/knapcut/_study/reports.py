@@ -9,9 +9,9 @@ from pathlib import Path
 from knapcut._closure.compare import original_gap, percentage
 from knapcut._closure.loop import FOUND_NONE
 from knapcut._core.numbers import to_float
+from knapcut._core.tables import cell, csv_table, latex_table, markdown_table
 from knapcut._model.formats.output import write_whole
 from knapcut._study.folder import FAILURES, Run
-from knapcut._study.tables import cell, csv_table, latex_table, markdown_table
 
 EXACT = "knapsack"
 BEST_KNOWN = "gaps to the best known value"

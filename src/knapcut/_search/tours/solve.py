@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from knapcut._core.cut import CutoffCut
 from knapcut._core.numbers import Number, to_deadline, to_fraction
+from knapcut._core.statistics import Statistics
 from knapcut._kernels.core.budget import Deadline
 from knapcut._model.formats.source import PathLike
 from knapcut._model.formats.tsplib import TourProblem, read_tsplib
@@ -79,7 +80,11 @@ def solve_tour(
         answer = _solve(Distances(given.distances, given.fixed_edges), options, deadline)
     else:
         answer = _solve(Distances(given), options, deadline)
-    return dataclasses.replace(answer, method=options.method, seconds=time.perf_counter() - start)
+    seconds = time.perf_counter() - start
+    statistics = Statistics({options.method: seconds}, {options.method: 1})
+    return dataclasses.replace(
+        answer, method=options.method, seconds=seconds, statistics=statistics
+    )
 
 
 def _solve(distances: Distances, options: Options, deadline: Deadline) -> Answer:

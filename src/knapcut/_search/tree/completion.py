@@ -38,8 +38,9 @@ class Completion:
             return standing.offer(whole)
         while True:
             known = len(standing.lazy_rows)
-            if (x := self._complete(whole)) is None:
-                return False
+            with standing.ledger.timing("exact LPs"):
+                if (x := self._complete(whole)) is None:
+                    return False
             if (is_best := standing.offer(x)) or len(standing.lazy_rows) == known:
                 return is_best
 

@@ -52,7 +52,10 @@ class Root:
         self.relaxation.set_bounds(arrays.variables.lower, arrays.variables.upper)
         self.completion = Completion(standing, deadline)
         families = [*families, Portfolio(POINT_LIMIT, opening_work=0)]
-        self.loop = CuttingLoop(self.relaxation, families, [self.rows], deadline, threads)
+        self.loop = CuttingLoop(
+            self.relaxation, families, [self.rows], deadline, threads, ledger=standing.ledger
+        )
+        standing.root_cuts = self.relaxation.cuts
         self.point: Floats | None = None
         self.values: list[float] = []
         """Of the costs, after each solve."""
@@ -69,7 +72,8 @@ class Root:
         if is_linear and verdict == "optimal":
             self._take(self.relaxation.safe_bound())
         if is_linear or verdict != "optimal":
-            exact = decide(self.relaxation, self.deadline)
+            with self.standing.ledger.timing("exact LPs"):
+                exact = decide(self.relaxation, self.deadline)
             if exact.status == "unbounded":
                 raise Unbounded(exact.ray)
             if is_linear and exact.status == "optimal":

@@ -94,7 +94,8 @@ class TreeSearch:
             elif event == Event.SEPARATE:
                 self._separate()
             elif event == Event.DOUBTFUL:
-                self.work += self._exact.settle(tree, self._copy)
+                with standing.ledger.timing("exact LPs"):
+                    self.work += self._exact.settle(tree, self._copy)
             if event in (Event.DONE, Event.PAUSED):
                 least = tree.least_bound()
                 standing.raise_bound(
@@ -142,6 +143,7 @@ class TreeSearch:
         effort = Effort(LEAST_DEPTH, FIRST_WORK // 10, self._deadline)
         found = self._root.rows.separate_point(point, None, effort, KnapsackFamily.name)
         self.work += found.work
+        self._standing.ledger.count(found.cuts)
         self._before_cuts = tree.nodes, tree.value
         self._room_for_cuts -= len(found.cuts)
         if found.cuts:

@@ -62,10 +62,12 @@ class BranchAndCut:
         expected_end = 0
         while True:
             work = search.work
-            if search.advance(max(FIRST_TURN, self.root_work / 4, GROWTH * search.work)):
-                return
+            with standing.ledger.timing("tree"):
+                if search.advance(max(FIRST_TURN, self.root_work / 4, GROWTH * search.work)):
+                    return
             self._tree_work += search.work - work
-            self._find_solutions(search)
+            with standing.ledger.timing("heuristics"):
+                self._find_solutions(search)
             if standing.is_settled:
                 return
             if search.tree.closed_weight <= MOST_DONE:
