@@ -1,10 +1,9 @@
-"""Elimination modulo the prime p = 2**61 - 1, and the inner loops of p-adic lifting."""
+"""Elimination modulo the prime p = 2**61 - 1, and the inner loop of p-adic lifting."""
 
 cimport cython
-from libc.stdint cimport int64_t, uint64_t
+from libc.stdint cimport int64_t
 
 import numpy as np
-from gmpy2 import mpz
 
 from knapcut._kernels.core.budget cimport Budget, spend
 
@@ -19,7 +18,6 @@ cdef extern from *:
 
 cdef enum:
     BITS = 61
-    BLOCK = 64  # of digits; beyond it, GMP's products beat Horner's rule
 
 PRIME = P
 
@@ -213,38 +211,3 @@ cdef class Lifting:
             low = carries[row] + self.first.dot(row, digits, &high)
             # `low` is now a multiple of p, so its fold is one too, and that fits in a word.
             carries[row] = high + (low >> BITS) + <int64_t>fold(low) // P
-
-
-def join_digits(const int64_t[::1] digits, list powers):
-    """The number that has these digits, lowest first. `powers` starts empty, and keeps the powers
-    of p that further calls need again.
-    """
-    cdef Py_ssize_t count = digits.shape[0], level = 0, k
-    cdef list parts = [
-        join_block(&digits[k], min(BLOCK, count - k)) for k in range(0, count, BLOCK)
-    ]
-    while len(parts) > 1:
-        if level == len(powers):
-            powers.append(powers[level - 1] ** 2 if level else mpz(P) ** BLOCK)
-        parts = [
-            parts[k] + parts[k + 1] * powers[level] if k + 1 < len(parts) else parts[k]
-            for k in range(0, len(parts), 2)
-        ]
-        level += 1
-    return parts[0]
-
-
-cdef object join_block(const int64_t* digits, Py_ssize_t count):
-    cdef uint64_t[BLOCK] words
-    cdef unsigned char[8 * BLOCK] octets
-    cdef Py_ssize_t used, k
-    cdef int128 carry
-    for used in range(count):
-        carry = digits[count - 1 - used]
-        for k in range(used):
-            carry += <int128> words[k] * P
-            words[k], carry = <uint64_t> carry, carry >> 64
-        words[used] = <uint64_t> carry
-    for k in range(8 * count):
-        octets[k] = <unsigned char> (words[k >> 3] >> (8 * (k & 7)))
-    return mpz(int.from_bytes(octets[: 8 * count], "little"))

@@ -9,6 +9,7 @@ from enum import Enum, auto
 
 import numpy as np
 
+from knapcut._closure.centre import Centre
 from knapcut._closure.fixing import Fixer
 from knapcut._closure.pool import Pool
 from knapcut._core.cut import Cut
@@ -75,6 +76,8 @@ class CuttingLoop:
         """See `Round.implied`."""
         self.rounds = self.work = 0
         self.ledger = ledger or Ledger()
+        self.centre: Centre | None = None
+        """With one, the loop may end at an optimal solution that is not the LP solver's."""
 
     def run(self, inspect: Callable[[], Step] = lambda: Step.SEPARATE) -> Verdict:
         """Returns the last verdict of the LP. `inspect` sees each of its solutions first."""
@@ -88,6 +91,8 @@ class CuttingLoop:
                     continue
             if verdict != "optimal":
                 return verdict
+            if self.centre:
+                self.centre.observe()
             step = inspect()
             if step is Step.STOP or (step is Step.SEPARATE and not self.add_cuts()):
                 return verdict
@@ -97,8 +102,7 @@ class CuttingLoop:
         if not np.isfinite(self.relaxation.point).all():
             raise LimitReached(Limit.LARGE_SOLUTION)
         while True:
-            with np.errstate(all="ignore"):  # families only propose in doubles
-                findings = self._separate()
+            findings, is_at_centre = self._separate_corner_or_centre()
             if findings.cuts:
                 self.pool.purge()
             deadline = self._effort.deadline
@@ -107,6 +111,9 @@ class CuttingLoop:
                 continue
             if findings.unfinished > added:
                 self._effort = self._effort._replace(work=min(4 * self._effort.work, 2**62))
+            if is_at_centre and findings.cuts and not added:
+                self.centre = None  # its point is too inexact to get past the LP's own cuts
+                continue
             if added:
                 self.rounds += 1
                 return True
@@ -115,13 +122,27 @@ class CuttingLoop:
                     raise LimitReached(Limit.MEMORY)
                 return False
 
+    def _separate_corner_or_centre(self) -> tuple[Findings, bool]:
+        if self.centre is None:
+            return self._separate(), False
+        with self.ledger.timing("centres"):
+            point = self.centre.point()
+        if point is None:
+            findings = self._separate()
+        else:
+            with self.relaxation.proposing(point):
+                findings = self._separate()
+            self.centre.cuts.update(findings.cuts)
+        self.centre.charge(findings.work, at_centre=point is not None)
+        return findings, point is not None
+
     def _separate(self) -> Findings:
         round = Round(
             self.rounds, self.relaxation, self.row_sets, self._effort, self.implied, self.ledger
         )
         total = Findings()
         for family in self._families:
-            with self.ledger.timing(family.name):
+            with self.ledger.timing(family.name), np.errstate(all="ignore"):  # they only propose
                 findings = self.tally.last[family.name] = family.separate(round)
             self.tally.found[family.name] += len(findings.cuts) + len(findings.bounds)
             total.include(findings)

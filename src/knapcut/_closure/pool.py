@@ -21,7 +21,7 @@ IDLE_AGEING = 0.05
 age by only this much in a round, unless there are more than the next constant says."""
 MOST_IDLE_CUTS = 5000
 LEAST_PURGE = 0.1
-"""Of all cuts. Each removal makes HiGHS factor its basis anew."""
+"""Of all cuts. Each removal takes a pass over the whole LP."""
 MOST_RETREATS = 3
 """If banning cuts has not helped the LP solver by then, they are not the cause."""
 

@@ -8,6 +8,7 @@ from fractions import Fraction
 
 from gmpy2 import mpq
 
+from knapcut._closure.centre import Centre
 from knapcut._closure.decomposition import Decomposition
 from knapcut._closure.evidence import Evidence, Witness
 from knapcut._closure.fixing import reduced_cost_cut
@@ -33,6 +34,8 @@ BOUND_AGREEMENT = 1e-7
 """If the rigorous bound is further from the LP solver's value, that was not the optimum."""
 MOST_RESOLVES = 20
 """In a row, after fixing. The cutoff and a row can push the bounds of integers along for ever."""
+WORK_BETWEEN_BOUNDS = 10_000_000
+"""The last round always gets one. Those before it serve only a cutoff, or a run whose LP fails."""
 REPAIR_GROWTH = 1.25
 """Of the loop's work, between two attempts where the compiled pass gives no finite bound."""
 FREE_EXACT_WORK = 40_000_000
@@ -104,7 +107,9 @@ class ClosureRun:
             [rows] = settings.row_sets
             assert isinstance(rows, FormulationRows)
             self.decomposition = Decomposition(self.relaxation, rows.engine, settings.deadline)
-        self.resolves = 0
+        if settings.hulls:
+            self.loop.centre = Centre(self.relaxation, settings.deadline)
+        self.resolves = self.next_bound = 0
         self.next_repair: float = FREE_EXACT_WORK
         self.proof_end: int | None = None
         """The work of the loop at which an attempt to prove is given up."""
@@ -140,7 +145,8 @@ class ClosureRun:
         if not known.history and not known.has_ray:
             self._bound_tightly(insist=False)
             known.lp_bound = known.bound
-        elif not known.has_converged:
+        elif not known.has_converged and self.loop.work >= self.next_bound:
+            self.next_bound = self.loop.work + WORK_BETWEEN_BOUNDS * (settings.cutoff is None)
             known.offer(relaxation.safe_bound() or self._repaired_bound())
         estimate = known.bound if known.has_ray else relaxation.value
         seconds = time.perf_counter() - self.start
@@ -175,7 +181,7 @@ class ClosureRun:
         with self.ledger.timing("decomposition"):
             cuts = decomposition.advance(loop.work, KnapsackFamily.name)
         self.ledger.count(cuts)
-        if loop.pool.add(cuts):
+        if cuts and loop.pool.add(cuts):
             loop.rounds += 1
             return Step.SOLVE_AGAIN
         return Step.STOP if decomposition.confirms() else Step.SEPARATE
@@ -222,7 +228,7 @@ class ClosureRun:
         """
         known, model = self.known, self.relaxation.model
         if exact.status == "unbounded":
-            known.has_ray, known.best = True, None
+            known.has_ray, known.best, self.loop.centre = True, None, None
             self.relaxation.set_objective(Rationals.full(model._arrays.width, 0), model.sense)
             return None
         known.contradiction = exact.bound
@@ -253,7 +259,7 @@ class ClosureRun:
             self.relaxation.adopt(exact)  # the families have not seen the true optimum yet
             if self.loop.add_cuts():
                 return None
-        known.has_converged = not known.has_ray
+        known.has_converged, self.loop.centre = not known.has_ray, None
         if not exact or (settings.prove is False and not known.has_ray):
             return "converged"
         return self._prove(exact, insist)

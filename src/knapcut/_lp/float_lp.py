@@ -10,7 +10,7 @@ from typing import Self
 
 import numpy as np
 
-from knapcut._core.numbers import Floats, Integers
+from knapcut._core.numbers import Floats, Integers, Mask
 from knapcut._kernels.core.budget import Budget, Deadline
 from knapcut._kernels.lp.simplex import Ending, Simplex
 from knapcut._lp.basis import BasisGuess
@@ -21,6 +21,7 @@ WORK_PER_SOLVE = 100_000
 """What the Python code around a solve takes."""
 NODE_TOLERANCE = 1e-8
 """In a tree. A tighter one costs pivots, and only a cut needs it."""
+ON_FACE = 1e-9
 
 _VERDICTS: dict[int, Verdict] = {Ending.OPTIMAL: "optimal", Ending.INFEASIBLE: "infeasible"}
 
@@ -169,6 +170,21 @@ class FloatLP:
         if self._is_optimal and self.simplex.entries and self._current().factor(Budget(deadline)):
             return self.simplex
         return None
+
+    def centre(self, rows: Mask, deadline: Deadline) -> tuple[Floats | None, Mask]:
+        """After an optimum: the middle of the optimal face, as far as the chosen rows bound it. They
+        include all that have a dual. If other rows cut that point off, it returns those instead.
+        """
+        (costs, lower, upper, matrix), vertex = self.program(), self.solution
+        is_priced = np.abs(vertex.reduced_costs) > ON_FACE
+        lower, upper = (np.where(is_priced, vertex.point, ends) for ends in (lower, upper))
+        point = Highs(FloatProgram(costs, lower, upper, matrix.only(rows))).centre(deadline)
+        if point is None:
+            return None, np.zeros_like(rows)
+        point = np.clip(point, lower, upper)
+        is_violated = matrix.misses(point) > ON_FACE
+        is_optimal = costs @ (point - vertex.point) <= ON_FACE * max(1, abs(vertex.value))
+        return point if is_optimal and not is_violated.any() else None, is_violated
 
     def search(self, integers: Integers, deadline: Deadline, options: Options) -> Search:
         """HiGHS's own branch and bound, with these columns as integers."""

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple, Self, TypeAlias
 
 import numpy as np
 
-from knapcut._core.numbers import Floats, Integers
+from knapcut._core.numbers import Floats, Integers, Mask
 
 Verdict: TypeAlias = Literal["optimal", "infeasible", "unbounded", "limit"]
 
@@ -29,6 +29,18 @@ class Matrix(NamedTuple):
     def rows(self) -> Integers:
         """The row of each entry."""
         return np.repeat(np.arange(len(self.lower)), np.diff(self.starts))
+
+    def only(self, chosen: Mask) -> "Matrix":
+        starts, kept = np.cumsum(np.r_[0, np.diff(self.starts)[chosen]]), chosen[self.rows]
+        sides = self.lower[chosen], self.upper[chosen]
+        return Matrix(starts, self.columns[kept], self.values[kept], *sides)
+
+    def misses(self, point: Floats) -> Floats:
+        """By how much the point violates each row, relative to the row's largest term or 1."""
+        rows, terms = self.rows, self.values * point[self.columns]
+        activities, sizes = np.bincount(rows, terms, len(self.lower)), np.ones(len(self.lower))
+        np.maximum.at(sizes, rows, np.abs(terms))
+        return np.maximum(self.lower - activities, activities - self.upper) / sizes
 
 
 class FloatProgram(NamedTuple):

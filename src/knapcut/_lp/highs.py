@@ -61,6 +61,13 @@ RETRIES: tuple[tuple[bool, Options], ...] = (
 )
 """Whether to forget the basis, and the options to change."""
 
+CENTRE: Options = {
+    "solver": "ipm",
+    "run_crossover": "off",
+    "ipm_optimality_tolerance": 1e-10,
+    "ipm_iteration_limit": 80,
+}
+
 SEARCH_OPTIONS: Options = {
     "solver": "choose",
     "presolve": "choose",
@@ -172,6 +179,10 @@ class Highs:
             self._highs.clearSolver()
             return self._start_inside(presolve, deadline)
         return self._is_optimal
+
+    def centre(self, deadline: Deadline) -> Floats | None:
+        """An optimum that is as far from all bounds as an optimum can be."""
+        return self.solution().point if self._run_with(CENTRE, deadline) == "optimal" else None
 
     def _start_inside(self, presolve: str, deadline: Deadline) -> Literal[False]:
         """The simplex method must finish this start, which leaves a basis that is safe to read."""

@@ -10,12 +10,13 @@ from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
-from gmpy2 import isqrt, mpq, mpz
+from gmpy2 import mpq, mpz
 from numpy.typing import NDArray
 
 from knapcut._core.numbers import clear_denominators
 from knapcut._kernels.core.budget import Budget
-from knapcut._kernels.lp.modular_lu import PRIME, Elimination, Lifting, WordMatrix, join_digits
+from knapcut._kernels.lp.modular_lu import PRIME, Elimination, Lifting, WordMatrix
+from knapcut._kernels.lp.reconstruction import SAFETY_BITS, reconstruct
 
 Vector: TypeAlias = dict[int, mpq]
 """A sparse vector."""
@@ -27,8 +28,6 @@ FIRST_DIGITS = 2  # beyond the right side's; enough for the short solutions that
 DIGIT_GROWTH = 1.2  # more wastes lifting steps, and less wastes reconstructions
 FIRST_UNKNOWNS = 8  # too few digits show within these, before the others are converted
 SPARE_SHARE = 24  # the other unknowns may be longer than those by one part in this many
-LEADING_BITS = 1500  # of two longer numbers, these decide the next steps of Euclid's algorithm
-SAFETY_BITS = 32  # makes it unlikely that too few digits look like a fraction
 
 
 def _to_digits(numbers: Numbers, budget: Budget) -> Words:
@@ -44,55 +43,15 @@ def _to_digits(numbers: Numbers, budget: Budget) -> Words:
     return np.array(digits) * signs
 
 
-def _denominator(residue: mpz, modulus: mpz, limit: mpz, budget: Budget) -> mpz:
-    """The least multiplier that makes a residue small, by Lehmer's form of Euclid's algorithm."""
-    previous, current, previous_factor, factor = modulus, residue, mpz(0), mpz(1)
-    while current > limit:
-        budget.require(500 + modulus.bit_length() // 32)
-        shift = previous.bit_length() - LEADING_BITS
-        a, b, c, d = 0, 1, 1, -(previous // current)
-        if shift > limit.bit_length() and (steps := _steps(previous >> shift, current >> shift)):
-            budget.require(200 * LEADING_BITS)
-            a, b, c, d = steps
-        previous, current = a * previous + b * current, c * previous + d * current
-        previous_factor, factor = a * previous_factor + b * factor, c * previous_factor + d * factor
-    return abs(factor)
-
-
-def _steps(previous: mpz, current: mpz) -> tuple[int, int, int, int] | None:
-    """The matrix of those steps on leading bits that the other bits cannot change (Jebelean)."""
-    a, b, c, d = 1, 0, 0, 1
-    while current:
-        quotient, rest = divmod(previous, current)
-        e, f = a - quotient * c, b - quotient * d
-        if min(rest, current - rest) < 2 * abs(f) + 2:
-            break
-        previous, current, a, b, c, d = current, rest, c, d, e, f
-    return (a, b, c, d) if b else None
-
-
 class _Fractions(NamedTuple):
     numerators: list[mpz]
     denominator: mpz
 
 
 def _reconstruct(digits: Words, known: mpz, budget: Budget) -> _Fractions | None:
-    """Short numerators over one short denominator, congruent to the columns of digits. A `known`
-    factor of the denominator saves as many digits as it has.
-    """
-    modulus, powers = mpz(PRIME) ** len(digits), list[mpz]()
-    limit = isqrt(known * modulus >> SAFETY_BITS)
-    denominator, fractions = known, [(mpz(0), known)] * digits.shape[1]
-    for unknown in np.flatnonzero(digits.any(axis=0)).tolist():
-        budget.require(2000 + len(digits) * (150 + len(digits) // 4))
-        residue = join_digits(digits[:, unknown].copy(), powers) * denominator % modulus
-        if limit < residue < modulus - limit:
-            factor = _denominator(residue, modulus, limit, budget)
-            denominator, residue = denominator * factor, residue * factor % modulus
-            if denominator > limit:
-                return None
-        fractions[unknown] = residue if residue <= limit else residue - modulus, denominator
-    return _Fractions([top * (denominator // bottom) for top, bottom in fractions], denominator)
+    found = reconstruct(digits, known, budget)
+    budget.require(10_000)
+    return found and _Fractions(*found)
 
 
 class _System:

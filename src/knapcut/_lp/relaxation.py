@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import TypeAlias
 
 import numpy as np
@@ -154,6 +155,27 @@ class Relaxation:
     def point(self) -> Floats:
         """The solution, in the model's units."""
         return self._copy.point
+
+    def centre(self, cuts: set[Cut], deadline: Deadline) -> Floats | None:
+        """The middle of the optimal face, for `proposing`; or None. Dense cuts make that slow, so
+        it heeds only the given ones. Those that it has needed or missed join them.
+        """
+        cuts.update(self.binding_cuts())
+        height = self.model._arrays.height
+        rows = np.r_[np.ones(height, bool), np.array([cut in cuts for cut in self.cuts], bool)]
+        point, is_missed = self._copy.lp.centre(rows, deadline)
+        cuts.update(self.cuts[k] for k in np.flatnonzero(is_missed[height:]).tolist())
+        return point
+
+    @contextmanager
+    def proposing(self, centre: Floats) -> Iterator[None]:
+        """Meanwhile that is the `point`."""
+        solution = self._copy.lp.solution
+        vertex, solution.point = solution.point, centre
+        try:
+            yield
+        finally:
+            solution.point = vertex
 
     @property
     def reduced_costs(self) -> Floats:

@@ -2,7 +2,7 @@
 
 import math
 
-from gmpy2 import mpq
+from gmpy2 import c_divmod, f_divmod, mpq, mpz
 
 from knapcut._core.numbers import Bound, Exact
 from knapcut._sets.knapsack import Parts
@@ -26,29 +26,30 @@ def coarsened(knapsack: Parts, pivot: int) -> Parts | None:
     unit = abs(weights[pivot]) if pivot >= 0 and integer[pivot] else max(rigid, default=1)
     if unit.bit_length() <= RESOLUTION_BITS:
         return None
-    scale, capacity = mpq(1 << RESOLUTION_BITS, unit), mpq(0)
     rounded: list[Exact] = []
     lower, upper = list(knapsack.lower), list(knapsack.upper)
+    divisor, far = mpz(unit), (FAR * unit) >> RESOLUTION_BITS
+    room = knapsack.capacity * 2**RESOLUTION_BITS  # the new capacity, times the unit
     for j, (weight, low, high) in enumerate(zip(weights, lower, upper, strict=True)):
-        exact = weight * scale
-        step = 1 if integer[j] else mpq(2) ** (_exponent(exact) - SIGNIFICANT_BITS)
         if type(low) is not float and type(high) is not float:
-            is_far = [abs(end * exact) > FAR for end in (low, high)]
-            if is_far[0] != is_far[1]:
-                low = lower[j] = -math.inf if is_far[0] else low
-                high = upper[j] = math.inf if is_far[1] else high
+            is_low_far, is_high_far = abs(low * weight) > far, abs(high * weight) > far
+            if is_low_far != is_high_far:
+                low = lower[j] = -math.inf if is_low_far else low
+                high = upper[j] = math.inf if is_high_far else high
         has_lower, has_upper = type(low) is not float, type(high) is not float
-        short = (math.floor if has_lower else math.ceil)(exact / step) * step
-        if short != exact:
-            if not (has_lower or has_upper):
-                return None
-            capacity += (short - exact) * (low if has_lower else high)
-        rounded.append(short)
+        finer = 0 if integer[j] else _extra_bits(weight, unit)
+        divide = f_divmod if has_lower else c_divmod
+        short, rest = divide(weight << (RESOLUTION_BITS + finer), divisor)
+        if rest and not (has_lower or has_upper):
+            return None
+        if rest and (end := low if has_lower else high):
+            room -= mpq(rest, 1 << finer) * end
+        rounded.append(short := mpq(short, 1 << finer) if finer else int(short))
         if short and not integer[j] and has_lower and has_upper and low != high:
             # The range is widened to whole units of weight, at its heavy end.
-            span = math.ceil(abs(short) * (high - low)) / abs(short)
+            span = math.ceil(abs(short) * (high - low)) / abs(mpq(short))
             lower[j], upper[j] = (low, low + span) if short > 0 else (high - span, high)
-    capacity += knapsack.capacity * scale
+    capacity = mpq(room) / unit
     light = sum(
         weight * _light_end(weight, low, high)
         for weight, low, high, whole in zip(rounded, lower, upper, integer, strict=True)
@@ -57,8 +58,8 @@ def coarsened(knapsack: Parts, pivot: int) -> Parts | None:
     return Parts(rounded, light + math.ceil(capacity - light), lower, upper, integer)
 
 
-def _exponent(value: mpq) -> int:
-    return int(value.numerator.bit_length() - value.denominator.bit_length())
+def _extra_bits(weight: int, unit: int) -> int:
+    return max(0, SIGNIFICANT_BITS - RESOLUTION_BITS + unit.bit_length() - weight.bit_length())
 
 
 def _light_end(weight: mpq, lower: Bound, upper: Bound) -> Exact:

@@ -1,7 +1,6 @@
 from typing import TypeAlias
 
 import numpy as np
-from gmpy2 import mpz
 from numpy.typing import ArrayLike, NDArray
 
 from knapcut._kernels.core.budget import Budget
@@ -30,5 +29,3 @@ class Lifting:
         reciprocals: _Words,
     ) -> None: ...
     def extend(self, digits: _Words, start: int, carries: _Words, budget: Budget) -> bool: ...
-
-def join_digits(digits: _Words, powers: list[mpz]) -> mpz: ...
