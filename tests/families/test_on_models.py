@@ -6,9 +6,9 @@ import pytest
 import knapcut as kc
 from knapcut._closure.registry import FAMILIES
 from knapcut._kernels.core.budget import Budget, Deadline
+from knapcut._kernels.sets.coarse import coarsened
 from knapcut._lp import Relaxation, Tableau
 from knapcut._rows import tableau
-from knapcut._sets.coarse import coarsened
 from tests.enumeration import dot, random_instance
 from tests.models import (
     EXAMPLE,
@@ -78,7 +78,8 @@ def test_a_coarse_knapsack_holds_the_fine_one():
     random = Random("coarse")
     for _ in range(200):
         instance = random_instance(random, "huge", infinite=0.2, size=4)
-        coarse = kc.Knapsack._of(coarsened(parts := instance.knapsack()._parts(), -1) or parts)
+        row = instance.knapsack()._row
+        coarse = kc.Knapsack._from_row(coarsened(row, -1) or row)
         assert all(x in coarse for x in instance.points(3))
 
 

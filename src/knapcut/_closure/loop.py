@@ -133,7 +133,10 @@ class CuttingLoop:
             with self.relaxation.proposing(point):
                 findings = self._separate()
             self.centre.cuts.update(findings.cuts)
-        self.centre.charge(findings.work, at_centre=point is not None)
+        if (
+            point is not None or findings.cuts
+        ):  # a corner that is only hard to settle may be the last
+            self.centre.charge(findings.work, at_centre=point is not None)
         return findings, point is not None
 
     def _separate(self) -> Findings:

@@ -1,7 +1,7 @@
 """The one interface to LPs in doubles. Its answers only propose.
 
 Our own simplex method holds the LP, and solves it again after each change. HiGHS gets a copy for
-the first solve, for a large LP, and whenever ours is in trouble. Ours then goes on from its basis.
+the first solve, for a long solve of a large LP, and whenever ours is in trouble. Ours then goes on from its basis.
 """
 
 import copy
@@ -30,10 +30,12 @@ _VERDICTS: dict[int, Verdict] = {Ending.OPTIMAL: "optimal", Ending.INFEASIBLE: "
 class Handover:
     """When HiGHS takes an LP that has a basis."""
 
-    most_rows: int = 30_000
-    """Each of our pivots passes over all rows, while HiGHS's skip the zeros."""
     pivots: tuple[int, int] = 2000, 20
     """In all, and for each row. A solve that needs more has stalled."""
+    many_rows: int = 30_000
+    """Each of our pivots passes over all rows, while HiGHS's skip the zeros."""
+    pivots_on_many_rows: int = 400
+    """They take about as long as giving HiGHS its copy."""
 
 
 HANDOVER = Handover()
@@ -120,13 +122,15 @@ class FloatLP:
 
     def solve(self, deadline: Deadline) -> Verdict:
         self.work = self.pivots = 0
-        if not self._is_cold and self.simplex.height <= HANDOVER.most_rows:
+        if not self._is_cold:
             verdict = self.solve_within(Budget(deadline), self.most_pivots())
             if verdict != "limit" or deadline.expired():
                 return verdict
         return self.hand_over(deadline)
 
     def most_pivots(self) -> int:
+        if self.simplex.height > HANDOVER.many_rows:
+            return HANDOVER.pivots_on_many_rows
         return HANDOVER.pivots[0] + HANDOVER.pivots[1] * self.simplex.height
 
     def solve_within(self, budget: Budget, most_pivots: int = 2**62) -> Verdict:

@@ -31,11 +31,12 @@ TRIAL_WORK = 2 * 10**9
 """For that try, in pivots times the model's size: under a second."""
 MOST_PAIRS = 10**9
 """Of entries in one row, over all rows. With more, presolve can take long and ignore the clock."""
-PIVOT_WORK = 3 * 10**10
-"""A first solve that needs more, about ten seconds' worth, starts again with the interior-point
-method. Below that the simplex method nearly always wins."""
-USUAL_PIVOTS = 10_000, 3
-"""In all, and for each row. An LP that needs more has dense factors, and starts again too."""
+PIVOT_WORK = 3 * 10**8, 3 * 10**10
+"""A first solve that needs many pivots starts again with the interior-point method. In the same
+units, it gets at least a fraction of a second, and at most about ten."""
+PIVOTS_PER_ROW, PIVOTS_PER_PRODUCT, MOST_PRODUCTS = 1.2, 450, 20
+"""In between, it gets about as long as that method would take. Its normal equations take a product
+for each pair of entries in a column, and a pivot takes one pass over the model."""
 ITERATIONS_PER_VARIABLE = 200
 """After this many, HiGHS is taken to be cycling."""
 SEARCH_STARTS, SEARCH_SLOWNESS = 50, 4
@@ -174,11 +175,17 @@ class Highs:
             if not self._runs_out("off", TRIAL_WORK // size, deadline):
                 return self._is_optimal
             self._highs.clearSolver()
-        pivots = min(PIVOT_WORK // size, USUAL_PIVOTS[0] + USUAL_PIVOTS[1] * self._height)
-        if self._runs_out(presolve, pivots, deadline):
+        if self._runs_out(presolve, self._fair_pivots(size), deadline):
             self._highs.clearSolver()
             return self._start_inside(presolve, deadline)
         return self._is_optimal
+
+    def _fair_pivots(self, size: int) -> int:
+        products = min(
+            np.square(np.bincount(self._program.matrix.columns)).sum() / size, MOST_PRODUCTS
+        )
+        pivots = PIVOTS_PER_ROW * self._height + PIVOTS_PER_PRODUCT * products
+        return int(np.clip(pivots, PIVOT_WORK[0] / size, PIVOT_WORK[1] / size))
 
     def centre(self, deadline: Deadline) -> Floats | None:
         """An optimum that is as far from all bounds as an optimum can be."""

@@ -4,13 +4,12 @@ import numpy as np
 
 from knapcut._core.cut import Cut
 from knapcut._core.numbers import Floats
+from knapcut._kernels.sets.coarse import coarsened
 from knapcut._kernels.sets.engine import Engine
 from knapcut._lp import Relaxation
 from knapcut._rows.extension import CombinedRow, Extension
 from knapcut._rows.protocol import Findings
-from knapcut._sets.coarse import coarsened
 from knapcut._sets.engine import Effort, Knapsacks
-from knapcut._sets.knapsack import Knapsack
 
 LOOSER_TOLERANCE = 10
 """Substituting slacks magnifies errors, so shallower cuts would not move the LP solution."""
@@ -29,10 +28,9 @@ class CombinedKnapsacks:
         new = [row for row in rows if row not in self._numbers]
         for row in new:
             effort.deadline.check()
-            coarse = coarsened(row.knapsack._parts(), row.pivot)
-            working = row.knapsack if coarse is None else Knapsack._of(coarse)
-            blur = 0 if coarse is None else 1
-            self._numbers[row] = self._knapsacks.engine.add(working._row, row.positions, blur)
+            coarse = coarsened(exact := row.for_rounding(False).row, row.pivot)
+            working, blur = (exact, 0) if coarse is None else (coarse, 1)
+            self._numbers[row] = self._knapsacks.engine.add(working, row.positions, blur)
         by_number = {self._numbers[row]: row for row in rows}
         point = self._extension.extend(relaxation.point)
         costs = np.append(relaxation.reduced_costs, np.zeros(self._extension.program.height))

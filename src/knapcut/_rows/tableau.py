@@ -1,28 +1,28 @@
 """The rows of optimal simplex tableaus as knapsacks, two for each. Slacks are variables there."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 
 import numpy as np
 
 from knapcut._core.errors import Limit, LimitReached
-from knapcut._core.numbers import Floats, Mask, Rationals
+from knapcut._core.numbers import Floats, Rationals
 from knapcut._kernels.core.budget import Budget, Deadline
 from knapcut._kernels.sets.knapsack_row import KnapsackRow
 from knapcut._lp import Relaxation, Tableau
 from knapcut._rows.combined_knapsacks import CombinedKnapsacks
 from knapcut._rows.extension import CombinedRow, Extension
 from knapcut._rows.protocol import Findings, RowPoint, SourceRow
+from knapcut._rows.tableau_screen import Located, Screen
 from knapcut._sets.engine import Effort
 
 CUT_BITS = 36
 """Longer coefficients slow the exact LP, and HiGHS could not tell them apart."""
-FRACTIONAL = 1e-7
-"""Slacks of scaled rows carry more noise than the LP solver's tolerance."""
-TRIES = 16
-LARGEST_MOVE = 1e4
-"""With larger ones, rounding errors could pass for responses."""
-WORK_PER_VARIABLE = 20
+BATCH_ENTRIES = 3_000_000
+"""Of the rows that are worked out at once. The others wait until these give no more cuts."""
+FEW_ROWS = 100
+"""So few are not worth a second test in doubles, since a proof needs them anyway."""
+WORK_PER_VARIABLE = 100
 """Of working out one row."""
 MOST_BYTES = 3 * 2**30
 BYTES_PER_ENTRY = 300  # with all that the families keep, beside the digits
@@ -51,8 +51,9 @@ class _Block:
         self._knapsacks = CombinedKnapsacks(self.extension)
         self._bytes = 0
 
-    def add(self, basics: list[int], deadline: Deadline, rank: int | None = None) -> None:
-        budget, extension = Budget(deadline), self.extension
+    def add(self, basics: Iterable[int], deadline: Deadline, rank: int | None = None) -> set[int]:
+        """Returns those that it has taken, which are one batch at most."""
+        budget, extension, taken, entries = Budget(deadline), self.extension, set(), 0
         movable = extension.integer & (extension.float_lower < extension.float_upper)
         for basic in deadline.watch(basics):
             row = extension.row_of(self.tableau.row(basic, budget)).with_pivot(basic)
@@ -63,6 +64,14 @@ class _Block:
                 if self._bytes > MOST_BYTES:
                     raise LimitReached(Limit.TABLEAU_MEMORY)
                 self.equations.append(_Equation(row))
+            taken.add(basic)
+            if (entries := entries + len(row.weights)) > BATCH_ENTRIES:
+                break
+        if taken:
+            self._list_entries(deadline)
+        return taken
+
+    def _list_entries(self, deadline: Deadline) -> None:
         rows = [equation.row for equation in self.equations]
         weights = [row.for_rounding(False).float_row[0] for row in deadline.watch(rows)]
         self._entries = (
@@ -71,47 +80,25 @@ class _Block:
             np.abs(np.concatenate([[], *weights])),
         )
 
-    def _locate(self, x: Floats) -> tuple[Floats, Mask, Floats]:
-        """The point with its activities, which are fractional, and how far each continuous
-        variable can move both ways.
-        """
-        extension = self.extension
-        point = extension.extend(x)
-        if self.equations and not np.isfinite(point).all():
-            raise LimitReached(Limit.TABLEAU_NUMBERS)
-        with np.errstate(invalid="ignore"):
-            fractional = extension.integer & (np.abs(point - np.rint(point)) > FRACTIONAL)
-            room = np.minimum(point - extension.float_lower, extension.float_upper - point)
-        return point, fractional, np.where(extension.integer, 0.0, np.minimum(room, 1e100))
-
-    def may_cut(self, x: Floats, deadline: Deadline) -> Mask:
-        """`screen` for the rows of all basic variables, from columns of the tableau. Random signs
-        can only underestimate what continuous variables absorb.
-        """
-        inverse, basic = self.tableau.inverse, self.tableau.basic
-        _, fractional, room = self._locate(x)
-        if inverse is None or not basic[inverse.basics].all():
-            return basic
-        heaviest, absorbed = fractional[inverse.basics] * 1.0, np.zeros(len(inverse.basics))
-        with np.errstate(all="ignore"):
-            for j in np.flatnonzero(fractional & ~basic):
-                deadline.check()
-                column = self.extension.imbalance(1.0 * (np.arange(len(basic)) == j))
-                heaviest = np.maximum(heaviest, inverse.responses(column))
-            for signs in np.random.default_rng(0).choice([-1, 1], (TRIES, len(basic))):
-                moves = signs * np.minimum(room, LARGEST_MOVE) * ~basic
-                absorbed = np.maximum(absorbed, inverse.responses(self.extension.imbalance(moves)))
-        chosen = np.zeros_like(basic)
-        chosen[inverse.basics] = ~(heaviest <= absorbed + room[inverse.basics])
-        return chosen
+    def may_cut(
+        self, basics: list[int], effort: Effort | None, deadline: Deadline
+    ) -> Iterable[int]:
+        """Those whose rows may cut the last point off. Only exact separation has an effort."""
+        screen = Screen(self.tableau, self.extension, self._located)
+        chosen = screen.unabsorbed(deadline)
+        basics = [basic for basic in basics if chosen[basic]]
+        return screen.not_inside(basics, effort) if effort and len(basics) > FEW_ROWS else basics
 
     def screen(self, x: Floats, deadline: Deadline) -> tuple[Floats, list[CombinedRow]]:
         """The point with its activities, and the rows that may cut it off. It is inside both hulls
         if continuous variables can absorb any rounding of it.
         """
-        (point, fractional, room), rows, self.last_point = self._locate(x), [], x
+        self._located, rows = Located.of(x, self.extension), []
+        point, fractional, room = self._located
         if not self.equations:
             return point, []
+        if not np.isfinite(point).all():
+            raise LimitReached(Limit.TABLEAU_NUMBERS)
         starts, positions, sizes = self._entries
         heaviest = np.maximum.reduceat(sizes * fractional[positions], starts)
         may_cut = heaviest > np.add.reduceat(sizes * room[positions], starts)
@@ -120,16 +107,15 @@ class _Block:
         return point, rows
 
     def separate(self, relaxation: Relaxation, effort: Effort, family: str) -> Findings:
-        return self._knapsacks.separate(
-            self.screen(relaxation.point, effort.deadline)[1], relaxation, effort, family
-        )
+        rows = self.screen(relaxation.point, effort.deadline)[1]
+        return self._knapsacks.separate(rows, relaxation, effort, family)
 
 
 class TableauRows:
     """The first tableau; with a rank, also the fractional rows of each later one.
 
-    The rows of fractional variables come first. The others cannot cut off the first solution, and
-    are worked out only when those are exhausted, and if they may cut then.
+    The rows of fractional variables come first, since the others cannot cut off the first solution.
+    A row is worked out only when those before it are exhausted, and if it may cut then.
     """
 
     is_dense = True
@@ -139,13 +125,13 @@ class TableauRows:
         self._first: _Block | None = None
         self._latest: _Block | None = None
         self._held_back: list[int] = []
+        self._effort: Effort | None = None
 
     def _blocks(self, relaxation: Relaxation, deadline: Deadline) -> list[_Block]:
         if self._first is None:
             self._first = first = _Block(relaxation, deadline)
-            basics = np.flatnonzero(first.tableau.basic).tolist()
-            self._held_back = sorted(set(basics).difference(first.fractional))
-            first.add(first.fractional, deadline)
+            self._held_back = np.flatnonzero(first.tableau.basic).tolist()
+            self._release(first, first.fractional, deadline)
         if not (self._rank and relaxation.cuts):
             return [self._first]
         if self._latest is None or self._latest.tableau.program is not relaxation.program():
@@ -163,7 +149,7 @@ class TableauRows:
         ]
 
     def separate(self, relaxation: Relaxation, effort: Effort, family: str) -> Findings:
-        findings = Findings()
+        findings, self._effort = Findings(), effort
         for block in self._blocks(relaxation, effort.deadline):
             findings.include(block.separate(relaxation, effort, family))
         return findings
@@ -171,14 +157,13 @@ class TableauRows:
     def widen(self, deadline: Deadline) -> bool:
         if not (self._first and self._held_back):
             return False
-        chosen = self._first.may_cut(self._first.last_point, deadline)
-        return self._release(self._first, [b for b in self._held_back if chosen[b]], deadline)
+        chosen = self._first.may_cut(self._held_back, self._effort, deadline)
+        return self._release(self._first, chosen, deadline)
 
-    def _release(self, block: _Block, basics: list[int], deadline: Deadline) -> bool:
-        if basics:
-            block.add(basics, deadline)
-            self._held_back = sorted(set(self._held_back).difference(basics))
-        return bool(basics)
+    def _release(self, block: _Block, basics: Iterable[int], deadline: Deadline) -> bool:
+        taken = block.add(basics, deadline)
+        self._held_back = [basic for basic in self._held_back if basic not in taken]
+        return bool(taken)
 
     def at_exact_point(
         self, point: Rationals, budget: Budget
@@ -186,7 +171,8 @@ class TableauRows:
         if self._first is None:
             return
         budget.require(WORK_PER_VARIABLE * len(self._held_back) * len(self._first.tableau.basic))
-        self._release(self._first, self._held_back, budget.deadline)
+        while self._held_back:
+            self._release(self._first, self._held_back, budget.deadline)
         extended = Rationals.joined([point, self._first.tableau.program.rows.times(point)])
         for equation in self._first.equations:
             for row in (equation.row, equation.mirror):

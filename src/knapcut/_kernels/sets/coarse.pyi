@@ -1,0 +1,3 @@
+from knapcut._kernels.sets.knapsack_row import KnapsackRow
+
+def coarsened(row: KnapsackRow, pivot: int) -> KnapsackRow | None: ...
