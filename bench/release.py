@@ -48,7 +48,7 @@ ITEMS = (20, 50, 100, 200, 500, 1000, 2000, 5000, 10000)
 CLASSES = (1, 2, 3, 4, 5, 6, 9, 11, 12, 13, 14, 15, 16)
 FRACTIONAL = (1, 2, 4, 8)
 MANY_FRACTIONAL = (15, 20), (20, 30), (30, 40), (45, 50), (60, 60), (20, 200), (60, 200)
-TREES, SEARCH_SECONDS = ("stein45", "misc07", "pk1", "mas76", "bell3a"), 5
+TREES, SEARCH_SECONDS = ("stein45", "misc07", "pk1", "mas76", "bell3a"), 10
 ASSIGNMENT_MODELS = ("c05100", "c10200", "d10100", "d20200", "e20100")
 
 

@@ -86,3 +86,13 @@ def test_a_budget_stops_factoring_and_solving(size):
     for solve in (factor(matrix).solve, factor(matrix).solve_transposed):
         with pytest.raises(LimitReached):
             solve(Rationals.from_terms(size, {0: 1}), Budget(Deadline(0)))
+
+
+def test_fractions_of_thousands_of_digits_and_then_short_ones():
+    random = Random(2)
+    matrix = [[random.randint(-(2**300), 2**300) for _ in range(24)] for _ in range(24)]
+    found = factor(matrix)
+    check_solves(matrix, found, random)
+    assert found._nucleus._denominator.bit_length() > 7000
+    third_column = Rationals([line[2] for line in matrix])
+    assert found.solve(third_column, Budget()).in_lowest_terms(Budget()).terms() == {2: 1}

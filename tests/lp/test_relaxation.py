@@ -15,6 +15,7 @@ from knapcut._kernels.core.budget import Deadline
 from knapcut._lp import Relaxation, highs
 from knapcut._model import Model
 from knapcut._model.formats import read
+from knapcut._search.solve import solve
 from tests.lp.reference import check_bound, dense_simplex, random_model, solve_exactly
 
 
@@ -242,7 +243,18 @@ def test_every_way_to_start_reaches_the_optimum(limits, monkeypatch):
     model = random_knapsacks(20, 60)
     expected = solved(model).value
     for name in ("MOST_ENTRIES_TO_PRESOLVE", *limits.split()):
-        monkeypatch.setattr(highs, name, 0)
+        monkeypatch.setattr(highs, name, (0, 0) if name == "PIVOT_WORK" else 0)
     lp = solved(model)
     assert lp.value == pytest.approx(expected)
     assert lp.basis().basic.sum() == 20
+
+
+@pytest.mark.parametrize("name", ["afiro", "degen2", "stair", "vtpbase"])
+def test_an_lp_is_solved_exactly_once(name, data, monkeypatch):
+    decisions, decide = [], Relaxation.decide
+    monkeypatch.setattr(Relaxation, "decide", lambda *given: decisions.append(1) or decide(*given))
+    answer = solve(model := read(data / "netlib" / f"{name}.mps.gz"))
+    published = Fraction(read_table(data / "netlib" / "optima.csv")[name]["optimum"])
+    assert (answer.status, len(decisions)) == ("optimal", 1)
+    assert abs(answer.objective / published - 1) < 1e-28
+    assert model.is_feasible(answer.x)

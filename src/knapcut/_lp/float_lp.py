@@ -135,7 +135,7 @@ class FloatLP:
 
     def solve_within(self, budget: Budget, most_pivots: int = 2**62) -> Verdict:
         """One try by our own method, from the present basis."""
-        simplex, spent = self._changed(), budget.spent
+        simplex, spent, self._is_cold = self._changed(), budget.spent, False
         try:
             ending = simplex.solve(budget, most_pivots)
         finally:  # the duals give a bound after Ctrl-C too

@@ -34,9 +34,10 @@ MOST_PAIRS = 10**9
 PIVOT_WORK = 3 * 10**8, 3 * 10**10
 """A first solve that needs many pivots starts again with the interior-point method. In the same
 units, it gets at least a fraction of a second, and at most about ten."""
-PIVOTS_PER_ROW, PIVOTS_PER_PRODUCT, MOST_PRODUCTS = 1.2, 450, 20
+PIVOTS_PER_PRODUCT, MOST_PRODUCTS, MANY_ROWS = 450, 20, 8000
 """In between, it gets about as long as that method would take. Its normal equations take a product
-for each pair of entries in a column, and a pivot takes one pass over the model."""
+for each pair of entries in a column, and a pivot takes one pass over the model; but far less of
+a model with many rows."""
 ITERATIONS_PER_VARIABLE = 200
 """After this many, HiGHS is taken to be cycling."""
 SEARCH_STARTS, SEARCH_SLOWNESS = 50, 4
@@ -169,14 +170,16 @@ class Highs:
             self._set_options({"presolve_rule_off": PARALLEL_RULE})
         if long_steps.in_ratio_test:
             return self._start_inside("off", deadline)
+        pivots = self._fair_pivots(size)
         if entries > MOST_ENTRIES_TO_PRESOLVE and np.square(lengths).sum() > MOST_PAIRS:
             presolve = "off"
         elif entries > MOST_ENTRIES_TO_PRESOLVE:
-            if not self._runs_out("off", TRIAL_WORK // size, deadline):
+            trial = min(TRIAL_WORK // size, pivots)
+            if not self._runs_out("off", trial, deadline):
                 return self._is_optimal
-            self._highs.clearSolver()
-        if self._runs_out(presolve, self._fair_pivots(size), deadline):
-            self._highs.clearSolver()
+            if trial == pivots:
+                return self._start_inside(presolve, deadline)
+        if self._runs_out(presolve, pivots, deadline):
             return self._start_inside(presolve, deadline)
         return self._is_optimal
 
@@ -184,7 +187,7 @@ class Highs:
         products = min(
             np.square(np.bincount(self._program.matrix.columns)).sum() / size, MOST_PRODUCTS
         )
-        pivots = PIVOTS_PER_ROW * self._height + PIVOTS_PER_PRODUCT * products
+        pivots = self._height * (1 + self._height / MANY_ROWS) + PIVOTS_PER_PRODUCT * products
         return int(np.clip(pivots, PIVOT_WORK[0] / size, PIVOT_WORK[1] / size))
 
     def centre(self, deadline: Deadline) -> Floats | None:
@@ -193,12 +196,14 @@ class Highs:
 
     def _start_inside(self, presolve: str, deadline: Deadline) -> Literal[False]:
         """The simplex method must finish this start, which leaves a basis that is safe to read."""
+        self._highs.clearSolver()
         self._run_with({"presolve": presolve, "solver": "ipm"}, deadline)
         return False
 
     def _runs_out(self, presolve: str, pivots: int, deadline: Deadline) -> bool:
-        """Runs the simplex method, and returns whether it needs more pivots."""
+        """Runs the simplex method anew, and returns whether it needs more pivots."""
         limit, before = min(pivots, self._most_pivots), self.pivots
+        self._highs.clearSolver()
         verdict = self._run_with({"presolve": presolve, "simplex_iteration_limit": limit}, deadline)
         return verdict == "limit" and self.pivots - before >= pivots and not deadline.expired()
 

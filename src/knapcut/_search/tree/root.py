@@ -22,6 +22,8 @@ from knapcut._sets.listing import POINT_LIMIT
 
 STALL = 3, 0.015
 """The first cutting ends when this many rounds have brought no more than this share of all gain."""
+FIRST_WORK, FIRST_SOLVES = 700_000_000, 10
+"""Or after this work, and that of so many first LPs. Later cutting takes turns with the tree."""
 WHOLE = 1e-6
 
 
@@ -59,7 +61,7 @@ class Root:
         self.point: Floats | None = None
         self.values: list[float] = []
         """Of the costs, after each solve."""
-        self.is_exhausted = False
+        self.is_exhausted, self._first_work = False, 0
         self._proof: Proof | None = None
         self._priced_at: tuple[Bound, int] = math.inf, 0
 
@@ -97,6 +99,7 @@ class Root:
         self.point, integer = relaxation.point, standing.model._arrays.integer
         self.values.append(relaxation.minimized_value)
         self._take(relaxation.safe_bound())
+        self._first_work = self._first_work or FIRST_WORK + FIRST_SOLVES * self.loop.work
         if not np.isfinite(self.point).all():
             self._is_stopped = True
             return Step.STOP
@@ -107,7 +110,7 @@ class Root:
         if self._last_work is None:
             recent = self.values[-1 - STALL[0] :]
             gain = self.values[-1] - self.values[0]
-            is_over = (
+            is_over = self.loop.work > self._first_work or (
                 len(recent) > STALL[0] and recent[-1] - recent[0] <= STALL[1] * gain + TOLERANCE
             )
         else:
