@@ -1,7 +1,7 @@
 """Linear programs beside HiGHS: python -m bench.lps PART
 
-`replay` records the changes that real trees and cutting loops make to their LPs, and has our simplex
-method and HiGHS solve the same sequence. `exact` solves LPs exactly, which HiGHS does in doubles.
+`replay` records the changes that real trees and cutting loops make to their LPs, and has our
+simplex method and HiGHS solve the same sequence. `exact` solves LPs exactly, and HiGHS in doubles.
 """
 
 import argparse

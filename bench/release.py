@@ -217,7 +217,8 @@ def main(options: argparse.Namespace) -> None:
     if not (python := os.environ.get("KNAPCUT_RELEASE")):
         raise SystemExit("Set KNAPCUT_RELEASE to the Python of another build of knapcut.")
     if options.part == "combo":
-        return beside_combo(options, python)
+        beside_combo(options, python)
+        return
     rows, weights = [], []
     for label, call in calls_of(options.part).items():
         if label in (options.names or [label]):

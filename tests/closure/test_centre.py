@@ -1,4 +1,4 @@
-"""The short cuts of a long closure change no bound: the centre, batches of rows and their screen."""
+"""What shortens a long closure changes no bound: the centre, and the screen of tableau rows."""
 
 from random import Random
 

@@ -168,7 +168,8 @@ cdef class Simplex:
     def copy(self):
         cdef Simplex twin = Simplex()
         twin.rows.copy(self.rows)
-        twin.entries, twin.tolerance, twin.is_careful = self.entries, self.tolerance, self.is_careful
+        twin.entries = self.entries
+        twin.tolerance, twin.is_careful = self.tolerance, self.is_careful
         twin.take_state(self)
         list_columns(twin)
         return twin

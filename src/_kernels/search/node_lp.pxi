@@ -40,7 +40,8 @@ cdef class NodeLP:
 
     def take_rows(self, Rows rows not None, row_factors):
         """All that the LP has, as whole rows. The factors turn its duals into their multipliers."""
-        if rows.width != self.x.shape[0] or not len(row_factors) == self.simplex.height == rows.height:
+        cdef bint has_height = len(row_factors) == self.simplex.height == rows.height
+        if rows.width != self.x.shape[0] or not has_height:
             raise ValueError("the rows do not match the LP")
         self.rows, self.row_factors, self.has_safe = rows, row_factors, False
         self.multipliers, self.last_safe, self.ray = np.zeros((3, rows.height))
@@ -80,7 +81,9 @@ cdef class NodeLP:
     cdef int rescue(self) except -1:
         verdict, self.rescued = self.lp.rescue(self.budget.deadline)
         self.value, self.work = self.rescued.value * self.cost_unit, self.work + self.lp.work
-        return OPTIMAL if verdict == "optimal" else TROUBLE if self.rescued.ray is None else INFEASIBLE
+        if verdict == "optimal":
+            return OPTIMAL
+        return TROUBLE if self.rescued.ray is None else INFEASIBLE
 
     cdef void pass_bounds(self, const double[::1] bound) noexcept:
         """The LP's own rows imply those of continuous variables."""

@@ -227,7 +227,8 @@ cdef class Tree:
 
     cdef int record_proof(self, double bound) except -1:
         if self.log is not None:
-            self.log.append((REFUTE if bound == INFINITY else PRICE, np.array(self.lp.multipliers), []))
+            kind = REFUTE if bound == INFINITY else PRICE
+            self.log.append((kind, np.array(self.lp.multipliers), []))
         return 0
 
     cdef double learn(self, Py_ssize_t end, int ending, double start, double distance) noexcept:

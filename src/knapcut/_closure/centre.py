@@ -1,8 +1,8 @@
 """Proves from the other side that a closure has reached its value.
 
 While the bound stands still, the LP solution wanders over the corners of the optimal face, and cuts
-may go on removing them for hours. The middle of that face is far more often inside every hull. If it
-is, no cut can move the bound. If it is not, its cuts are deep ones.
+may go on removing them for hours. The centre of that face is far more often inside every hull. If
+it is, no cut can move the bound. If it is not, its cuts are deep ones.
 """
 
 import math

@@ -15,7 +15,7 @@ from knapcut._kernels.sets.separator import Search
 from knapcut._lp import Relaxation
 
 PROFIT_BITS = 36
-"""HiGHS could not tell longer coefficients apart."""
+"""The LP solver could not tell longer coefficients apart."""
 WIDEST_ROW = 1e7
 WORK_PER_CALL = 30_000
 NOISE = 1e-9

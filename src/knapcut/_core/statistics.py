@@ -37,7 +37,7 @@ class Statistics:
     cuts_kept: dict[str, int] = field(default_factory=dict)
     """The number of each family's cuts that the last LP held; in a search, that of the root."""
     hard_rows: dict[str, int] = field(default_factory=dict)
-    """How often each row ran out of work, the most often first. It then gets more, a round later."""
+    """How often each row ran out of work, the worst first. Such a row is tried again with more."""
 
     def __str__(self) -> str:
         total = sum(self.seconds.values()) or 1

@@ -53,7 +53,7 @@ class AggregatedRounding:
 
 
 class TableauRounding:
-    """Gomory's mixed-integer cuts from the present basis, of any rank. The multipliers are HiGHS's;
+    """Gomory's mixed-integer cuts from the present basis, of any rank. The multipliers are doubles;
     the sum of the rows and its rounding are exact.
     """
 

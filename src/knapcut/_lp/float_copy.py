@@ -16,9 +16,9 @@ from knapcut._lp.float_program import Verdict
 from knapcut._lp.scaling import Scaling, Split, shift, split
 from knapcut._model.arrays import Arrays
 
-SMALLEST_ORDINARY_COST = 1e-8  # once scaled; HiGHS may take a smaller one for 0
-COST_SHIFT = 2.0**-20  # well above HiGHS's tolerance
-MARGIN, FAR = 4e-9, 1e6  # just above HiGHS's tolerance, which would cost much at such a bound
+SMALLEST_ORDINARY_COST = 1e-8  # once scaled; the LP solver may take a smaller one for 0
+COST_SHIFT = 2.0**-20  # well above the LP solver's tolerance
+MARGIN, FAR = 4e-9, 1e6  # just above that tolerance, which would cost much at such a bound
 SHIFT_SHARES = (2.0**-24, 2.0**-16, 2.0**-8, 1.0)  # a greater share is safer, and loses more
 
 

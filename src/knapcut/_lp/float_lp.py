@@ -1,7 +1,8 @@
 """The one interface to LPs in doubles. Its answers only propose.
 
 Our own simplex method holds the LP, and solves it again after each change. HiGHS gets a copy for
-the first solve, for a long solve of a large LP, and whenever ours is in trouble. Ours then goes on from its basis.
+the first solve, for a long solve of a large LP, and whenever ours is in trouble. Ours then goes on
+from its basis.
 """
 
 import copy
@@ -22,6 +23,7 @@ WORK_PER_SOLVE = 100_000
 NODE_TOLERANCE = 1e-8
 """In a tree. A tighter one costs pivots, and only a cut needs it."""
 ON_FACE = 1e-9
+"""A smaller reduced cost is 0, and a smaller miss of a row or of the optimum is none."""
 
 _VERDICTS: dict[int, Verdict] = {Ending.OPTIMAL: "optimal", Ending.INFEASIBLE: "infeasible"}
 
@@ -80,9 +82,9 @@ class FloatLP:
         self._changed().return_to(earlier._current())
 
     def program(self) -> FloatProgram:
-        costs, lower, upper, *entries = self.simplex.program()
+        costs, lower, upper, starts, columns, values = self.simplex.program()
         width = len(costs)
-        matrix = Matrix(*entries, lower[width:], upper[width:])  # type: ignore[call-arg]
+        matrix = Matrix(starts, columns, values, lower[width:], upper[width:])
         return FloatProgram(costs, lower[:width], upper[:width], matrix)
 
     def add_rows(self, matrix: Matrix) -> None:
@@ -176,8 +178,8 @@ class FloatLP:
         return None
 
     def centre(self, rows: Mask, deadline: Deadline) -> tuple[Floats | None, Mask]:
-        """After an optimum: the middle of the optimal face, as far as the chosen rows bound it. They
-        include all that have a dual. If other rows cut that point off, it returns those instead.
+        """After an optimum: the centre of the optimal face, as far as the chosen rows bound it; and
+        the other rows that it violates. If there are any, or HiGHS fails, the point is None.
         """
         (costs, lower, upper, matrix), vertex = self.program(), self.solution
         is_priced = np.abs(vertex.reduced_costs) > ON_FACE

@@ -10,7 +10,7 @@ from knapcut._lp.program import Program
 from knapcut._lp.simplex import ExactSolution
 
 TOLERANCE = 1e-12
-"""About the relative error of HiGHS's vectors, on a well-conditioned basis."""
+"""About the relative error of the LP solver's vectors, on a well-conditioned basis."""
 LARGEST_DENOMINATOR = 1e6
 """With larger ones, any number is that near to some fraction."""
 

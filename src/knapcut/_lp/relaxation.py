@@ -157,7 +157,7 @@ class Relaxation:
         return self._copy.point
 
     def centre(self, cuts: set[Cut], deadline: Deadline) -> Floats | None:
-        """The middle of the optimal face, for `proposing`; or None. Dense cuts make that slow, so
+        """The centre of the optimal face, for `proposing`; or None. Dense cuts make that slow, so
         it heeds only the given ones. Those that it has needed or missed join them.
         """
         cuts.update(self.binding_cuts())

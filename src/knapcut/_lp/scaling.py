@@ -147,7 +147,7 @@ def _fit_exponents(
 
 
 class Scaling:
-    """HiGHS sees the model's row i times `2**rows[i]`, and its variable j stands for
+    """The LP has the model's row i times `2**rows[i]`, and its variable j stands for
     `x[j] / 2**columns[j]`. For ordinary data all exponents are 0.
 
     A bound such as 1e30 rarely binds, and would ruin the scale of its column. So it has a say in
@@ -179,7 +179,7 @@ class Scaling:
         self.model_bounds = clip_bounds(*self._bounds)
 
     def take_matrix(self) -> Matrix:
-        """Only once, since it is large and HiGHS keeps a copy."""
+        """Only once, since it is large and the LP keeps a copy."""
         return self._matrix.pop()
 
     def bounds(

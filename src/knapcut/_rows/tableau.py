@@ -17,7 +17,7 @@ from knapcut._rows.tableau_screen import Located, Screen
 from knapcut._sets.engine import Effort
 
 CUT_BITS = 36
-"""Longer coefficients slow the exact LP, and HiGHS could not tell them apart."""
+"""Longer coefficients slow the exact LP, and doubles could not tell them apart."""
 BATCH_ENTRIES = 3_000_000
 """Of the rows that are worked out at once. The others wait until these give no more cuts."""
 FEW_ROWS = 100

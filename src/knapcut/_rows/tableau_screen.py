@@ -115,8 +115,8 @@ class Screen:
             return False
         lower = np.where(lower < -LARGEST_WEIGHT, -np.inf, np.floor(lower))
         upper = np.where(upper > LARGEST_WEIGHT, np.inf, np.ceil(upper))
-        bounds = (to_vector(ends, "bounds", infinite=True) for ends in (lower, upper))
-        variables, engine = Variables(*bounds, integer), Engine(len(used))
+        least, most = (to_vector(ends, "bounds", infinite=True) for ends in (lower, upper))
+        variables, engine = Variables(least, most, integer), Engine(len(used))
         for side in (weights, -weights):
             row = KnapsackRow(to_vector(side, "weights"), int(np.ceil(side @ x)), variables)
             engine.add(row, np.arange(len(used)), 1)

@@ -18,7 +18,7 @@ from knapcut._search.tree.core import Core
 from knapcut._search.tree.root import Unbounded, decide
 
 SLOWNESS = 30
-"""Of an exact LP solution, beside HiGHS's."""
+"""Of an exact LP solution, beside one in doubles."""
 
 
 class ExactNodes:
