@@ -240,3 +240,10 @@ def test_a_big_m_is_not_taken_for_rounded_decimals():
     answer = kc.solve(model)
     assert answer.status == "infeasible"
     assert not any("decimals" in note for note in answer.notes)
+
+
+@pytest.mark.parametrize("upper", [10**9, 10**12, 10**19, 10**40])
+def test_a_far_bound_hides_no_fraction(upper):
+    rows, lower = [[0, 0, -1], [17, 7, -5]], [0, 1, 0]
+    model = kc.Model([4, -2, -4], rows, "-inf", [-2.5, 25], lower, upper, True, sense="max")
+    assert kc.closure(model, prove=False).bound == pytest.approx(-6.4)

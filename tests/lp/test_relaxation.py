@@ -258,3 +258,26 @@ def test_an_lp_is_solved_exactly_once(name, data, monkeypatch):
     assert (answer.status, len(decisions)) == ("optimal", 1)
     assert abs(answer.objective / published - 1) < 1e-28
     assert model.is_feasible(answer.x)
+
+
+@pytest.mark.parametrize("start", [None, [0.25, 0.25], [0.2, 0.2]])
+def test_a_gap_does_not_hide_the_optimum_of_an_lp(start):
+    answer = solve(Model([1, 1], [[3, 1], [1, 3]], row_upper=1, sense="max"), gap=0.5, start=start)
+    assert (answer.status, answer.objective, answer.bound) == ("optimal", 0.5, 0.5)
+
+
+def test_a_wildly_scaled_model_does_not_crash_the_search_of_highs():
+    rows = [
+        [30000, 11e7, 11e7, -80000, 11e-9, -8, 0],
+        [11e-5, 19, -2, 4, 12, 13e-9, 12e-9],
+        [1, 18e-9, 6e7, 7, 0, -7, 17],
+    ]
+    sides = (
+        ["329889989.999999978", "-inf", "-inf"],
+        ["329889994.999999978", 42.499890001, -11.999999946],
+    )
+    bounds = [-2, 0, 0, 1, -2, "-inf", -2], ["inf", 3, 0, 2, -1, "inf", "inf"]
+    integer = [True, True, True, True, False, True, False]
+    model = Model([8, 4, 4, -4, 0, -9, 8], rows, *sides, *bounds, integer, sense="max", offset=100)
+    answer = solve(model)
+    assert (answer.status, answer.objective) == ("optimal", pytest.approx(61507.82353))

@@ -38,7 +38,7 @@ cdef int run_dual(Simplex lp, double cutoff, long long most_pivots) except -1 no
         if charge(lp) or lp.pivots >= most_pivots or lp.value > cutoff:
             return CUT_OFF if lp.value > cutoff else STOPPED
         earlier, pivots = lp.value, lp.pivots
-        if (ending := dual_pivot(lp, place)) != OPTIMAL:
+        if (ending := dual_pivot(lp, place)) != GO_ON:
             return ending
         idle_pivots = idle_pivots + lp.pivots - pivots if lp.value <= earlier else 0
         if idle_pivots > MOST_IDLE_PIVOTS and lp.has_values:
@@ -47,13 +47,13 @@ cdef int run_dual(Simplex lp, double cutoff, long long most_pivots) except -1 no
 
 
 cdef int dual_pivot(Simplex lp, Py_ssize_t place) except -1 nogil:
-    """Returns OPTIMAL if the method can go on, with or without a pivot."""
+    """Returns an Ending; or GO_ON, with or without a pivot."""
     cdef double believed = lp.weights.at[place], weight = find_inverse_row(lp, place)
     if not (isfinite(weight) and isfinite(lp.values.at[place])):
-        return doubt(lp)
+        return start_afresh(lp)
     lp.weights.at[place] = weight
     if weight > MOST_WEIGHT_ERROR * believed:
-        return OPTIMAL
+        return GO_ON
     cdef const Variable* leaving = &lp.variables[lp.basics.at[place]]
     cdef bint to_upper = lp.values.at[place] > leaving.upper
     cdef double miss = fabs(lp.values.at[place] - (leaving.upper if to_upper else leaving.lower))
@@ -61,23 +61,23 @@ cdef int dual_pivot(Simplex lp, Py_ssize_t place) except -1 nogil:
     find_candidates(lp)
     cdef Step step = ratio_test(lp, miss)
     if step.entering < 0:
-        return INFEASIBLE if is_ray_sound(lp, miss) else doubt(lp)
+        return INFEASIBLE if is_ray_sound(lp, miss) else start_afresh(lp)
     cdef Candidate entering = lp.candidates[step.entering]
     find_column(lp, entering.variable)
     if not is_accurate(lp, place, entering.entry):
-        return doubt(lp)
+        return start_afresh(lp)
     flip(lp, step.flips)
     if lp.variables[entering.variable].reduced * entering.entry * lp.ray_sign < 0:
         shift_cost(lp, entering.variable, -lp.variables[entering.variable].reduced)
     exchange(lp, place, to_upper, entering, weight)
-    return OPTIMAL
+    return GO_ON
 
 
-cdef int doubt(Simplex lp) noexcept nogil:
-    """New factors may help, unless they are new."""
+cdef int start_afresh(Simplex lp) noexcept nogil:
+    """After a numerical failure. New factors may help, unless these were new."""
     cdef bint is_new = lp.factors.updates == 0
     forget_factors(lp)
-    return TROUBLE if is_new else OPTIMAL
+    return TROUBLE if is_new else GO_ON
 
 
 cdef bint is_ray_sound(Simplex lp, double miss) noexcept nogil:

@@ -39,27 +39,27 @@ cdef int run_primal(Simplex lp, long long most_pivots) except -1 nogil:
             return OPTIMAL
         if charge(lp) or lp.pivots >= most_pivots:
             break
-        if (ending := primal_pivot(lp, j)) != OPTIMAL:
+        if (ending := primal_pivot(lp, j)) != GO_ON:
             return ending
     return STOPPED
 
 
 cdef int primal_pivot(Simplex lp, Py_ssize_t j) except -1 nogil:
-    """Returns OPTIMAL if the method can go on. An LP without an optimum is another solver's."""
+    """Returns an Ending, or GO_ON. An unbounded LP is left to another solver."""
     cdef Variable* variable = &lp.variables[j]
     cdef double direction = 1 if variable.reduced < 0 else -1, devex = variable.weight
     find_column(lp, j)
     cdef Py_ssize_t place = blocking_place(lp, direction, variable.upper - variable.lower)
     if place < 0 and not variable.upper - variable.lower < INFINITY:
-        return doubt(lp)
+        return start_afresh(lp)
     if place < 0:
         variable.status, lp.pivots = <Status> -<int> variable.status, lp.pivots + 1
         move_to_bound(lp, j)
         rebalance(lp)
-        return OPTIMAL
+        return GO_ON
     cdef double weight = find_inverse_row(lp, place), pivot = lp.entering.at[place]
     if not is_accurate(lp, place, times_column(lp, lp.inverse_row.at, j)):
-        return doubt(lp)
+        return start_afresh(lp)
     find_candidates(lp)
     update_devex(lp, devex / (pivot * pivot))
     cdef Py_ssize_t leaving = lp.basics.at[place]
@@ -67,7 +67,7 @@ cdef int primal_pivot(Simplex lp, Py_ssize_t j) except -1 nogil:
     lp.variables[leaving].weight = max(devex / (pivot * pivot), 1)
     if devex > MOST_DEVEX_WEIGHT:
         reset_devex(lp)
-    return OPTIMAL
+    return GO_ON
 
 
 cdef Py_ssize_t blocking_place(Simplex lp, double direction, double span) noexcept nogil:

@@ -160,7 +160,7 @@ cdef class RationalLU:
         return solution, scale
 
     def solve_transposed(self, dict right_side, Budget budget, solve_rest):
-        """Likewise for y, by row, with `y · matrix = right_side`."""
+        """Like `solve`, for y by row, with `y · matrix = right_side`."""
         cdef dict side = dict(right_side), forward = {}, solution
         cdef Step step
         for step in self.steps:

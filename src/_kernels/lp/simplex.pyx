@@ -24,6 +24,7 @@ import numpy as np
 cdef double DUAL_TOLERANCE = 1e-9
 cdef double LEAST_ENTRY = 1e-9  # of the pivot's row or column; a smaller one may be rounding error
 cdef double TINY = 1e-14
+cdef int GO_ON = 100  # what a pivot returns in place of an Ending
 cdef int MOST_ROUNDS = 12  # of the two methods in turn
 cdef int STRICT_ROUNDS = 4  # after these, each doubles the tolerances, which rounding errors miss
 
@@ -246,7 +247,7 @@ cdef class Simplex:
         return np.asarray(multipliers)[: self.height]
 
     def basic_variables(self):
-        """In the order of the inverse's rows. It follows `factor`, as do the next two."""
+        """In the order of the inverse's rows. Like every use of the inverse, it follows `factor`."""
         require_factors(self)
         return np.array(<Py_ssize_t[: self.height + 1]> self.basics.at)[: self.height]
 

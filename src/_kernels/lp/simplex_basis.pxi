@@ -183,7 +183,7 @@ cdef void rebalance(Simplex lp) noexcept nogil:
 
 
 cdef void refine_duals(Simplex lp) noexcept nogil:
-    """Likewise. The reduced costs and the value follow."""
+    """One step of iterative refinement on the duals. The reduced costs and the value follow."""
     cdef double* residuals = lp.products.at
     cdef Py_ssize_t place, j
     for place in range(lp.height):

@@ -63,7 +63,7 @@ cdef inline Candidate* price_by_columns(Simplex lp, Candidate* end) noexcept nog
 
 
 cdef inline Candidate* gather_by_columns(Simplex lp, Candidate* end) noexcept nogil:
-    """From the sums, which are 0 again afterwards, as in the next."""
+    """Lists the sums of the columns that can move, and clears all sums."""
     cdef const Py_ssize_t* movable = lp.movable.at
     cdef const double* sums = lp.sums.at
     cdef Py_ssize_t k
@@ -75,6 +75,7 @@ cdef inline Candidate* gather_by_columns(Simplex lp, Candidate* end) noexcept no
 
 
 cdef inline Candidate* gather_by_rows(Simplex lp, Candidate* end) noexcept nogil:
+    """Does what `gather_by_columns` does, but visits only the entries of the used rows."""
     cdef double* sums = lp.sums.at
     cdef const Entry* entries
     cdef Py_ssize_t place, j, k

@@ -9,6 +9,7 @@ import math
 
 from knapcut._core.cut import Cut
 from knapcut._core.numbers import Floats
+from knapcut._core.statistics import Ledger
 from knapcut._kernels.core.budget import Deadline
 from knapcut._lp import Relaxation
 
@@ -17,14 +18,14 @@ STILL = 1e-9
 PATIENCE = 400_000_000
 """The work that corners get first, whenever the bound has moved. Only a corner leads to a proof."""
 SHARE = 4
-"""The centre's work, for each further unit of theirs."""
+"""The work at the centre, for each further unit of work at the corners."""
 WORK_PER_ROUND, WORK_PER_ENTRY = 3_000_000, 5000
 """Of the loop's own code; and of the interior-point method."""
 
 
 class Centre:
-    def __init__(self, relaxation: Relaxation, deadline: Deadline) -> None:
-        self._relaxation, self._deadline = relaxation, deadline
+    def __init__(self, relaxation: Relaxation, deadline: Deadline, ledger: Ledger) -> None:
+        self._relaxation, self._deadline, self._ledger = relaxation, deadline, ledger
         self._value = math.nan
         self._point: Floats | None = None
         self.cuts = set[Cut]()
@@ -48,7 +49,8 @@ class Centre:
         entries = len(self._relaxation.model._arrays.rows.values)
         work = WORK_PER_ENTRY * (entries + sum(len(cut._row.values) for cut in self.cuts))
         if self._point is None and self._credit > work:
-            self._point = self._relaxation.centre(self.cuts, self._deadline)
+            with self._ledger.timing("centres"):
+                self._point = self._relaxation.centre(self.cuts, self._deadline)
             self._failures = self._failures + 1 if self._point is None else 0
             self._credit -= work << self._failures
         return self._point

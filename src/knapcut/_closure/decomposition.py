@@ -85,11 +85,13 @@ class Decomposition:
     def _outer_value(self) -> float:
         return float(self._hulls.costs @ self._relaxation.point)
 
-    def advance(self, loop_work: int, family: str) -> list[Cut]:
-        """Call after each solve, with the loop's work so far. Returns cuts for a better bound."""
+    def has_turn(self, loop_work: int) -> bool:
+        """Call after each solve, with the loop's work so far."""
         self._observe(loop_work)
-        if self._has_ended or self._spent >= self._allowance or not self._is_within_bounds():
-            return []
+        return not self._has_ended and self._spent < self._allowance and self._is_within_bounds()
+
+    def advance(self, family: str) -> list[Cut]:
+        """Returns cuts for a better bound."""
         self._spent_before, most_work = self._spent, 2 * self._allowance + PATIENCE
         self._budget = Budget(self._budget.deadline, most_work)  # one hard knapsack ends it
         try:

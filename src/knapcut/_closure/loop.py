@@ -125,9 +125,7 @@ class CuttingLoop:
     def _separate_corner_or_centre(self) -> tuple[Findings, bool]:
         if self.centre is None:
             return self._separate(), False
-        with self.ledger.timing("centres"):
-            point = self.centre.point()
-        if point is None:
+        if (point := self.centre.point()) is None:
             findings = self._separate()
         else:
             with self.relaxation.proposing(point):

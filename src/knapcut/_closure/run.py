@@ -108,7 +108,7 @@ class ClosureRun:
             assert isinstance(rows, FormulationRows)
             self.decomposition = Decomposition(self.relaxation, rows.engine, settings.deadline)
         if settings.hulls:
-            self.loop.centre = Centre(self.relaxation, settings.deadline)
+            self.loop.centre = Centre(self.relaxation, settings.deadline, self.ledger)
         self.resolves = self.next_bound = 0
         self.next_repair: float = FREE_EXACT_WORK
         self.proof_end: int | None = None
@@ -178,12 +178,12 @@ class ClosureRun:
         loop, decomposition = self.loop, self.decomposition
         if decomposition is None or self.known.has_converged or self.known.has_ray:
             return Step.SEPARATE
-        with self.ledger.timing("decomposition"):
-            cuts = decomposition.advance(loop.work, KnapsackFamily.name)
-        self.ledger.count(cuts)
-        if cuts and loop.pool.add(cuts):
-            loop.rounds += 1
-            return Step.SOLVE_AGAIN
+        if decomposition.has_turn(loop.work):
+            with self.ledger.timing("decomposition"):
+                self.ledger.count(cuts := decomposition.advance(KnapsackFamily.name))
+            if loop.pool.add(cuts):
+                loop.rounds += 1
+                return Step.SOLVE_AGAIN
         return Step.STOP if decomposition.confirms() else Step.SEPARATE
 
     def _exact_work(self) -> int:

@@ -40,6 +40,8 @@ for each pair of entries in a column, and a pivot takes one pass over the model;
 a model with many rows."""
 ITERATIONS_PER_VARIABLE = 200
 """After this many, HiGHS is taken to be cycling."""
+WIDEST_TO_PRESOLVE = 1e12
+"""Of the largest entry to the smallest. With a greater ratio, presolve can crash a search."""
 SEARCH_STARTS, SEARCH_SLOWNESS = 50, 4
 """A search costs this many solves without a pivot, and this many times its own pivots."""
 
@@ -72,7 +74,6 @@ CENTRE: Options = {
 
 SEARCH_OPTIONS: Options = {
     "solver": "choose",
-    "presolve": "choose",
     "mip_rel_gap": 0.0,
     "mip_abs_gap": 0.0,
     "mip_improving_solution_save": True,
@@ -245,7 +246,10 @@ class Highs:
             return Search("limit", [])
         kinds, indices = np.ones(len(integers), dtype=np.uint8), integers.astype(np.int32)
         self._check(self._highs.changeColsIntegrality(len(indices), indices, kinds))
-        verdict = self._run_with({**SEARCH_OPTIONS, **options}, deadline)
+        sizes = np.abs(self._program.matrix.values)
+        is_wild = sizes.max(initial=0) > WIDEST_TO_PRESOLVE * sizes.min(initial=np.inf)
+        presolve = "off" if is_wild else "choose"
+        verdict = self._run_with({**SEARCH_OPTIONS, "presolve": presolve, **options}, deadline)
         points = [np.array(saved.col_value) for saved in self._highs.getSavedMipSolutions()]
         if verdict == "optimal":
             points.append(self.solution().point)

@@ -85,11 +85,13 @@ class _Block:
     ) -> Iterable[int]:
         """Those whose rows may cut the last point off. Only exact separation has an effort."""
         screen = Screen(self.tableau, self.extension, self._located)
-        chosen = screen.unabsorbed(deadline)
+        chosen = screen.by_columns(deadline)
         basics = [basic for basic in basics if chosen[basic]]
-        return screen.not_inside(basics, effort) if effort and len(basics) > FEW_ROWS else basics
+        return (
+            screen.by_rounded_rows(basics, effort) if effort and len(basics) > FEW_ROWS else basics
+        )
 
-    def screen(self, x: Floats, deadline: Deadline) -> tuple[Floats, list[CombinedRow]]:
+    def near(self, x: Floats, deadline: Deadline) -> tuple[Floats, list[CombinedRow]]:
         """The point with its activities, and the rows that may cut it off. It is inside both hulls
         if continuous variables can absorb any rounding of it.
         """
@@ -107,7 +109,7 @@ class _Block:
         return point, rows
 
     def separate(self, relaxation: Relaxation, effort: Effort, family: str) -> Findings:
-        rows = self.screen(relaxation.point, effort.deadline)[1]
+        rows = self.near(relaxation.point, effort.deadline)[1]
         return self._knapsacks.separate(rows, relaxation, effort, family)
 
 
@@ -141,7 +143,7 @@ class TableauRows:
 
     def candidates(self, relaxation: Relaxation, deadline: Deadline) -> list[RowPoint]:
         blocks = self._blocks(relaxation, deadline)
-        screened = (block.screen(relaxation.point, deadline) for block in blocks)
+        screened = (block.near(relaxation.point, deadline) for block in blocks)
         return [
             RowPoint(row, point[row.positions])
             for point, rows in screened

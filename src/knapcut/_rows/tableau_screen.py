@@ -55,7 +55,7 @@ class Screen:
         inverse = tableau.inverse
         self._inverse = inverse if inverse and tableau.basic[inverse.basics].all() else None
 
-    def unabsorbed(self, deadline: Deadline) -> Mask:
+    def by_columns(self, deadline: Deadline) -> Mask:
         """The basic variables in whose rows continuous variables may not absorb every rounding.
 
         Random signs can only underestimate what they absorb.
@@ -76,7 +76,7 @@ class Screen:
         chosen[inverse.basics] = ~(heaviest <= absorbed + room[inverse.basics])
         return chosen
 
-    def not_inside(self, basics: list[int], effort: Effort) -> Iterator[int]:
+    def by_rounded_rows(self, basics: list[int], effort: Effort) -> Iterator[int]:
         """Those of the basic variables whose rounded rows are not found to hold the point."""
         for basic in effort.deadline.watch(basics):
             with np.errstate(all="ignore"):

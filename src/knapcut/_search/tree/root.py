@@ -80,6 +80,7 @@ class Root:
                 raise Unbounded(exact.ray)
             if is_linear and exact.status == "optimal":
                 self.standing.offer(exact.point)
+                self.standing.goal = self.standing.cost  # no gap is needed
             self._proof = exact.bound if exact.status == "optimal" else None
             self.standing.raise_bound(self._cost(self._proof) if self._proof else math.inf)
         elif self.standing.bound == -math.inf:
