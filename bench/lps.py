@@ -207,6 +207,8 @@ def replay(options: argparse.Namespace) -> None:
 
 
 def solve_exactly(path: str, optimum: float | None) -> Record:
+    """A published optimum leaves out the objective's constant."""
+
     def by_highs(method: str) -> tuple[float, float]:
         highs = highspy.Highs()
         highs.silent()
@@ -220,7 +222,7 @@ def solve_exactly(path: str, optimum: float | None) -> Record:
     peer_seconds, value = min(by_highs(method) for method in ("simplex", "ipm", "simplex", "ipm"))
     require(answer.status == "optimal" and answer.exact, f"{path}: {answer.status}")
     require(answer.x is not None and model.is_feasible(answer.x), f"the solution of {path}")
-    for known in (value, optimum or value):
+    for known in (value, value if optimum is None else optimum + model.offset):
         require(math.isclose(answer.objective or 0, known, rel_tol=1e-7), f"the optimum of {path}")
     return {"row": [Path(path).name.split(".")[0], seconds, peer_seconds, seconds / peer_seconds]}
 

@@ -38,7 +38,7 @@ WORK_BETWEEN_BOUNDS = 10_000_000
 """The last round always gets one. Those before it serve only a cutoff, or a run whose LP fails."""
 REPAIR_GROWTH = 1.25
 """Of the loop's work, between two attempts where the compiled pass gives no finite bound."""
-FREE_EXACT_WORK = 40_000_000
+FREE_EXACT_WORK = 100_000_000
 EXACT_SHARE = 3
 """Unless asked to insist, an exact LP solution gets the free work and one part in this many of the
 loop's; and so does proving. A safe bound stands in for one that needs more."""

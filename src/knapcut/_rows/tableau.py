@@ -22,7 +22,7 @@ BATCH_ENTRIES = 3_000_000
 """Of the rows that are worked out at once. The others wait until these give no more cuts."""
 FEW_ROWS = 100
 """So few are not worth a second test in doubles, since a proof needs them anyway."""
-WORK_PER_VARIABLE = 100
+WORK_PER_VARIABLE = 20
 """Of working out one row."""
 MOST_BYTES = 3 * 2**30
 BYTES_PER_ENTRY = 300  # with all that the families keep, beside the digits
@@ -51,9 +51,9 @@ class _Block:
         self._knapsacks = CombinedKnapsacks(self.extension)
         self._bytes = 0
 
-    def add(self, basics: Iterable[int], deadline: Deadline, rank: int | None = None) -> set[int]:
+    def add(self, basics: Iterable[int], budget: Budget, rank: int | None = None) -> set[int]:
         """Returns those that it has taken, which are one batch at most."""
-        budget, extension, taken, entries = Budget(deadline), self.extension, set(), 0
+        deadline, extension, taken, entries = budget.deadline, self.extension, set(), 0
         movable = extension.integer & (extension.float_lower < extension.float_upper)
         for basic in deadline.watch(basics):
             row = extension.row_of(self.tableau.row(basic, budget)).with_pivot(basic)
@@ -133,12 +133,12 @@ class TableauRows:
         if self._first is None:
             self._first = first = _Block(relaxation, deadline)
             self._held_back = np.flatnonzero(first.tableau.basic).tolist()
-            self._release(first, first.fractional, deadline)
+            self._release(first, first.fractional, Budget(deadline))
         if not (self._rank and relaxation.cuts):
             return [self._first]
         if self._latest is None or self._latest.tableau.program is not relaxation.program():
             self._latest = _Block(relaxation, deadline)
-            self._latest.add(self._latest.fractional, deadline, self._rank)
+            self._latest.add(self._latest.fractional, Budget(deadline), self._rank)
         return [self._first, self._latest]
 
     def candidates(self, relaxation: Relaxation, deadline: Deadline) -> list[RowPoint]:
@@ -160,10 +160,10 @@ class TableauRows:
         if not (self._first and self._held_back):
             return False
         chosen = self._first.may_cut(self._held_back, self._effort, deadline)
-        return self._release(self._first, chosen, deadline)
+        return self._release(self._first, chosen, Budget(deadline))
 
-    def _release(self, block: _Block, basics: Iterable[int], deadline: Deadline) -> bool:
-        taken = block.add(basics, deadline)
+    def _release(self, block: _Block, basics: Iterable[int], budget: Budget) -> bool:
+        taken = block.add(basics, budget)
         self._held_back = [basic for basic in self._held_back if basic not in taken]
         return bool(taken)
 
@@ -174,7 +174,7 @@ class TableauRows:
             return
         budget.require(WORK_PER_VARIABLE * len(self._held_back) * len(self._first.tableau.basic))
         while self._held_back:
-            self._release(self._first, self._held_back, budget.deadline)
+            self._release(self._first, self._held_back, budget)
         extended = Rationals.joined([point, self._first.tableau.program.rows.times(point)])
         for equation in self._first.equations:
             for row in (equation.row, equation.mirror):
