@@ -167,6 +167,9 @@ class Decomposition:
                 break
             prices = Prices(prices.rows, np.where(is_drawn, is_heavy * 2, 1) * prices.profits)
             best = hulls.bound(prices, self._budget)[1]
+        if not (moves & ~inner.core).any():  # an entry without a profit may have made room
+            has_profits = np.bincount(hulls.owners, prices.profits != 0)[hulls.owners] > 0
+            moves[hulls.columns[has_profits & is_heavy & (best != reference[hulls.columns])]] = True
         return np.asarray(moves & ~inner.core)
 
 
