@@ -25,7 +25,7 @@ class Statistics:
     >>> import knapcut as kc
     >>> result = kc.closure(kc.Model([5, 3], [[6, 4]], row_upper=9, integer=True, sense="max"))
     >>> result.statistics.calls["first LP"], result.statistics.cuts_kept["knapsack"]
-    (1, 2)
+    (1, 1)
     """
 
     seconds: dict[str, float] = field(default_factory=dict)

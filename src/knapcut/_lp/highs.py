@@ -40,8 +40,8 @@ for each pair of entries in a column, and a pivot takes one pass over the model;
 a model with many rows."""
 ITERATIONS_PER_VARIABLE = 200
 """After this many, HiGHS is taken to be cycling."""
-WIDEST_TO_PRESOLVE = 1e12
-"""Of the largest entry to the smallest. With a greater ratio, presolve can crash a search."""
+WIDEST_TO_SEARCH = 1e15
+"""Of the largest entry to the smallest. With a greater ratio, a search can crash the process."""
 SEARCH_STARTS, SEARCH_SLOWNESS = 50, 4
 """A search costs this many solves without a pivot, and this many times its own pivots."""
 
@@ -74,6 +74,7 @@ CENTRE: Options = {
 
 SEARCH_OPTIONS: Options = {
     "solver": "choose",
+    "presolve": "choose",
     "mip_rel_gap": 0.0,
     "mip_abs_gap": 0.0,
     "mip_improving_solution_save": True,
@@ -241,15 +242,14 @@ class Highs:
         self._set_options(OPTIONS)
 
     def search(self, integers: Integers, deadline: Deadline, options: Options) -> Search:
-        """It has no way around long steps, so its verdict is "limit" at once where they loom."""
-        if deadline.expired() or any(foresee_long_steps(self._program)):
+        """Its verdict is "limit" at once where long steps or a crash loom."""
+        sizes = np.abs(self._program.matrix.values)
+        is_wild = sizes.max(initial=0) > WIDEST_TO_SEARCH * sizes.min(initial=np.inf)
+        if deadline.expired() or is_wild or any(foresee_long_steps(self._program)):
             return Search("limit", [])
         kinds, indices = np.ones(len(integers), dtype=np.uint8), integers.astype(np.int32)
         self._check(self._highs.changeColsIntegrality(len(indices), indices, kinds))
-        sizes = np.abs(self._program.matrix.values)
-        is_wild = sizes.max(initial=0) > WIDEST_TO_PRESOLVE * sizes.min(initial=np.inf)
-        presolve = "off" if is_wild else "choose"
-        verdict = self._run_with({**SEARCH_OPTIONS, "presolve": presolve, **options}, deadline)
+        verdict = self._run_with({**SEARCH_OPTIONS, **options}, deadline)
         points = [np.array(saved.col_value) for saved in self._highs.getSavedMipSolutions()]
         if verdict == "optimal":
             points.append(self.solution().point)
