@@ -37,7 +37,7 @@ class Inverse:
         self._units = np.concatenate(units)[basics]
 
     def responses(self, changes: Floats) -> Floats:
-        """The distance that each of the `basics` moves, to make up for changes of the whole rows."""
+        """The distance that each of the `basics` moves, to make up for changes of whole rows."""
         return np.abs(self._factored.solve_with_basis(changes * self.row_factors)) * self._units
 
     def whole_row(self, basic: int) -> Floats:
