@@ -100,10 +100,10 @@ cdef class NodeLP:
         """`value` becomes its true cost."""
         cdef double value = 0
         cdef Py_ssize_t j
-        if self.rescued is None:
-            self.simplex.write_point(&self.x[0])
-        else:
+        if self.rescued is not None:
             np.copyto(np.asarray(self.x), self.rescued.point)
+        elif self.x.shape[0]:
+            self.simplex.write_point(&self.x[0])
         for j in range(self.x.shape[0]):
             self.x[j] *= self.units[j]
             value += self.x[j] * self.costs.reduced[j]
@@ -112,6 +112,8 @@ cdef class NodeLP:
 
     cdef int read_multipliers(self, bint of_ray) except -1:
         cdef Py_ssize_t i
+        if self.rows.height == 0:
+            return 0
         if self.rescued is not None:
             found = self.rescued.ray if of_ray else self.rescued.duals
             np.copyto(np.asarray(self.multipliers), found)
