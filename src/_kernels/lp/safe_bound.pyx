@@ -47,8 +47,9 @@ cdef class Reduction:
 
     cdef void start_from(self, Reduction other) noexcept:
         """It has as many costs."""
-        memcpy(&self.reduced[0], &other.reduced[0], self.reduced.shape[0] * sizeof(double))
-        memcpy(&self.error[0], &other.error[0], self.error.shape[0] * sizeof(double))
+        if self.reduced.shape[0]:
+            memcpy(&self.reduced[0], &other.reduced[0], self.reduced.shape[0] * sizeof(double))
+            memcpy(&self.error[0], &other.error[0], self.error.shape[0] * sizeof(double))
         self.sides = other.sides
 
     cpdef Py_ssize_t subtract(self, Rows rows, double[::1] multipliers) except -1:
