@@ -247,7 +247,7 @@ cdef class Simplex:
         return np.asarray(multipliers)[: self.height]
 
     def basic_variables(self):
-        """In the order of the inverse's rows. Like every use of the inverse, it follows `factor`."""
+        """In the order of the inverse's rows. Every use of the inverse follows `factor`."""
         require_factors(self)
         return np.array(<Py_ssize_t[: self.height + 1]> self.basics.at)[: self.height]
 
